@@ -1,0 +1,77 @@
+package dev.coppice.support;
+
+import java.util.Arrays;
+
+/**
+ * Reads what a {@link ByteWriter} wrote. Reading past the end is an {@link IllegalArgumentException}, and a length is
+ * checked against what remains before anything is allocated by it.
+ */
+public final class ByteReader {
+    private final byte[] bytes;
+    private int position;
+
+    public ByteReader(byte[] bytes, int position) {
+        this.bytes = bytes;
+        this.position = position;
+    }
+
+    public int position() {
+        return position;
+    }
+
+    public boolean hasMore() {
+        return position < bytes.length;
+    }
+
+    public int readByte() {
+        return bytes[skip(1)] & 0xFF;
+    }
+
+    public int readInt() {
+        return (int) ByteWriter.INT.get(bytes, skip(Integer.BYTES));
+    }
+
+    public long readLong() {
+        return (long) ByteWriter.LONG.get(bytes, skip(Long.BYTES));
+    }
+
+    /** Reads a count of bytes, or of items that take at least a byte each. */
+    public int readLength() {
+        long length = 0;
+        for (int shift = 0; shift < Integer.SIZE; shift += 7) {
+            int next = readByte();
+            length |= (long) (next & 0x7F) << shift;
+            if (next < 0x80) {
+                if (length > bytes.length - position) {
+                    break;
+                }
+                return (int) length;
+            }
+        }
+        throw overrun();
+    }
+
+    public byte[] readSized() {
+        int length = readLength();
+        int from = skip(length);
+        return Arrays.copyOfRange(bytes, from, from + length);
+    }
+
+    public String readText() {
+        int length = readLength();
+        return Wtf8.decode(bytes, skip(length), length);
+    }
+
+    /** Moves past some bytes and returns where they start. */
+    public int skip(int count) {
+        if (count > bytes.length - position) {
+            throw overrun();
+        }
+        position += count;
+        return position - count;
+    }
+
+    private IllegalArgumentException overrun() {
+        return new IllegalArgumentException("the field at byte " + position + " runs past the end");
+    }
+}

@@ -1,0 +1,92 @@
+package dev.coppice.support;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
+import java.util.Arrays;
+
+/** A growing byte array, written as {@link ByteReader} reads it. Fixed-width numbers are big-endian. */
+public final class ByteWriter {
+    static final VarHandle INT = MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.BIG_ENDIAN);
+    static final VarHandle LONG = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
+
+    private byte[] bytes;
+    private int size;
+
+    public ByteWriter(int capacity) {
+        bytes = new byte[capacity];
+    }
+
+    public void writeByte(int value) {
+        reserve(1);
+        bytes[size++] = (byte) value;
+    }
+
+    public void writeInt(int value) {
+        reserve(Integer.BYTES);
+        setInt(size, value);
+        size += Integer.BYTES;
+    }
+
+    public void writeLong(long value) {
+        reserve(Long.BYTES);
+        setLong(size, value);
+        size += Long.BYTES;
+    }
+
+    /** Writes a number that is not negative, seven bits to a byte, lowest first. */
+    public void writeLength(int value) {
+        int rest = value;
+        while (rest >= 0x80) {
+            writeByte(rest | 0x80);
+            rest >>>= 7;
+        }
+        writeByte(rest);
+    }
+
+    public void write(byte[] source, int offset, int length) {
+        reserve(length);
+        System.arraycopy(source, offset, bytes, size, length);
+        size += length;
+    }
+
+    /** Writes the length and then the bytes. */
+    public void writeSized(byte[] source) {
+        writeLength(source.length);
+        write(source, 0, source.length);
+    }
+
+    /** Overwrites four bytes that were written earlier. */
+    public void setInt(int position, int value) {
+        INT.set(bytes, position, value);
+    }
+
+    /** Overwrites eight bytes that were written earlier. */
+    public void setLong(int position, long value) {
+        LONG.set(bytes, position, value);
+    }
+
+    public int size() {
+        return size;
+    }
+
+    public void clear() {
+        size = 0;
+    }
+
+    /** The array being written, of which the first {@link #size} bytes count. */
+    public byte[] array() {
+        return bytes;
+    }
+
+    /** Returns exactly what was written. The writer must not be used afterwards. */
+    public byte[] finish() {
+        return size == bytes.length ? bytes : Arrays.copyOf(bytes, size);
+    }
+
+    private void reserve(int more) {
+        if (more > bytes.length - size) {
+            bytes = Arrays.copyOf(bytes, Math.max(Math.addExact(size, more), bytes.length + (bytes.length >> 1)));
+        }
+    }
+}

@@ -1,0 +1,83 @@
+package dev.coppice.support;
+
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Reads and writes the values of settings. A bad value is an {@link IllegalArgumentException} that names its key. */
+public final class SettingValues {
+    private static final Pattern SIZE = Pattern.compile("([0-9]{1,18}) ?([kmgt]?)b?");
+    private static final Pattern DURATION = Pattern.compile("([0-9]{1,9}) ?(ms|s|m|h)");
+    private static final String SIZE_UNITS = "kmgt";
+
+    private SettingValues() {}
+
+    /** Parses a size such as {@code 64m}, whose units are powers of 1024. */
+    public static long size(String key, String text) {
+        Matcher match = SIZE.matcher(text.strip().toLowerCase(Locale.ROOT));
+        if (match.matches()) {
+            long count = Long.parseLong(match.group(1));
+            int shift = match.group(2).isEmpty() ? 0 : 10 * (SIZE_UNITS.indexOf(match.group(2)) + 1);
+            if (count <= Long.MAX_VALUE >> shift) {
+                return count << shift;
+            }
+        }
+        throw invalid(key, text, "a size such as 512k, 64m or 2g");
+    }
+
+    /** Spells a size exactly, in the largest unit that divides it. */
+    public static String formatSize(long bytes) {
+        for (int unit = SIZE_UNITS.length(); unit > 0 && bytes != 0; unit--) {
+            if (bytes % (1L << (10 * unit)) == 0) {
+                return Long.toString(bytes >> (10 * unit)) + SIZE_UNITS.charAt(unit - 1);
+            }
+        }
+        return Long.toString(bytes);
+    }
+
+    /** Parses a duration such as {@code 10s}. */
+    public static Duration duration(String key, String text) {
+        Matcher match = DURATION.matcher(text.strip().toLowerCase(Locale.ROOT));
+        if (!match.matches()) {
+            throw invalid(key, text, "a duration such as 250ms, 10s or 5m");
+        }
+        long count = Long.parseLong(match.group(1));
+        return switch (match.group(2)) {
+            case "ms" -> Duration.ofMillis(count);
+            case "s" -> Duration.ofSeconds(count);
+            case "m" -> Duration.ofMinutes(count);
+            default -> Duration.ofHours(count);
+        };
+    }
+
+    public static String formatDuration(Duration duration) {
+        long millis = duration.toMillis();
+        return millis % 1000 == 0 ? millis / 1000 + "s" : millis + "ms";
+    }
+
+    /** Returns the choice that the text spells, in any letter case and with hyphens for underscores. */
+    public static String choice(String key, String text, List<String> choices) {
+        String wanted = text.strip().replace('-', '_');
+        return choices.stream()
+                .filter(choice -> choice.replace('-', '_').equalsIgnoreCase(wanted))
+                .findFirst()
+                .orElseThrow(() -> notOneOf(key, text, choices));
+    }
+
+    public static <E extends Enum<E>> E choice(String key, String text, Class<E> type) {
+        List<String> names =
+                Arrays.stream(type.getEnumConstants()).map(Enum::name).toList();
+        return Enum.valueOf(type, choice(key, text, names));
+    }
+
+    public static IllegalArgumentException notOneOf(String key, String text, List<String> choices) {
+        return invalid(key, text, "one of " + String.join(", ", choices));
+    }
+
+    private static IllegalArgumentException invalid(String key, String text, String expected) {
+        return new IllegalArgumentException(key + " cannot be '" + text + "': use " + expected);
+    }
+}
