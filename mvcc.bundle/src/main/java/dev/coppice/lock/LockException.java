@@ -1,0 +1,10 @@
+package dev.coppice.lock;
+
+/** A lock was not granted. The owner keeps the locks it had. */
+public class LockException extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    public LockException(String message) {
+        super(message);
+    }
+}

@@ -1,0 +1,18 @@
+package dev.coppice.lock.internal;
+
+import java.util.Arrays;
+import java.util.List;
+
+/** A span of time in which new owners get the same tables. */
+final class Epoch {
+    /** Oldest first. All owners lock in this order, so that one key alone cannot deadlock them. */
+    final OpenTable[] tables;
+
+    Epoch(List<OpenTable> tables) {
+        this.tables = tables.toArray(OpenTable[]::new);
+    }
+
+    List<OpenTable> tableList() {
+        return Arrays.asList(tables);
+    }
+}

@@ -1,0 +1,82 @@
+package dev.coppice.lock.internal;
+
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The keys that one owner holds, newest first. Only the owner changes it. Others may walk the chain for a listing, in
+ * which case they see some recent state of it.
+ */
+final class Holds {
+    /** Up to this many keys, a walk is cheaper than a hash table. */
+    private static final int WALK_LIMIT = 8;
+
+    static final class Hold {
+        final Object key;
+        int count = 1;
+
+        @Nullable
+        Hold older;
+
+        private @Nullable Hold newer;
+
+        private Hold(Object key, @Nullable Hold older) {
+            this.key = key;
+            this.older = older;
+        }
+    }
+
+    private @Nullable Hold newest;
+    private @Nullable Map<Object, Hold> index;
+    private int size;
+
+    @Nullable
+    Hold newest() {
+        return newest;
+    }
+
+    @Nullable
+    Hold find(Object key) {
+        if (index != null) {
+            return index.get(key);
+        }
+        Hold hold = newest;
+        while (hold != null && !key.equals(hold.key)) {
+            hold = hold.older;
+        }
+        return hold;
+    }
+
+    void add(Object key) {
+        Hold hold = new Hold(key, newest);
+        if (newest != null) {
+            newest.newer = hold;
+        }
+        newest = hold;
+        size++;
+        if (index != null) {
+            index.put(key, hold);
+        } else if (size > WALK_LIMIT) {
+            index = new HashMap<>();
+            for (Hold each = hold; each != null; each = each.older) {
+                index.put(each.key, each);
+            }
+        }
+    }
+
+    void remove(Hold hold) {
+        if (hold.newer == null) {
+            newest = hold.older;
+        } else {
+            hold.newer.older = hold.older;
+        }
+        if (hold.older != null) {
+            hold.older.newer = hold.newer;
+        }
+        size--;
+        if (index != null) {
+            index.remove(hold.key);
+        }
+    }
+}

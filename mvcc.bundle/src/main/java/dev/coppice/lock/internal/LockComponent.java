@@ -1,0 +1,58 @@
+package dev.coppice.lock.internal;
+
+import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
+import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
+
+import dev.coppice.lock.LockManager;
+import dev.coppice.lock.LockStrategy;
+import dev.coppice.support.SettingValues;
+import java.lang.System.Logger.Level;
+import java.time.Duration;
+import org.osgi.service.component.annotations.Activate;
+import org.osgi.service.component.annotations.Component;
+import org.osgi.service.component.annotations.Modified;
+import org.osgi.service.component.annotations.Reference;
+import org.osgi.service.metatype.annotations.AttributeDefinition;
+import org.osgi.service.metatype.annotations.Designate;
+import org.osgi.service.metatype.annotations.ObjectClassDefinition;
+
+/** Registers the lock manager. Every reference is dynamic and every setting modifiable, so it is never reactivated. */
+@Component(service = LockManager.class, configurationPid = "dev.coppice.lock", immediate = true)
+@Designate(ocd = LockComponent.Config.class)
+public final class LockComponent extends SwappableLockManager {
+    private static final System.Logger LOG = System.getLogger(LockComponent.class.getName());
+
+    @ObjectClassDefinition(name = "Coppice locks")
+    @interface Config {
+        @AttributeDefinition(description = "striped, per-node, or the name of any other LockStrategy service")
+        String strategy() default StripedLocks.NAME;
+
+        @AttributeDefinition(description = "How long a request waits for a lock, such as 250ms or 10s")
+        String timeout() default "10s";
+    }
+
+    public LockComponent() {
+        super(new StripedLocks());
+    }
+
+    @Reference(cardinality = MULTIPLE, policy = DYNAMIC)
+    void addStrategy(LockStrategy strategy) {
+        strategies().offer(strategy);
+    }
+
+    void removeStrategy(LockStrategy strategy) {
+        strategies().withdraw(strategy);
+    }
+
+    @Activate
+    @Modified
+    void configure(Config config) {
+        try {
+            Duration timeout = SettingValues.duration("lock.timeout", config.timeout());
+            strategies().select(config.strategy().strip());
+            setTimeout(timeout);
+        } catch (RuntimeException invalid) {
+            LOG.log(Level.WARNING, invalid.getMessage() + "; the lock settings stay as they were");
+        }
+    }
+}

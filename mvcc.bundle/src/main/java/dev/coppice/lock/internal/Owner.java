@@ -1,0 +1,195 @@
+package dev.coppice.lock.internal;
+
+import dev.coppice.lock.LockOwner;
+import dev.coppice.lock.internal.Holds.Hold;
+import java.lang.System.Logger.Level;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes each key in every table of its epoch: one table normally, more during a swap.
+ *
+ * <p>Invariant: a key is in {@link #holds} exactly when its slot is held in all those tables. A slot that several of
+ * the keys share is claimed by the first and released by the last.
+ */
+final class Owner implements LockOwner {
+    private static final System.Logger LOG = System.getLogger(Owner.class.getName());
+
+    private record SharedSlot(OpenTable table, Object slot) {}
+
+    final int priority;
+    final Holds holds = new Holds();
+
+    /** Written by {@link Epochs} on entry, and constant from then on. */
+    volatile Epoch epoch;
+
+    int seat;
+
+    private final SwappableLockManager manager;
+    private final Object label;
+
+    /** How many keys beyond the first use a slot. */
+    private @Nullable Map<SharedSlot, Integer> sharers;
+
+    private volatile boolean cancelled;
+    private boolean closed;
+
+    Owner(SwappableLockManager manager, Object label, int priority, Epoch epoch) {
+        this.manager = manager;
+        this.label = label;
+        this.priority = priority;
+        this.epoch = epoch;
+    }
+
+    @Override
+    public void lock(Object key) {
+        acquire(key, manager.timeout());
+    }
+
+    @Override
+    public void lock(Object key, Duration timeout) {
+        acquire(key, Objects.requireNonNull(timeout, "timeout"));
+    }
+
+    @Override
+    public boolean tryLock(Object key) {
+        return acquire(key, null);
+    }
+
+    @Override
+    public void unlock(Object key) {
+        Hold hold = holds.find(key);
+        if (hold == null) {
+            throw new IllegalStateException(this + " does not hold " + key);
+        }
+        if (--hold.count == 0) {
+            release(hold);
+        }
+    }
+
+    @Override
+    public boolean holds(Object key) {
+        return holds.find(key) != null;
+    }
+
+    @Override
+    public void cancel() {
+        cancelled = true;
+        manager.graph.cancel(this);
+    }
+
+    boolean isCancelled() {
+        return cancelled;
+    }
+
+    @Override
+    public void close() {
+        if (closed) {
+            return;
+        }
+        closed = true;
+        for (Hold hold = holds.newest(); hold != null; hold = holds.newest()) {
+            release(hold);
+        }
+        manager.epochs.leave(this);
+    }
+
+    @Override
+    public String toString() {
+        return label.toString();
+    }
+
+    /** Waits for up to {@code timeout} in all, or not at all if it is null. */
+    private boolean acquire(Object key, @Nullable Duration timeout) {
+        Objects.requireNonNull(key, "key");
+        if (closed) {
+            throw new IllegalStateException(this + " is closed");
+        }
+        Hold hold = holds.find(key);
+        if (hold != null) {
+            hold.count++;
+            return true;
+        }
+        OpenTable[] tables = epoch.tables;
+        int taken = 0;
+        try {
+            long deadline = 0;
+            for (; taken < tables.length; taken++) {
+                OpenTable table = tables[taken];
+                Object slot = table.slots.slotOf(key);
+                if (claimAtOnce(table, slot)) {
+                    continue;
+                }
+                if (timeout == null) {
+                    return false;
+                }
+                if (deadline == 0) {
+                    deadline = System.nanoTime() + Math.max(0, TimeUnit.NANOSECONDS.convert(timeout));
+                }
+                manager.graph.await(new Waiter(this, key, table, slot), deadline, timeout);
+            }
+            holds.add(key);
+            return true;
+        } finally {
+            if (taken < tables.length) {
+                releaseSlots(key, taken);
+            }
+        }
+    }
+
+    private boolean claimAtOnce(OpenTable table, Object slot) {
+        LockOwner holder;
+        if (table.hasWaiters(slot)) {
+            // No overtaking, even if the slot is free for an instant.
+            holder = table.slots.holderOf(slot);
+        } else {
+            holder = table.slots.claim(slot, this);
+            if (holder == null) {
+                return true;
+            }
+        }
+        if (holder != this) {
+            return false;
+        }
+        if (sharers == null) {
+            sharers = new HashMap<>();
+        }
+        sharers.merge(new SharedSlot(table, slot), 1, Integer::sum);
+        return true;
+    }
+
+    private void release(Hold hold) {
+        holds.remove(hold);
+        releaseSlots(hold.key, epoch.tables.length);
+    }
+
+    private void releaseSlots(Object key, int tableCount) {
+        for (int i = tableCount - 1; i >= 0; i--) {
+            OpenTable table = epoch.tables[i];
+            try {
+                releaseSlot(table, table.slots.slotOf(key));
+            } catch (RuntimeException | Error strategyFailure) {
+                // The owner's other locks must still be released.
+                LOG.log(Level.ERROR, "lock strategy '" + table.strategy.name() + "' failed", strategyFailure);
+            }
+        }
+    }
+
+    private void releaseSlot(OpenTable table, Object slot) {
+        if (sharers != null) {
+            SharedSlot shared = new SharedSlot(table, slot);
+            if (sharers.containsKey(shared)) {
+                sharers.computeIfPresent(shared, (same, count) -> count == 1 ? null : count - 1);
+                return;
+            }
+        }
+        table.slots.release(slot);
+        if (table.hasWaiters(slot)) {
+            manager.graph.onRelease(table, slot);
+        }
+    }
+}
