@@ -1,0 +1,77 @@
+package dev.coppice.storage;
+
+import dev.coppice.store.Fqn;
+import dev.coppice.store.StorageException;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.osgi.annotation.versioning.ConsumerType;
+
+/**
+ * Holds the newest version of each node. Locks, snapshots, old versions and the shape of the tree are the store's
+ * business.
+ *
+ * <p>Reads come from many threads at once, beside one {@link #commit} at a time. They need not be atomic: for each
+ * node, a read shows a state that the node had at some moment of the call. No method may be disturbed by an interrupt,
+ * or clear it. Failures are {@link StorageException}s. Byte arrays are shared both ways, and nobody may change one.
+ *
+ * <p>A storage that several stores share hands each the commits of the others, through {@link Batch#follow}. Its reads
+ * must not show such a commit before that call returns, and must show it once {@link #commit} has ended.
+ */
+@ConsumerType
+public interface Storage extends AutoCloseable {
+    /** The order of scans: level by level, so that the children of a node lie side by side. */
+    Comparator<Fqn> ORDER = (a, b) -> a.depth() == b.depth() ? a.compareTo(b) : Integer.compare(a.depth(), b.depth());
+
+    /** The number of the last commit that reads show, or 0 for a new storage. */
+    long lastCommit();
+
+    /** Returns the node, or null if there is none. */
+    @Nullable
+    StoredNode read(Fqn path);
+
+    /**
+     * Returns the first nodes of a range in {@link #ORDER}: at most {@code limit}, and fewer if they are large.
+     *
+     * @param from the first path to include
+     * @param to the first path to leave out, which comes after {@code from}
+     */
+    Page scan(Fqn from, Fqn to, int limit);
+
+    /**
+     * Seals the batch, once, and stores its commits. On return they are as durable as configured, and reads show them.
+     * After a throw reads show none of them, and the next batch uses their numbers again.
+     */
+    void commit(Batch batch);
+
+    /** Applies to later commits. Until it is called, the durability is {@link Durability#SYNC}. */
+    void setDurability(Durability durability);
+
+    /** Gives a shared storage the means to ask for a {@link #commit} when it has news. Running it does not block. */
+    default void onNews(Runnable askForCommit) {}
+
+    /** Sizes and counts for operators, by name. */
+    default Map<String, Long> statistics() {
+        return Map.of();
+    }
+
+    /** Makes everything durable and releases all resources. No commit is under way, but reads may be. */
+    @Override
+    void close();
+
+    /** The transactions that are waiting to commit. Use it only during {@link #commit}, on the calling thread. */
+    interface Batch {
+        /** Says whether there are none, so that a shared storage need not lock the others out. */
+        boolean isEmpty();
+
+        /** Tells the store of the next commit that another store made. It may read the storage meanwhile. */
+        void follow(Commit commit);
+
+        /**
+         * Validates the transactions against all commits so far, and returns those that passed, numbered on from the
+         * last. A shared storage locks the other stores out, has this one follow them, and only then seals.
+         */
+        List<Commit> seal();
+    }
+}

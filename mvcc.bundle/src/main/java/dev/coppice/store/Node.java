@@ -1,0 +1,70 @@
+package dev.coppice.store;
+
+import java.math.BigDecimal;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.osgi.annotation.versioning.ProviderType;
+
+/**
+ * A light handle on a path, as the store or transaction that made it sees that path.
+ *
+ * <p>From the store, or under {@link Isolation#READ_COMMITTED}, each call shows the latest commit; call
+ * {@link #attributes} to read several attributes of one version. Under a snapshot the handle keeps its version. A
+ * transaction's handles show its writes, follow its threading rule, and end with it.
+ *
+ * <p>The typed getters throw {@link NotFoundException} if the node or the attribute is missing, and
+ * {@link StoreException} if the value has another type.
+ */
+@ProviderType
+public interface Node {
+    Fqn path();
+
+    /** The last name of the path. */
+    default String name() {
+        return path().name();
+    }
+
+    boolean exists();
+
+    /** The number of the commit that last wrote the node, or 0 if it is missing or was never committed. */
+    long version();
+
+    /** An unmodifiable copy of all attributes, in the order they were added. Empty if the node is missing. */
+    Map<String, Object> attributes();
+
+    /** Returns the value, or null if the node or the attribute is missing. */
+    @Nullable
+    Object get(String attribute);
+
+    String getText(String attribute);
+
+    long getLong(String attribute);
+
+    /** Returns a double, or the nearest one to a long or a decimal. */
+    double getDouble(String attribute);
+
+    /** Returns a decimal, or a long as one. */
+    BigDecimal getDecimal(String attribute);
+
+    boolean getBoolean(String attribute);
+
+    Instant getInstant(String attribute);
+
+    byte[] getBytes(String attribute);
+
+    List<Object> getList(String attribute);
+
+    Node child(String name);
+
+    /**
+     * Returns the handle of the parent.
+     *
+     * @throws IllegalStateException for the root
+     */
+    Node parent();
+
+    /** Does {@link Tree#children(Fqn)}. */
+    Nodes children();
+}

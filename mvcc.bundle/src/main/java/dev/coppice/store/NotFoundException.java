@@ -1,0 +1,10 @@
+package dev.coppice.store;
+
+/** A node or an attribute that was required is missing. */
+public final class NotFoundException extends StoreException {
+    private static final long serialVersionUID = 1L;
+
+    public NotFoundException(String message) {
+        super(message);
+    }
+}

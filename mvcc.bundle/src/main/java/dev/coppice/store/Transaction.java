@@ -1,0 +1,55 @@
+package dev.coppice.store;
+
+import org.osgi.annotation.versioning.ProviderType;
+
+/**
+ * Reads and writes that take effect together or not at all. It sees its own writes.
+ *
+ * <p>A transaction belongs to no thread, but only one thread may use it at a time. Reads take no lock. A write takes
+ * the lock of its path and keeps it until the transaction ends.
+ *
+ * <p>A {@link ConflictException} rolls the whole transaction back. Any other failure of an operation undoes that
+ * operation alone. After the end, every operation throws {@link TransactionEndedException}, or the conflict again.
+ */
+@ProviderType
+public interface Transaction extends Tree, AutoCloseable {
+    /** The number by which listings and errors name this transaction. */
+    long id();
+
+    /** The level in force, which is never {@link Isolation#READ_UNCOMMITTED}. */
+    Isolation isolation();
+
+    /** False once it is committed or rolled back, by whomever. */
+    boolean isOpen();
+
+    /** Does {@link #get} after locking the path as a write would, whether or not a node exists there. */
+    Node getForUpdate(Fqn path);
+
+    /** Marks the present state, to {@linkplain #rollback(Savepoint) come back} to. */
+    Savepoint savepoint();
+
+    /**
+     * Undoes the writes since the savepoint, which stays usable. Locks stay held.
+     *
+     * @throws IllegalArgumentException if it is another transaction's, or was undone by going back to an earlier one
+     */
+    void rollback(Savepoint savepoint);
+
+    /**
+     * Makes the writes as durable as configured, and then visible, all at once. The transaction ends whatever the
+     * outcome. An interrupt does not disturb a commit that has reached the storage.
+     *
+     * @throws ConflictException if it lost to another transaction
+     * @throws StorageException if the storage failed
+     */
+    void commit();
+
+    /** Discards the writes and releases the locks. Does nothing if the transaction has ended. */
+    void rollback();
+
+    /** Does {@link #rollback()}. */
+    @Override
+    default void close() {
+        rollback();
+    }
+}

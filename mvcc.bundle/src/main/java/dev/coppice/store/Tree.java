@@ -1,0 +1,83 @@
+package dev.coppice.store;
+
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.osgi.annotation.versioning.ProviderType;
+
+/**
+ * The operations on a tree of nodes. On a {@link Transaction} they are part of it; on the {@link Store} each commits
+ * by itself. Every write happens whole or not at all.
+ *
+ * <p>A value is a {@code String}, {@code Long}, {@code Double}, {@code BigDecimal}, {@code Boolean}, {@code Instant},
+ * {@code byte[]} or a {@code List} of values. Narrower numbers are widened, and a {@code BigInteger} becomes a decimal.
+ * Anything else is an {@link IllegalArgumentException}. Values are copied on the way in and on the way out.
+ */
+@ProviderType
+public interface Tree {
+    /** The most names that a stored path may have. */
+    int MAX_DEPTH = 512;
+
+    /** The most {@code char}s that a stored name may have. */
+    int MAX_NAME_LENGTH = 4096;
+
+    /** The most bytes that a node's attributes may take, with text as UTF-8 and up to 16 more for each value. */
+    int MAX_NODE_BYTES = 16 << 20;
+
+    /** How deep lists may be nested. */
+    int MAX_LIST_NESTING = 32;
+
+    /** The root, which always exists. */
+    default Node root() {
+        return get(Fqn.ROOT);
+    }
+
+    /** Returns a handle for the path, whether or not a node {@linkplain Node#exists exists} there. */
+    Node get(Fqn path);
+
+    /** The children of a node, by the code points of their names. A missing node has none. */
+    default Nodes children(Fqn parent) {
+        return children(parent, null, null);
+    }
+
+    /**
+     * The children whose names lie in a range.
+     *
+     * @param from the first name to include, or null to start at the first child
+     * @param to the first name to leave out, or null to go on to the last child
+     */
+    Nodes children(Fqn parent, @Nullable String from, @Nullable String to);
+
+    /** A node and all its descendants, each before its children. */
+    Nodes walk(Fqn top);
+
+    /** Sets one attribute. Creates the node and its ancestors if they are missing. */
+    void put(Fqn path, String attribute, Object value);
+
+    /** Sets these attributes and keeps the others. Creates the node and its ancestors if they are missing. */
+    void put(Fqn path, Map<String, ?> attributes);
+
+    /**
+     * Sets these attributes and removes the others. Creates the node and its ancestors if they are missing.
+     *
+     * @return whether the node existed
+     */
+    boolean replace(Fqn path, Map<String, ?> attributes);
+
+    /** Removes one attribute, and says whether it was there. */
+    boolean removeAttribute(Fqn path, String attribute);
+
+    /**
+     * Removes a node with all its descendants, and says whether it was there.
+     *
+     * @throws IllegalArgumentException for the root
+     */
+    boolean remove(Fqn path);
+
+    /**
+     * Moves a subtree so that {@code to} is its new path, and creates the missing ancestors of that.
+     *
+     * @throws NotFoundException if there is no node at {@code from}
+     * @throws IllegalArgumentException if {@code to} exists, or lies inside the subtree
+     */
+    void move(Fqn from, Fqn to);
+}

@@ -1,0 +1,151 @@
+package dev.coppice.store.internal;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Lets concurrent commits share one trip to the storage. Whoever finds the queue idle leads: it commits for all who
+ * have queued up, and hands the lead to one of those who came meanwhile.
+ *
+ * <p>Invariant: there is one leader exactly when {@link #newest} is not null. All a leader did happens before the next
+ * one starts, so what only leaders touch needs no lock. Waits ignore interrupts, since a queued commit is going to be
+ * decided and its caller must learn how.
+ */
+final class CommitQueue {
+    /** Followers spin through turns shorter than this, which is about what parking and waking cost. */
+    private static final long SPIN_NANOS = 30_000;
+
+    private static final int TIME_EVERY = 8;
+
+    private enum State {
+        WAITING,
+        LEADING,
+        DONE
+    }
+
+    private static final class Ticket {
+        final Thread thread = Thread.currentThread();
+        final @Nullable CommitRequest request;
+        final @Nullable Runnable chore;
+
+        @Nullable
+        Ticket earlier;
+
+        volatile State state = State.WAITING;
+        volatile boolean parked;
+
+        Ticket(@Nullable CommitRequest request, @Nullable Runnable chore) {
+            this.request = request;
+            this.chore = chore;
+        }
+
+        void wake(State next) {
+            state = next;
+            if (parked) {
+                LockSupport.unpark(thread);
+            }
+        }
+    }
+
+    /** Lies at the bottom of the stack while a leader works. */
+    private final Ticket busy = new Ticket(null, null);
+
+    private final AtomicReference<@Nullable Ticket> newest = new AtomicReference<>();
+    private final Consumer<List<CommitRequest>> committer;
+    private volatile boolean turnsAreShort = true;
+    private int turns;
+
+    /** The committer must record every failure in the requests, and not throw. */
+    CommitQueue(Consumer<List<CommitRequest>> committer) {
+        this.committer = committer;
+    }
+
+    void commit(CommitRequest request) {
+        pass(new Ticket(request, null));
+    }
+
+    /** Has the chore run by a leader, after the commits that are queued. It must not throw. */
+    void runAsLeader(Runnable chore) {
+        pass(new Ticket(null, chore));
+    }
+
+    private void pass(Ticket ticket) {
+        Ticket earlier;
+        do {
+            earlier = newest.get();
+            ticket.earlier = earlier;
+        } while (!newest.compareAndSet(earlier, ticket));
+        if (earlier == null || await(ticket) == State.LEADING) {
+            lead();
+        }
+    }
+
+    private void lead() {
+        Ticket batch = newest.getAndSet(busy);
+        try {
+            boolean timed = ++turns % TIME_EVERY == 0;
+            long start = timed ? System.nanoTime() : 0;
+            serve(batch);
+            if (timed && turnsAreShort != (System.nanoTime() - start < SPIN_NANOS)) {
+                turnsAreShort = System.nanoTime() - start < SPIN_NANOS;
+            }
+        } finally {
+            // The successor first, so that the storage works while the others are woken.
+            Ticket successor = newest.compareAndExchange(busy, null);
+            if (successor != null && successor != busy) {
+                successor.wake(State.LEADING);
+            }
+            for (Ticket ticket = batch; ticket != null && ticket != busy; ticket = ticket.earlier) {
+                ticket.wake(State.DONE);
+            }
+        }
+    }
+
+    private void serve(@Nullable Ticket batch) {
+        List<CommitRequest> requests = new ArrayList<>(2);
+        for (Ticket ticket = batch; ticket != null; ticket = ticket.earlier) {
+            if (ticket.request != null) {
+                requests.add(ticket.request);
+            }
+        }
+        if (!requests.isEmpty()) {
+            Collections.reverse(requests);
+            committer.accept(requests);
+        }
+        for (Ticket ticket = batch; ticket != null; ticket = ticket.earlier) {
+            if (ticket.chore != null) {
+                ticket.chore.run();
+            }
+        }
+    }
+
+    private State await(Ticket ticket) {
+        if (turnsAreShort) {
+            long deadline = System.nanoTime() + SPIN_NANOS;
+            for (int spin = 1; ticket.state == State.WAITING; spin++) {
+                if (spin % 32 == 0 && System.nanoTime() - deadline > 0) {
+                    break;
+                }
+                Thread.onSpinWait();
+            }
+        }
+        boolean interrupted = false;
+        while (ticket.state == State.WAITING) {
+            // Announce, then look again: the waker sets the state, then looks at this flag.
+            ticket.parked = true;
+            if (ticket.state == State.WAITING) {
+                LockSupport.park(this);
+                interrupted |= Thread.interrupted();
+            }
+        }
+        if (interrupted) {
+            Thread.currentThread().interrupt();
+        }
+        return ticket.state;
+    }
+}

@@ -1,0 +1,213 @@
+package dev.coppice.store.internal;
+
+import dev.coppice.storage.Storage;
+import dev.coppice.storage.StoredNode;
+import dev.coppice.store.Fqn;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The version chains of the nodes in memory, bounded in bytes. A hit is a hash lookup and a volatile read.
+ *
+ * <p>Invariant: a node whose newest version has an older one behind it is in the cache. So after a miss, what the
+ * storage holds is right for every open snapshot.
+ *
+ * <p>Three parties race for a slot, and each moves its head by compare-and-set. A loader enters an empty slot
+ * <em>before</em> it reads the storage; if a commit comes between, the loader's stale result finds the slot filled. The
+ * committer puts a new version in front. The evictor marks a slot whose head has no past, so that nobody adds to a slot
+ * that is leaving the map.
+ */
+final class NodeCache {
+    /** The slot, and its entry and share of the table in the map. */
+    private static final int SLOT_OVERHEAD = 64;
+
+    /** A sweep gives up after this many slots that snapshots hold; {@link History} bounds those. */
+    private static final int MAX_PINNED_PER_SWEEP = 256;
+
+    private static final Version EVICTED = new Version(0, null);
+
+    @SuppressWarnings("serial") // Extends the reference to save each read a hop; never serialized.
+    private static final class Slot extends AtomicReference<@Nullable Version> {
+        /** Read since the clock hand last came by. Races on it only blur the order of eviction. */
+        boolean used;
+    }
+
+    private final Storage storage;
+    private final ConcurrentHashMap<Fqn, Slot> slots = new ConcurrentHashMap<>();
+    private final AtomicLong bytes = new AtomicLong();
+    private final LongAdder misses = new LongAdder();
+    private volatile long limit;
+    private volatile long newestEvicted;
+
+    /** Guards {@link #hand}, and writes to {@link #newestEvicted}. */
+    private final ReentrantLock sweeping = new ReentrantLock();
+
+    private Iterator<Map.Entry<Fqn, Slot>> hand = Collections.emptyIterator();
+
+    NodeCache(Storage storage) {
+        this.storage = storage;
+    }
+
+    void setLimit(long limit) {
+        this.limit = limit;
+        trim();
+    }
+
+    /** Returns the newest version, published or not, and loads it if need be. */
+    Version head(Fqn path) {
+        Slot slot = slots.get(path);
+        if (slot != null) {
+            Version head = slot.get();
+            if (head != null && head != EVICTED) {
+                if (!slot.used) {
+                    slot.used = true;
+                }
+                return head;
+            }
+        }
+        return load(path);
+    }
+
+    /** Returns the newest version if it is in memory. */
+    @Nullable
+    Version peek(Fqn path) {
+        Slot slot = slots.get(path);
+        Version head = slot == null ? null : slot.get();
+        return head == EVICTED ? null : head;
+    }
+
+    /** Says whether the node is out of memory and yet known not to have changed since that commit. */
+    boolean isColdSince(Fqn path, long commit) {
+        return peek(path) == null && newestEvicted <= commit;
+    }
+
+    /** Puts a version in front of the node's newest. Only the committer calls it. */
+    void push(Fqn path, Version version) {
+        while (true) {
+            Slot slot = slotFor(path);
+            Version head = fill(path, slot);
+            version.older = head;
+            if (head != EVICTED && slot.compareAndSet(head, version)) {
+                slot.used = true;
+                return;
+            }
+        }
+    }
+
+    /** Takes back the last {@link #push} on the path. */
+    void pop(Fqn path, Version replaced) {
+        slotFor(path).set(replaced);
+    }
+
+    /** Accounts for versions that have lost their past, and so count against this cache in its place. */
+    void grow(long delta) {
+        if (delta != 0) {
+            bytes.addAndGet(delta);
+        }
+        trim();
+    }
+
+    void addStatistics(Map<String, Long> statistics) {
+        statistics.put("cache.nodes", slots.mappingCount());
+        statistics.put("cache.bytes", bytes.get());
+        statistics.put("cache.misses", misses.sum());
+    }
+
+    void clear() {
+        slots.clear();
+    }
+
+    private Version load(Fqn path) {
+        while (true) {
+            Version head = fill(path, slotFor(path));
+            if (head != EVICTED) {
+                trim();
+                return head;
+            }
+        }
+    }
+
+    private Slot slotFor(Fqn path) {
+        Slot slot = slots.get(path);
+        return slot != null ? slot : slots.computeIfAbsent(path, absent -> new Slot());
+    }
+
+    /** Returns the head of the slot, from the storage if it has none yet. */
+    private Version fill(Fqn path, Slot slot) {
+        Version head = slot.get();
+        if (head == null) {
+            misses.increment();
+            Version loaded = EVICTED;
+            try {
+                StoredNode node = storage.read(path);
+                loaded = node == null ? Version.unstored(path) : new Version(node.version(), node.attributes());
+            } finally {
+                // After a failed read this marks the slot, so that failures leave nothing behind.
+                Version winner = slot.compareAndExchange(null, loaded);
+                head = winner == null ? loaded : winner;
+                if (head == EVICTED) {
+                    slots.remove(path, slot);
+                } else if (winner == null) {
+                    bytes.addAndGet(weight(path, loaded));
+                }
+            }
+        } else if (head == EVICTED) {
+            slots.remove(path, slot);
+        }
+        return head;
+    }
+
+    /** Evicts by the clock algorithm, with the map's own iterator as the hand. */
+    private void trim() {
+        if (bytes.get() <= limit || !sweeping.tryLock()) {
+            return;
+        }
+        try {
+            int pinned = 0;
+            for (long steps = 2 * slots.mappingCount(); steps > 0 && pinned < MAX_PINNED_PER_SWEEP; steps--) {
+                if (!hand.hasNext()) {
+                    hand = slots.entrySet().iterator();
+                }
+                if (bytes.get() <= limit || !hand.hasNext()) {
+                    return;
+                }
+                Map.Entry<Fqn, Slot> entry = hand.next();
+                Slot slot = entry.getValue();
+                if (slot.used) {
+                    slot.used = false;
+                } else if (!evict(entry.getKey(), slot)) {
+                    pinned++;
+                }
+            }
+        } finally {
+            sweeping.unlock();
+        }
+    }
+
+    private boolean evict(Fqn path, Slot slot) {
+        Version head = slot.get();
+        if (head == null || head == EVICTED || head.older != null) {
+            return false;
+        }
+        if (head.commit > newestEvicted) {
+            newestEvicted = head.commit;
+        }
+        if (!slot.compareAndSet(head, EVICTED)) {
+            return false;
+        }
+        slots.remove(path, slot);
+        bytes.addAndGet(-weight(path, head));
+        return true;
+    }
+
+    private static long weight(Fqn path, Version version) {
+        return (long) SLOT_OVERHEAD + Paths.weight(path) + version.weight();
+    }
+}

@@ -1,0 +1,37 @@
+package dev.coppice.store.internal;
+
+import static dev.coppice.store.Tree.MAX_DEPTH;
+import static dev.coppice.store.Tree.MAX_NAME_LENGTH;
+
+import dev.coppice.store.Fqn;
+
+/** The limits on stored paths, and what a path costs in memory. */
+final class Paths {
+    /** A path object, its string and the string's array. */
+    private static final int STEP_OVERHEAD = 72;
+
+    private Paths() {}
+
+    static void checkStorable(Fqn path) {
+        if (path.depth() > MAX_DEPTH) {
+            throw new IllegalArgumentException(
+                    "a path may be " + MAX_DEPTH + " names deep, and this one has " + path.depth());
+        }
+        for (Fqn step = path; !step.isRoot(); step = step.parent()) {
+            if (step.name().length() > MAX_NAME_LENGTH) {
+                throw new IllegalArgumentException("a name may have " + MAX_NAME_LENGTH + " characters, and '"
+                        + step.name().substring(0, 20) + "...' has "
+                        + step.name().length());
+            }
+        }
+    }
+
+    /** Errs on the high side: it counts ancestors, which paths may or may not share. */
+    static int weight(Fqn path) {
+        int weight = 0;
+        for (Fqn step = path; !step.isRoot(); step = step.parent()) {
+            weight += STEP_OVERHEAD + step.name().length();
+        }
+        return weight;
+    }
+}

@@ -1,0 +1,53 @@
+package dev.coppice.store.internal;
+
+import dev.coppice.store.Fqn;
+import dev.coppice.store.Node;
+import java.util.Iterator;
+import java.util.List;
+import java.util.NoSuchElementException;
+import org.jspecify.annotations.Nullable;
+
+/** Iterates over a range in pages, which start small for those who stop early and grow for those who do not. */
+final class RangeCursor implements Iterator<Node> {
+    private static final int FIRST_PAGE = 32;
+    private static final int LARGEST_PAGE = 1024;
+
+    private final View view;
+    private Slice slice;
+    private int position;
+    private int pageSize = FIRST_PAGE;
+
+    RangeCursor(View view, Range range) {
+        this.view = view;
+        this.slice = new Slice(List.of(), 0, range.isEmpty() ? null : range);
+    }
+
+    /** The path of the next node, or null at the end. */
+    @Nullable
+    Fqn peek() {
+        while (position == slice.rows().size()) {
+            Range rest = slice.rest();
+            if (rest == null) {
+                return null;
+            }
+            slice = view.scan(rest, pageSize);
+            position = 0;
+            pageSize = Math.min(LARGEST_PAGE, pageSize * 2);
+        }
+        return slice.rows().get(position).path();
+    }
+
+    @Override
+    public boolean hasNext() {
+        return peek() != null;
+    }
+
+    @Override
+    public Node next() {
+        if (!hasNext()) {
+            throw new NoSuchElementException();
+        }
+        Slice.Row row = slice.rows().get(position++);
+        return new NodeHandle(view, row.path(), row.committed(), slice.asOf());
+    }
+}

@@ -1,0 +1,174 @@
+package dev.coppice.store.internal;
+
+import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
+import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
+
+import dev.coppice.lock.LockManager;
+import dev.coppice.storage.Storage;
+import dev.coppice.storage.StorageProvider;
+import dev.coppice.store.Store;
+import dev.coppice.store.StoreException;
+import java.lang.System.Logger.Level;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+import org.osgi.annotation.bundle.Capability;
+import org.osgi.framework.BundleContext;
+import org.osgi.framework.ServiceRegistration;
+import org.osgi.service.component.annotations.Activate;
+import org.osgi.service.component.annotations.Component;
+import org.osgi.service.component.annotations.Deactivate;
+import org.osgi.service.component.annotations.Modified;
+import org.osgi.service.component.annotations.Reference;
+import org.osgi.service.metatype.annotations.Designate;
+
+/**
+ * Registers the store for as long as its storage's provider is there. It does so by hand, because the provider is
+ * chosen by a setting, and a store that cannot open must not be advertised.
+ */
+@Component(
+        service = {},
+        configurationPid = "dev.coppice.store")
+@Designate(ocd = StoreConfig.class)
+@Capability(
+        namespace = "osgi.service",
+        attribute = "objectClass:List<String>=\"dev.coppice.store.Store\"",
+        uses = Store.class)
+public final class StoreComponent {
+    private static final System.Logger LOG = System.getLogger(StoreComponent.class.getName());
+
+    private record Wanted(String storage, Path folder, StoreSettings settings) {}
+
+    private record Running(
+            StorageProvider provider, Path folder, MvccStore store, ServiceRegistration<Store> service) {}
+
+    private final BundleContext context;
+    private final LockManager locks;
+
+    /** Guards the fields below, and is held while the store opens or closes. */
+    private final ReentrantLock mutex = new ReentrantLock();
+
+    private final List<StorageProvider> providers = new ArrayList<>();
+    private @Nullable Wanted wanted;
+    private @Nullable Running running;
+
+    @Activate
+    public StoreComponent(BundleContext context, @Reference LockManager locks) {
+        this.context = context;
+        this.locks = locks;
+    }
+
+    @Reference(cardinality = MULTIPLE, policy = DYNAMIC)
+    void addProvider(StorageProvider provider) {
+        exclusively(() -> {
+            providers.add(provider);
+            if (wanted != null && wanted.storage.equals(provider.name())) {
+                openIfPossible();
+            }
+        });
+    }
+
+    void removeProvider(StorageProvider provider) {
+        exclusively(() -> {
+            providers.remove(provider);
+            if (running != null && running.provider.equals(provider)) {
+                close();
+                openIfPossible();
+            }
+        });
+    }
+
+    @Activate
+    @Modified
+    void configure(Map<String, Object> properties) {
+        Map<String, String> values = new HashMap<>();
+        properties.forEach((key, value) -> values.put(key, value.toString()));
+        exclusively(() -> {
+            try {
+                wanted = new Wanted(
+                        values.getOrDefault("storage", StoreConfig.DISK).strip(),
+                        Path.of(values.getOrDefault("folder", StoreConfig.FOLDER))
+                                .toAbsolutePath(),
+                        StoreSettings.parse(values));
+                apply(wanted);
+            } catch (IllegalArgumentException invalid) {
+                String outcome = running == null ? "the store is not opened" : "the store settings stay as they were";
+                LOG.log(running == null ? Level.ERROR : Level.WARNING, invalid.getMessage() + "; " + outcome);
+            }
+        });
+    }
+
+    @Deactivate
+    void deactivate() {
+        exclusively(() -> {
+            wanted = null;
+            close();
+        });
+    }
+
+    private void apply(Wanted next) {
+        if (running == null) {
+            openIfPossible();
+            return;
+        }
+        running.store.configure(next.settings);
+        if (!running.provider.name().equals(next.storage) || !running.folder.equals(next.folder)) {
+            LOG.log(Level.WARNING, "store.storage and store.folder take effect when the store is next started");
+        }
+    }
+
+    private void openIfPossible() {
+        Wanted next = wanted;
+        if (running == null && next != null) {
+            providers.stream()
+                    .filter(provider -> provider.name().equals(next.storage))
+                    .findFirst()
+                    .ifPresentOrElse(
+                            provider -> open(provider, next),
+                            () -> LOG.log(Level.INFO, "the store waits for a storage named '" + next.storage + "'"));
+        }
+    }
+
+    private void open(StorageProvider provider, Wanted next) {
+        AutoCloseable opened = () -> {};
+        try {
+            Storage storage = provider.open(next.folder);
+            opened = storage;
+            Map<String, String> origin = Map.of("store.storage", next.storage, "store.folder", next.folder.toString());
+            MvccStore store = new MvccStore(storage, locks, next.settings, origin);
+            opened = store;
+            running = new Running(provider, next.folder, store, context.registerService(Store.class, store, null));
+        } catch (RuntimeException | LinkageError failure) {
+            try {
+                opened.close();
+            } catch (Exception alsoFailed) {
+                failure.addSuppressed(alsoFailed);
+            }
+            String cause = failure instanceof StoreException ? failure.getMessage() : failure.toString();
+            LOG.log(Level.ERROR, "cannot open the store: " + cause, failure);
+        }
+    }
+
+    private void close() {
+        Running closing = running;
+        running = null;
+        if (closing != null) {
+            try (MvccStore store = closing.store) {
+                closing.service.unregister();
+            }
+        }
+    }
+
+    private void exclusively(Runnable step) {
+        mutex.lock();
+        try {
+            step.run();
+        } finally {
+            mutex.unlock();
+        }
+    }
+}

@@ -1,0 +1,9 @@
+/** A transactional tree of nodes. Start at {@link dev.coppice.store.Store}. Nothing takes or returns null unless it is marked {@code @Nullable}. */
+@Export
+@Version("1.0.0")
+@NullMarked
+package dev.coppice.store;
+
+import org.jspecify.annotations.NullMarked;
+import org.osgi.annotation.bundle.Export;
+import org.osgi.annotation.versioning.Version;

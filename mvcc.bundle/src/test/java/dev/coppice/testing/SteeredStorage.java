@@ -1,0 +1,84 @@
+package dev.coppice.testing;
+
+import dev.coppice.storage.Commit;
+import dev.coppice.storage.Durability;
+import dev.coppice.storage.Page;
+import dev.coppice.storage.Storage;
+import dev.coppice.storage.StoredNode;
+import dev.coppice.store.Fqn;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** A storage with points at which a test can stop a thread or make it fail. */
+public final class SteeredStorage implements Storage {
+    public static final Runnable NOTHING = () -> {};
+
+    public volatile Runnable afterRead = NOTHING;
+    public volatile Runnable beforeScan = NOTHING;
+    public volatile Runnable afterSeal = NOTHING;
+    public volatile Runnable afterCommit = NOTHING;
+    public final AtomicInteger reads = new AtomicInteger();
+    public final List<Integer> sharedBatches = new CopyOnWriteArrayList<>();
+
+    private final Storage real;
+
+    public SteeredStorage(Storage real) {
+        this.real = real;
+    }
+
+    @Override
+    public long lastCommit() {
+        return real.lastCommit();
+    }
+
+    @Override
+    public StoredNode read(Fqn path) {
+        reads.incrementAndGet();
+        StoredNode node = real.read(path);
+        afterRead.run();
+        return node;
+    }
+
+    @Override
+    public Page scan(Fqn from, Fqn to, int limit) {
+        beforeScan.run();
+        return real.scan(from, to, limit);
+    }
+
+    @Override
+    public void commit(Batch batch) {
+        real.commit(new Batch() {
+            @Override
+            public boolean isEmpty() {
+                return batch.isEmpty();
+            }
+
+            @Override
+            public void follow(Commit commit) {
+                batch.follow(commit);
+            }
+
+            @Override
+            public List<Commit> seal() {
+                List<Commit> commits = batch.seal();
+                if (commits.size() > 1) {
+                    sharedBatches.add(commits.size());
+                }
+                afterSeal.run();
+                return commits;
+            }
+        });
+        afterCommit.run();
+    }
+
+    @Override
+    public void setDurability(Durability durability) {
+        real.setDurability(durability);
+    }
+
+    @Override
+    public void close() {
+        real.close();
+    }
+}
