@@ -1,0 +1,81 @@
+package dev.coppice.disk.internal;
+
+import dev.coppice.storage.Storage;
+import dev.coppice.store.Fqn;
+import dev.coppice.support.ByteReader;
+import dev.coppice.support.ByteWriter;
+import dev.coppice.support.Wtf8;
+import java.util.Arrays;
+
+/**
+ * Spells paths as bytes that sort in {@link Storage#ORDER}: the depth in two bytes, then each name followed by 0. In a
+ * name, the bytes 0 and 1 become 1 1 and 1 2.
+ */
+final class PathKeys {
+    private static final int END = 0;
+    private static final int ESCAPE = 1;
+    private static final int DEPTH_BYTES = 2;
+    private static final int MAX_DEPTH = 0xFFFF;
+
+    private PathKeys() {}
+
+    static byte[] encode(Fqn path) {
+        ByteWriter out = new ByteWriter(48);
+        // Deeper paths cannot be stored; a lookup of one must merely find nothing.
+        int depth = Math.min(path.depth(), MAX_DEPTH);
+        out.writeByte(depth >> 8);
+        out.writeByte(depth);
+        for (String name : path.names()) {
+            for (byte each : Wtf8.encode(name)) {
+                if (each == END || each == ESCAPE) {
+                    out.writeByte(ESCAPE);
+                    out.writeByte(each + 1);
+                } else {
+                    out.writeByte(each);
+                }
+            }
+            out.writeByte(END);
+        }
+        return out.finish();
+    }
+
+    /** Decodes a run of keys. Siblings share their parent's path, which saves time and memory. */
+    static final class Decoder {
+        private byte[] lastKey = {};
+        private int lastParentBytes;
+        private Fqn lastParent = Fqn.ROOT;
+
+        Fqn decode(byte[] key) {
+            ByteReader in = new ByteReader(key, 0);
+            int depth = (in.readByte() << 8) | in.readByte();
+            Fqn path = Fqn.ROOT;
+            if (lastParentBytes > DEPTH_BYTES
+                    && key.length > lastParentBytes
+                    && Arrays.equals(key, 0, lastParentBytes, lastKey, 0, lastParentBytes)) {
+                in.skip(lastParentBytes - DEPTH_BYTES);
+                path = lastParent;
+            }
+            lastKey = key;
+            while (path.depth() < depth) {
+                lastParent = path;
+                lastParentBytes = in.position();
+                path = path.child(readName(in));
+            }
+            if (in.hasMore()) {
+                throw new IllegalArgumentException("a key goes on after its last name");
+            }
+            if (depth == 0) {
+                lastParentBytes = 0;
+            }
+            return path;
+        }
+
+        private static String readName(ByteReader in) {
+            ByteWriter name = new ByteWriter(32);
+            for (int next = in.readByte(); next != END; next = in.readByte()) {
+                name.writeByte(next == ESCAPE ? in.readByte() - 1 : next);
+            }
+            return Wtf8.decode(name.array(), 0, name.size());
+        }
+    }
+}

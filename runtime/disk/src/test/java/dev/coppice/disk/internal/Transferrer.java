@@ -1,0 +1,66 @@
+package dev.coppice.disk.internal;
+
+import dev.coppice.store.Fqn;
+import dev.coppice.store.Store;
+import dev.coppice.store.StoreException;
+import dev.coppice.testing.Background;
+import dev.coppice.testing.Bank;
+import dev.coppice.testing.Stores;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Random;
+
+/** A process that commits transfers until it is killed, and prints {@code thread count} after each. */
+public final class Transferrer {
+    static final int THREADS = 4;
+    static final int ACCOUNTS = 100;
+
+    private static final DiskLimits BUSY =
+            new DiskLimits(32 << 10, 1 << 20, 64 << 10, Duration.ofMillis(20), Duration.ofMillis(50));
+
+    private Transferrer() {}
+
+    static Process start(Path folder, String durability) throws IOException {
+        return new ProcessBuilder(
+                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                        "-XX:TieredStopAtLevel=1",
+                        // A killed process cannot delete its copy of SQLite's library.
+                        "-Dorg.sqlite.tmpdir=" + folder.getParent(),
+                        "-cp",
+                        System.getProperty("java.class.path"),
+                        Transferrer.class.getName(),
+                        folder.toString(),
+                        durability)
+                .redirectErrorStream(true)
+                .start();
+    }
+
+    static Fqn counter(int thread) {
+        return Fqn.of("counters", Integer.toString(thread));
+    }
+
+    public static void main(String[] args) {
+        Path folder = Path.of(args[0]);
+        Store store;
+        try {
+            store = Stores.on(DiskProvider.open(folder, BUSY, new SystemFolder(folder)), "durability=" + args[1]);
+        } catch (StoreException refused) {
+            System.out.println(refused.getMessage());
+            return;
+        }
+        Bank bank = new Bank(store, ACCOUNTS);
+        Background.inParallel(THREADS, thread -> {
+            Random random = new Random(thread);
+            while (!System.out.checkError()) {
+                long count = store.compute(tx -> {
+                    long next = tx.get(counter(thread)).getLong("n") + 1;
+                    tx.put(counter(thread), "n", next);
+                    bank.transfer(tx, random);
+                    return next;
+                });
+                System.out.println(thread + " " + count);
+            }
+        });
+    }
+}
