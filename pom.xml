@@ -20,12 +20,16 @@
     <module>support</module>
     <module>mvcc.bundle</module>
     <module>runtime/disk</module>
+    <module>runtime/transfer</module>
+    <module>runtime/shell</module>
+    <module>runtime/launcher</module>
   </modules>
 
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
     <maven.compiler.release>17</maven.compiler.release>
+    <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <bnd.version>7.2.1</bnd.version>
     <surefire.version>3.5.4</surefire.version>
     <pax.exam.version>4.14.0</pax.exam.version>
@@ -140,6 +144,11 @@
         <artifactId>fastcsv</artifactId>
         <version>4.4.0</version>
       </dependency>
+      <dependency>
+        <groupId>org.osgi</groupId>
+        <artifactId>org.osgi.service.log</artifactId>
+        <version>1.5.0</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 
@@ -159,7 +168,7 @@
     <dependency>
       <groupId>org.osgi</groupId>
       <artifactId>osgi.core</artifactId>
-      <version>7.0.0</version>
+      <version>8.0.0</version>
       <scope>provided</scope>
     </dependency>
     <dependency>
@@ -241,6 +250,14 @@
             </execution>
           </executions>
         </plugin>
+        <plugin>
+          <groupId>biz.aQute.bnd</groupId>
+          <artifactId>bnd-resolver-maven-plugin</artifactId>
+          <version>${bnd.version}</version>
+          <configuration>
+            <failOnChanges>false</failOnChanges>
+          </configuration>
+        </plugin>
       </plugins>
     </pluginManagement>
   </build>
@@ -301,7 +318,6 @@
           <plugin>
             <artifactId>maven-compiler-plugin</artifactId>
             <configuration>
-              <failOnWarning>true</failOnWarning>
               <showWarnings>true</showWarnings>
               <compilerArgs>
                 <arg>-Xlint:all,-processing,-classfile,-try</arg>
@@ -326,7 +342,7 @@
                 <id>default-compile</id>
                 <configuration>
                   <compilerArgs combine.children="append">
-                    <arg>${errorprone.options} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.coppice</arg>
+                    <arg>${errorprone.options} -Xep:NullAway:WARN -XepOpt:NullAway:AnnotatedPackages=dev.coppice</arg>
                   </compilerArgs>
                 </configuration>
               </execution>

@@ -58,8 +58,8 @@ final class Engine {
     void configure(StoreSettings next) {
         settings = next;
         storage.setDurability(next.durability());
-        cache.setLimit(next.cacheBytes());
-        pruner.setLimit(next.historyLimit());
+        cache.setLimit(next.cacheHeap().bytes());
+        pruner.setLimit(next.historyLimit().bytes());
     }
 
     StoreSettings settings() {

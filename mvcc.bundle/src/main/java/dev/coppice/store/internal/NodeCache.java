@@ -117,6 +117,7 @@ final class NodeCache {
     void addStatistics(Map<String, Long> statistics) {
         statistics.put("cache.nodes", slots.mappingCount());
         statistics.put("cache.bytes", bytes.get());
+        statistics.put("cache.limit.bytes", limit);
         statistics.put("cache.misses", misses.sum());
     }
 

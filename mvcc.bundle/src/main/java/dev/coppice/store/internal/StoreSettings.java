@@ -8,15 +8,23 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
-/** The settings that can change while a store runs. Sizes are in bytes. */
+/** The settings that can change while a store runs. */
 public record StoreSettings(
         Isolation isolation,
         boolean acceptWriteSkew,
         Durability durability,
-        long cacheBytes,
-        long historyLimit,
-        long transactionLimit) {
+        Size cacheHeap,
+        Size historyLimit,
+        Size transactionLimit) {
     static final String AUTO = "auto";
+
+    /** A number of bytes, which was either given or derived from the size of the heap. */
+    public record Size(long bytes, boolean automatic) {
+        @Override
+        public String toString() {
+            return automatic ? AUTO : SettingValues.formatSize(bytes);
+        }
+    }
 
     /**
      * Reads settings by their keys without {@code store.}, and takes the default for each that is missing.
@@ -43,15 +51,17 @@ public record StoreSettings(
         values.put("store.isolation", isolation.name());
         values.put("store.writeSkew", acceptWriteSkew ? "accept" : "reject");
         values.put("store.durability", durability.name().toLowerCase(Locale.ROOT));
-        values.put("store.cache.heap", SettingValues.formatSize(cacheBytes));
-        values.put("store.historyLimit", SettingValues.formatSize(historyLimit));
-        values.put("store.transactionLimit", SettingValues.formatSize(transactionLimit));
+        values.put("store.cache.heap", cacheHeap.toString());
+        values.put("store.historyLimit", historyLimit.toString());
+        values.put("store.transactionLimit", transactionLimit.toString());
         return values;
     }
 
-    private static long size(Map<String, String> values, String key, long automatic) {
+    private static Size size(Map<String, String> values, String key, long automatic) {
         String text = values.getOrDefault(key, AUTO);
-        return text.strip().equalsIgnoreCase(AUTO) ? automatic : SettingValues.size("store." + key, text);
+        return text.strip().equalsIgnoreCase(AUTO)
+                ? new Size(automatic, true)
+                : new Size(SettingValues.size("store." + key, text), false);
     }
 
     private static long shareOfHeap(int divisor, long maxMegabytes) {

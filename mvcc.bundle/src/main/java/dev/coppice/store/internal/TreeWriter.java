@@ -34,7 +34,7 @@ final class TreeWriter {
         this.tree = engine.tree;
         this.transaction = transaction;
         this.reader = transaction.reader;
-        this.writes = new WriteSet(settings.transactionLimit());
+        this.writes = new WriteSet(settings.transactionLimit().bytes());
         this.locks = new PathLocks(engine.lockManager, transaction.life, priority);
         this.operations = new Operations(engine, transaction, writes);
         this.strict = transaction.isolation() == Isolation.SERIALIZABLE

@@ -1,0 +1,14 @@
+package dev.coppice.transfer;
+
+/** A file cannot be read, understood or written. The message gives the place in it, and any option that would help. */
+public final class TransferException extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    public TransferException(String message) {
+        super(message);
+    }
+
+    public TransferException(String message, Throwable cause) {
+        super(message, cause);
+    }
+}

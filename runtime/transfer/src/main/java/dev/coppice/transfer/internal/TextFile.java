@@ -1,0 +1,138 @@
+package dev.coppice.transfer.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.coppice.transfer.TransferException;
+import java.io.BufferedReader;
+import java.io.FileInputStream;
+import java.io.FilterInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.nio.charset.Charset;
+import java.nio.charset.CharsetDecoder;
+import java.nio.charset.CodingErrorAction;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.HexFormat;
+import org.jspecify.annotations.Nullable;
+
+/** The one place where an imported file's bytes become text. It can be read any number of times. */
+final class TextFile {
+    private static final int BYTE_ORDER_MARK = 0xFEFF;
+
+    /** No decoder makes a lone surrogate of valid bytes. */
+    private static final char BAD_BYTES = Character.MIN_LOW_SURROGATE;
+
+    private final Path path;
+    private final BasicFileAttributes stamp;
+    private final Charset charset;
+    private long bytesRead;
+
+    TextFile(Path path, @Nullable Charset declared) throws IOException {
+        this.path = path;
+        this.stamp = Files.readAttributes(path, BasicFileAttributes.class);
+        if (!stamp.isRegularFile()) {
+            throw error(stamp.isDirectory() ? "it is a folder" : "it is read twice, so it must be a regular file");
+        }
+        try (InputStream in = new FileInputStream(path.toFile())) {
+            charset = detect(HexFormat.of().formatHex(in.readNBytes(4)), declared);
+        }
+    }
+
+    /** Opens the text after any byte-order mark. Bytes that are not valid fail the read; see {@link #badBytes}. */
+    BufferedReader open() throws IOException {
+        return open(charset.newDecoder());
+    }
+
+    /** How much of the file the last reader has taken. */
+    long bytesRead() {
+        return bytesRead;
+    }
+
+    double fractionRead() {
+        return stamp.size() == 0 ? 1 : (double) bytesRead / stamp.size();
+    }
+
+    void checkUnchanged() throws IOException {
+        if (Files.size(path) != stamp.size() || !Files.getLastModifiedTime(path).equals(stamp.lastModifiedTime())) {
+            throw error("it changed while it was being read");
+        }
+    }
+
+    /** Finds the bytes that failed a read. Readers decode ahead, so they cannot tell. */
+    TransferException badBytes() throws IOException {
+        CharsetDecoder marking = charset.newDecoder()
+                .onMalformedInput(CodingErrorAction.REPLACE)
+                .onUnmappableCharacter(CodingErrorAction.REPLACE)
+                .replaceWith(String.valueOf(BAD_BYTES));
+        long line = 1;
+        long column = 1;
+        try (BufferedReader in = open(marking)) {
+            for (int last = 0, next = in.read(); next >= 0; last = next, next = in.read()) {
+                if (next == BAD_BYTES && !Character.isHighSurrogate((char) last)) {
+                    break;
+                }
+                line += next == '\r' || (next == '\n' && last != '\r') ? 1 : 0;
+                column = next == '\r' || next == '\n' ? 1 : column + 1;
+            }
+        }
+        return error(
+                line, column, "the bytes are not " + charset + "; name the encoding, as in --encoding windows-1252");
+    }
+
+    TransferException error(String problem) {
+        return new TransferException("cannot import " + path + ": " + problem);
+    }
+
+    /** A column of 0 is left out. */
+    TransferException error(long line, long column, String problem) {
+        return error("line " + line + (column > 0 ? ", column " + column : "") + ": " + problem);
+    }
+
+    private BufferedReader open(CharsetDecoder decoder) throws IOException {
+        bytesRead = 0;
+        InputStream counted = new FilterInputStream(new FileInputStream(path.toFile())) {
+            @Override
+            public int read(byte[] buffer, int offset, int length) throws IOException {
+                int count = super.read(buffer, offset, length);
+                bytesRead += Math.max(0, count);
+                return count;
+            }
+        };
+        BufferedReader reader = new BufferedReader(new InputStreamReader(counted, decoder));
+        try {
+            reader.mark(1);
+            if (reader.read() != BYTE_ORDER_MARK) {
+                reader.reset();
+            }
+            return reader;
+        } catch (IOException failure) {
+            reader.close();
+            throw failure;
+        }
+    }
+
+    /** Goes by a byte-order mark, then by the option, then by the zero bytes that UTF-16 gives to plain letters. */
+    private Charset detect(String start, @Nullable Charset declared) {
+        if (start.equals("fffe0000") || start.equals("0000feff")) {
+            return Charset.forName("UTF-32");
+        }
+        if (start.startsWith("efbbbf")) {
+            return UTF_8;
+        }
+        if (start.startsWith("fffe") || start.startsWith("feff")) {
+            return start.startsWith("fffe") ? UTF_16LE : UTF_16BE;
+        }
+        if (start.equals("504b0304") || start.equals("d0cf11e0") || start.startsWith("1f8b")) {
+            throw error("it is a workbook or an archive, not text; unpack it, or save it as CSV");
+        }
+        if (declared != null) {
+            return declared;
+        }
+        return start.matches("..00..00") ? UTF_16LE : start.matches("00..00..") ? UTF_16BE : UTF_8;
+    }
+}

@@ -1,0 +1,5 @@
+/** Single values as JSON. The shell holds a private copy of this package. */
+@NullMarked
+package dev.coppice.transfer.internal.json;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,9 @@
+/** Import and export of files. Start at {@link dev.coppice.transfer.Transfer}. Nothing takes or returns null. */
+@Export
+@Version("1.0.0")
+@NullMarked
+package dev.coppice.transfer;
+
+import org.jspecify.annotations.NullMarked;
+import org.osgi.annotation.bundle.Export;
+import org.osgi.annotation.versioning.Version;
