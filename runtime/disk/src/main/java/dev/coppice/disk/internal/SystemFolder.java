@@ -1,7 +1,6 @@
 package dev.coppice.disk.internal;
 
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
-import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import dev.coppice.support.AtomicFile;

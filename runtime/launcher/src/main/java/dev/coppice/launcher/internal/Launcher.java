@@ -1,0 +1,124 @@
+package dev.coppice.launcher.internal;
+
+import dev.coppice.lock.LockManager;
+import dev.coppice.shell.internal.control.Services;
+import dev.coppice.shell.internal.control.Setting;
+import dev.coppice.shell.internal.control.Settings;
+import dev.coppice.storage.StorageProvider;
+import dev.coppice.store.Store;
+import dev.coppice.store.TransactionInfo;
+import dev.coppice.support.IoErrors;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.util.Hashtable;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.function.ToIntFunction;
+import org.apache.felix.service.command.CommandProcessor;
+import org.jspecify.annotations.Nullable;
+import org.osgi.framework.BundleContext;
+import org.osgi.framework.BundleException;
+import org.osgi.framework.FrameworkUtil;
+import org.osgi.service.cm.ConfigurationAdmin;
+import org.osgi.service.component.ComponentContext;
+import org.osgi.service.component.annotations.Activate;
+import org.osgi.service.component.annotations.Component;
+import org.osgi.service.component.annotations.Reference;
+import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
+import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
+
+/** One run: puts the settings in place, starts the bundles, runs the commands, and returns the exit status. */
+@Component(
+        property = "dev.coppice.launcher=true",
+        reference = {
+            @Reference(name = "Store", service = Store.class, cardinality = MULTIPLE, policy = DYNAMIC),
+            @Reference(
+                    name = "StorageProvider",
+                    service = StorageProvider.class,
+                    cardinality = MULTIPLE,
+                    policy = DYNAMIC),
+            @Reference(name = "LockManager", service = LockManager.class, cardinality = MULTIPLE, policy = DYNAMIC),
+            @Reference(name = "ConfigurationAdmin", service = ConfigurationAdmin.class),
+            @Reference(name = "CommandProcessor", service = CommandProcessor.class)
+        })
+public final class Launcher implements ToIntFunction<String[]> {
+    private static final System.Logger LOG = System.getLogger(Launcher.class.getName());
+    private static final int DONE = 0;
+    private static final int FAILED = 1;
+    private static final int MISUSED = 2;
+
+    private final BundleContext context;
+    private final Services services;
+    private final Settings settings;
+
+    @Activate
+    public Launcher(ComponentContext component) {
+        this.context = component.getBundleContext();
+        this.services = Services.of(component);
+        this.settings = new Settings(services);
+    }
+
+    @Override
+    public int applyAsInt(String[] arguments) {
+        try {
+            Options options = Options.parse(List.of(arguments));
+            if (options.help()) {
+                System.out.println(Options.HELP);
+                return DONE;
+            }
+            try (Script script = Script.of(options)) {
+                return run(options, script);
+            }
+        } catch (IllegalArgumentException misuse) {
+            return fail(MISUSED, String.valueOf(misuse.getMessage()), misuse);
+        } catch (IOException failure) {
+            return fail(FAILED, IoErrors.describe(failure), failure);
+        } catch (BundleException | IllegalStateException failure) {
+            return fail(FAILED, String.valueOf(failure.getMessage()), failure);
+        }
+    }
+
+    private int run(Options options, @Nullable Script script) throws IOException, BundleException {
+        Map<Setting, String> initial = new LinkedHashMap<>(Map.of(
+                Setting.of("store.folder"), options.data().resolve("store").toString()));
+        try (ConfFolder conf = new ConfFolder(options.data().resolve("conf"), settings)) {
+            initial.putAll(conf.load());
+            initial.putAll(options.settings());
+            initial.forEach(settings::update);
+            Bundles.startAll(context, options.data().resolve("bundles"));
+            options.settings().forEach(settings::check);
+            if (services.find(Store.class).isEmpty()) {
+                // The store has logged why it did not open, unless it is waiting for a storage that does not exist.
+                Setting storage = Setting.of("store.storage");
+                settings.check(storage, initial.getOrDefault(storage, "disk"));
+                return FAILED;
+            }
+            conf.watch();
+            BiConsumer<String, String> keeper = conf::keep;
+            context.registerService(BiConsumer.class, keeper, FrameworkUtil.asDictionary(Map.of(Settings.KEEPER, true)));
+            try {
+                CommandProcessor processor = services.require(CommandProcessor.class);
+                return script == null
+                        ? Prompt.run(processor, options.data().resolve("history"))
+                        : script.run(processor);
+            } finally {
+                services.find(Store.class).ifPresent(Launcher::rollBackOpen);
+            }
+        }
+    }
+
+    private static void rollBackOpen(Store store) {
+        for (TransactionInfo open : store.transactions()) {
+            if (store.kill(open.id())) {
+                LOG.log(Level.WARNING, "transaction " + open.id() + " was left open, and is rolled back");
+            }
+        }
+    }
+
+    private static int fail(int status, String message, Exception cause) {
+        LOG.log(Level.ERROR, message, cause);
+        return status;
+    }
+}

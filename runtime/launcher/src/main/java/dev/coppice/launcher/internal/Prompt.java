@@ -1,0 +1,99 @@
+package dev.coppice.launcher.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.coppice.support.Printable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.felix.gogo.jline.Parser;
+import org.apache.felix.service.command.CommandProcessor;
+import org.apache.felix.service.command.Function;
+import org.jline.reader.Candidate;
+import org.jline.reader.EndOfFileException;
+import org.jline.reader.LineReader;
+import org.jline.reader.LineReaderBuilder;
+import org.jline.reader.ParsedLine;
+import org.jline.reader.UserInterruptException;
+import org.jline.terminal.Terminal;
+import org.jline.terminal.TerminalBuilder;
+
+/** The prompt, with history and completion. Ctrl-C interrupts a command, and Ctrl-D leaves. */
+final class Prompt {
+    private final Interpreter interpreter;
+
+    private Prompt(Interpreter interpreter) {
+        this.interpreter = interpreter;
+    }
+
+    static int run(CommandProcessor processor, Path history) throws IOException {
+        try (Terminal terminal = TerminalBuilder.builder()
+                        .system(true)
+                        .encoding(UTF_8)
+                        .nativeSignals(true)
+                        .build();
+                Interpreter interpreter =
+                        new Interpreter(processor, terminal.input(), terminal.output(), terminal.output(), true)) {
+            interpreter.session.put(".terminal", terminal);
+            terminal.handle(Terminal.Signal.INT, signal -> interpreter.interrupt());
+            Prompt prompt = new Prompt(interpreter);
+            terminal.writer().println("Coppice. help lists the commands, Tab completes, and Ctrl-D leaves.");
+            return prompt.loop(LineReaderBuilder.builder()
+                    .terminal(terminal)
+                    .parser(new Parser())
+                    .completer((reader, line, candidates) -> prompt.complete(line, candidates))
+                    .variable(LineReader.HISTORY_FILE, history)
+                    .variable(LineReader.HISTORY_IGNORE, "*password*")
+                    .option(LineReader.Option.DISABLE_EVENT_EXPANSION, true)
+                    .build());
+        }
+    }
+
+    private int loop(LineReader reader) {
+        while (true) {
+            try {
+                interpreter.execute(reader.readLine("coppice> "), "");
+            } catch (UserInterruptException lineAbandoned) {
+                reader.getTerminal().flush();
+            } catch (EndOfFileException end) {
+                return 0;
+            } catch (Interpreter.Exit exit) {
+                return exit.status;
+            }
+        }
+    }
+
+    private void complete(ParsedLine line, List<Candidate> candidates) {
+        for (Object each : line.wordIndex() == 0 ? commandNames() : arguments(line)) {
+            String word = each.toString();
+            // A stored name must not steer the terminal.
+            if (word.equals(Printable.line(word))) {
+                String shown = word.replaceFirst("^.*/(?=.)", "");
+                candidates.add(new Candidate(word, shown, null, null, null, null, !word.endsWith("/")));
+            }
+        }
+    }
+
+    private List<String> commandNames() {
+        return Stream.concat(
+                        ((Collection<?>) interpreter.session.get(".commands")).stream(),
+                        Stream.of("help", "exit", "echo"))
+                .map(Object::toString)
+                .filter(name -> !name.contains(":_"))
+                .toList();
+    }
+
+    private List<?> arguments(ParsedLine line) {
+        List<Object> words = new ArrayList<>(line.words().subList(0, line.wordIndex()));
+        words.add(line.word().substring(0, line.wordCursor()));
+        try {
+            return (List<?>)
+                    ((Function) interpreter.session.get("coppice:__complete")).execute(interpreter.session, words);
+        } catch (Exception halfTypedNonsense) {
+            return List.of();
+        }
+    }
+}

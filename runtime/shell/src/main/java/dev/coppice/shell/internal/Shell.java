@@ -1,0 +1,122 @@
+package dev.coppice.shell.internal;
+
+import dev.coppice.shell.internal.command.Arguments;
+import dev.coppice.shell.internal.command.Call;
+import dev.coppice.shell.internal.command.Command;
+import dev.coppice.shell.internal.command.CommandException;
+import dev.coppice.shell.internal.command.Output;
+import dev.coppice.shell.internal.command.Table;
+import dev.coppice.shell.internal.control.Services;
+import dev.coppice.support.Printable;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.apache.felix.service.command.CommandSession;
+import org.apache.felix.service.command.Function;
+import org.jspecify.annotations.Nullable;
+
+/** All commands, and the sessions that use them. */
+final class Shell implements AutoCloseable {
+    /** A launcher sets this session variable to true if standard error is a terminal, and to false if it is not. */
+    private static final String IS_TERMINAL = ".coppice.terminal";
+
+    private final Services services;
+    private final List<Command> commands;
+    private final Sessions sessions = new Sessions();
+
+    Shell(Services services) {
+        this.services = services;
+        this.commands = Stream.of(
+                        StoreCommands.all(),
+                        FileCommands.all(),
+                        TransactionCommands.all(),
+                        CoppiceCommands.all(),
+                        List.of(new Command(
+                                "coppice:help", "[COMMAND]", "List the commands, or explain one", this::help)))
+                .flatMap(List::stream)
+                .toList();
+    }
+
+    /**
+     * The commands by name. Gogo hands a {@link Function} its words as they were typed, whereas a method would get
+     * {@code 007} as the number 7.
+     */
+    Map<String, Function> functions() {
+        Map<String, Function> functions = new LinkedHashMap<>();
+        commands.forEach(command -> functions.put(command.name(), (gogo, words) -> run(command, gogo, words)));
+        functions.put(
+                "coppice:__complete",
+                (gogo, words) -> new Completion(commands, call(new Arguments(List.of(), Map.of()), gogo))
+                        .candidates(asText(words)));
+        return functions;
+    }
+
+    @Override
+    public void close() {
+        sessions.close();
+    }
+
+    private @Nullable Object run(Command command, CommandSession gogo, List<Object> words) {
+        try {
+            Call call = call(Arguments.parse(command, asText(words)), gogo);
+            try {
+                if (call.has(Arguments.HELP)) {
+                    explain(command, call.out());
+                } else {
+                    command.body().accept(call);
+                }
+            } finally {
+                call.out().flush();
+            }
+            return null;
+        } catch (RuntimeException failure) {
+            String message = failure.getMessage() == null ? failure.toString() : failure.getMessage();
+            boolean stranded =
+                    sessions.of(gogo).current().filter(tx -> !tx.isOpen()).isPresent();
+            throw new CommandException(
+                    Printable.line(command.name() + ": " + message + (stranded ? "; tx:rollback leaves it" : "")),
+                    failure);
+        }
+    }
+
+    private Call call(Arguments arguments, CommandSession gogo) {
+        boolean terminal = gogo.get(IS_TERMINAL) instanceof Boolean known ? known : gogo.get(".jline.terminal") != null;
+        Output out = new Output(System.out, System.err, arguments.options().containsKey("--json"), terminal);
+        return new Call(arguments, services, sessions.of(gogo), out, gogo.currentDir());
+    }
+
+    private static List<String> asText(List<Object> words) {
+        if (words.stream().anyMatch(Objects::isNull)) {
+            throw new CommandException("a word has no value; put text that has a $ in single quotes");
+        }
+        return words.stream().map(Object::toString).toList();
+    }
+
+    private void help(Call call) {
+        String topic = call.optionalOperand(0).orElse("");
+        List<Command> matches = commands.stream()
+                .filter(command -> topic.isEmpty()
+                        || command.name().equals(topic)
+                        || List.of(command.name().split(":", 2)).contains(topic))
+                .toList();
+        if (matches.isEmpty()) {
+            throw new CommandException(
+                    "there is no command " + topic + "; help lists them, and felix:help lists the container's");
+        }
+        if (matches.size() == 1) {
+            explain(matches.get(0), call.out());
+            return;
+        }
+        Table table = call.out().table("command", "does");
+        matches.forEach(command ->
+                table.row(command.name(), command.summary().lines().findFirst().orElseThrow()));
+        table.end();
+    }
+
+    private static void explain(Command command, Output out) {
+        out.line("usage: " + command.synopsis());
+        command.summary().lines().forEach(out::line);
+    }
+}

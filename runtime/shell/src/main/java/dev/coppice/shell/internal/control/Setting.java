@@ -1,0 +1,82 @@
+package dev.coppice.shell.internal.control;
+
+import dev.coppice.support.SettingValues;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+
+/**
+ * A setting. The key {@code lock.strategy} is the property {@code strategy} of the PID {@code dev.coppice.lock}.
+ *
+ * @param live false if it is read only when its component starts
+ * @param reader returns the usual spelling of a value, or throws {@link IllegalArgumentException}
+ */
+public record Setting(String key, boolean live, UnaryOperator<String> reader) {
+    public static final String PID_PREFIX = "dev.coppice.";
+
+    public static final List<Setting> ALL = List.of(
+            strategy("lock"),
+            duration("lock.timeout"),
+            text("store.storage"),
+            text("store.folder"),
+            choice("store.isolation", "READ_COMMITTED", "REPEATABLE_READ", "SERIALIZABLE", "READ_UNCOMMITTED"),
+            choice("store.writeSkew", "reject", "accept"),
+            choice("store.durability", "sync", "write"),
+            sizeOrAuto("store.cache.heap"),
+            sizeOrAuto("store.historyLimit"),
+            sizeOrAuto("store.transactionLimit"));
+
+    /** Throws {@link IllegalArgumentException} for an unknown key. */
+    public static Setting of(String key) {
+        return ALL.stream()
+                .filter(setting -> setting.key.equals(key))
+                .findFirst()
+                .orElseThrow(() -> new IllegalArgumentException("there is no setting '" + key + "'; the settings are "
+                        + ALL.stream().map(Setting::key).collect(Collectors.joining(", "))));
+    }
+
+    public String scope() {
+        return key.substring(0, key.indexOf('.'));
+    }
+
+    public String pid() {
+        return PID_PREFIX + scope();
+    }
+
+    public String property() {
+        return key.substring(key.indexOf('.') + 1);
+    }
+
+    public String read(String value) {
+        return reader.apply(value);
+    }
+
+    private static Setting strategy(String scope) {
+        return new Setting(scope + ".strategy", true, String::strip);
+    }
+
+    private static Setting text(String key) {
+        return new Setting(key, false, String::strip);
+    }
+
+    private static Setting choice(String key, String... choices) {
+        return new Setting(key, true, value -> SettingValues.choice(key, value, List.of(choices)));
+    }
+
+    private static Setting duration(String key) {
+        return new Setting(key, true, value -> SettingValues.formatDuration(SettingValues.duration(key, value)));
+    }
+
+    private static Setting size(String key) {
+        return new Setting(key, true, value -> SettingValues.formatSize(SettingValues.size(key, value)));
+    }
+
+    private static Setting sizeOrAuto(String key) {
+        return new Setting(
+                key,
+                true,
+                value -> value.strip().equalsIgnoreCase("auto")
+                        ? "auto"
+                        : size(key).read(value));
+    }
+}

@@ -1,0 +1,120 @@
+package dev.coppice.shell.internal.control;
+
+import dev.coppice.storage.StorageProvider;
+import dev.coppice.support.IoErrors;
+import dev.coppice.support.SettingValues;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.Dictionary;
+import java.util.HashMap;
+import java.util.Hashtable;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+import org.osgi.framework.FrameworkUtil;
+import org.osgi.service.cm.Configuration;
+import org.osgi.service.cm.ConfigurationAdmin;
+
+/** Reads the settings in force, and changes them through Configuration Admin. */
+public final class Settings {
+    /** Marks a {@code BiConsumer} service that is given each key and value to keep for later runs. */
+    public static final String KEEPER = "dev.coppice.settings.keeper";
+
+    private static final Duration PATIENCE = Duration.ofSeconds(10);
+    private static final long POLL_NANOS = 200_000;
+
+    private final Services services;
+
+    public Settings(Services services) {
+        this.services = services;
+    }
+
+    /** Returns the value in force, if the part that it belongs to is running. */
+    public Optional<String> inForce(Setting setting) {
+        return Report.of(setting.scope(), services)
+                .map(report -> report.settings().get(setting.key()));
+    }
+
+    public Map<String, String> inForce() {
+        Map<String, String> values = new LinkedHashMap<>();
+        Setting.ALL.forEach(setting -> inForce(setting).ifPresent(value -> values.put(setting.key(), value)));
+        return values;
+    }
+
+    /** The values of a setting that names a service, or none for any other. */
+    public List<String> choices(Setting setting) {
+        if (setting.key().equals("store.storage")) {
+            return services.all(StorageProvider.class).stream()
+                    .map(StorageProvider::name)
+                    .sorted()
+                    .toList();
+        }
+        return setting.property().equals("strategy")
+                ? Report.of(setting.scope(), services).map(Report::strategies).orElse(List.of())
+                : List.of();
+    }
+
+    /** Returns the usual spelling of a value that can be used now, or throws {@link IllegalArgumentException}. */
+    public String check(Setting setting, String text) {
+        String value = setting.read(text);
+        List<String> choices = choices(setting);
+        if (!choices.isEmpty() && !choices.contains(value)) {
+            throw SettingValues.notOneOf(setting.key(), value, choices);
+        }
+        return value;
+    }
+
+    /** Does {@link #change}, and has the value kept for later runs. */
+    @SuppressWarnings("unchecked") // The contract of KEEPER.
+    public void changeAndKeep(Setting setting, String text) {
+        change(setting, text);
+        services.all(BiConsumer.class).forEach(keeper -> keeper.accept(setting.key(), setting.read(text)));
+    }
+
+    /** Returns once new work uses the value. A value that its component refuses is taken back. */
+    public void change(Setting setting, String text) {
+        String value = check(setting, text);
+        String previous = update(setting, value);
+        if (setting.live() && !awaitInForce(setting, value)) {
+            update(setting, previous);
+            throw new IllegalStateException(
+                    setting.key() + " did not become " + value + ", and stays as it was; the log says why");
+        }
+    }
+
+    /** Sets or removes the property with no check, and returns what it was. */
+    public @Nullable String update(Setting setting, @Nullable String value) {
+        try {
+            Configuration configuration =
+                    services.require(ConfigurationAdmin.class).getConfiguration(setting.pid(), "?");
+            Dictionary<String, Object> properties =
+                    Objects.requireNonNullElseGet(configuration.getProperties(), () -> FrameworkUtil.asDictionary(new HashMap<>()));
+            Object previous =
+                    value == null ? properties.remove(setting.property()) : properties.put(setting.property(), value);
+            configuration.update(properties);
+            return previous == null ? null : previous.toString();
+        } catch (IOException failure) {
+            throw new UncheckedIOException("cannot save " + setting.key() + ": " + IoErrors.describe(failure), failure);
+        }
+    }
+
+    /** Configuration Admin delivers on a thread of its own, and tells nobody when it has. */
+    private boolean awaitInForce(Setting setting, String value) {
+        long deadline = System.nanoTime() + PATIENCE.toNanos();
+        boolean interrupted = false;
+        while (!inForce(setting).orElse(value).equals(value) && deadline - System.nanoTime() > 0) {
+            LockSupport.parkNanos(POLL_NANOS);
+            interrupted |= Thread.interrupted();
+        }
+        if (interrupted) {
+            Thread.currentThread().interrupt();
+        }
+        return inForce(setting).orElse(value).equals(value);
+    }
+}
