@@ -131,7 +131,7 @@ final class ConfFolder implements AutoCloseable {
         return values;
     }
 
-    private void reportIfInvalid(String key, Runnable use) {
+    void reportIfInvalid(String key, Runnable use) {
         try {
             use.run();
         } catch (IllegalArgumentException | IllegalStateException invalid) {

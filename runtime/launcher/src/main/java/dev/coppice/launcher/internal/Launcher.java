@@ -1,5 +1,8 @@
 package dev.coppice.launcher.internal;
 
+import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
+import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
+
 import dev.coppice.lock.LockManager;
 import dev.coppice.shell.internal.control.Services;
 import dev.coppice.shell.internal.control.Setting;
@@ -10,7 +13,6 @@ import dev.coppice.store.TransactionInfo;
 import dev.coppice.support.IoErrors;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
-import java.util.Hashtable;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,8 +28,6 @@ import org.osgi.service.component.ComponentContext;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Reference;
-import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
-import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
 
 /** One run: puts the settings in place, starts the bundles, runs the commands, and returns the exit status. */
 @Component(
@@ -86,9 +86,15 @@ public final class Launcher implements ToIntFunction<String[]> {
         try (ConfFolder conf = new ConfFolder(options.data().resolve("conf"), settings)) {
             initial.putAll(conf.load());
             initial.putAll(options.settings());
-            initial.forEach(settings::update);
+            initial.forEach((setting, value) -> settings.update(setting, setting.isStrategy() ? null : value));
             Bundles.startAll(context, options.data().resolve("bundles"));
             options.settings().forEach(settings::check);
+            // Only now can the name of a strategy be judged, since any bundle may bring one.
+            initial.forEach((setting, value) -> {
+                if (setting.isStrategy()) {
+                    conf.reportIfInvalid(setting.key(), () -> settings.change(setting, value));
+                }
+            });
             if (services.find(Store.class).isEmpty()) {
                 // The store has logged why it did not open, unless it is waiting for a storage that does not exist.
                 Setting storage = Setting.of("store.storage");
@@ -97,7 +103,8 @@ public final class Launcher implements ToIntFunction<String[]> {
             }
             conf.watch();
             BiConsumer<String, String> keeper = conf::keep;
-            context.registerService(BiConsumer.class, keeper, FrameworkUtil.asDictionary(Map.of(Settings.KEEPER, true)));
+            context.registerService(
+                    BiConsumer.class, keeper, FrameworkUtil.asDictionary(Map.of(Settings.KEEPER, true)));
             try {
                 CommandProcessor processor = services.require(CommandProcessor.class);
                 return script == null

@@ -59,6 +59,10 @@ final class Script implements AutoCloseable {
                 new FileOutputStream(FileDescriptor.out),
                 new FileOutputStream(FileDescriptor.err),
                 Boolean.getBoolean("coppice.terminal"))) {
+            if (file != null) {
+                interpreter.session.put(
+                        "here", String.valueOf(file.toAbsolutePath().getParent()));
+            }
             while (true) {
                 String place = file == null ? "" : file + ":" + (lines.getLineNumber() + 1) + ": ";
                 String command = nextCommand();

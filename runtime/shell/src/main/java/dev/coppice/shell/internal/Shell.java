@@ -8,6 +8,7 @@ import dev.coppice.shell.internal.command.Output;
 import dev.coppice.shell.internal.command.Table;
 import dev.coppice.shell.internal.control.Services;
 import dev.coppice.support.Printable;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -91,7 +92,10 @@ final class Shell implements AutoCloseable {
         if (words.stream().anyMatch(Objects::isNull)) {
             throw new CommandException("a word has no value; put text that has a $ in single quotes");
         }
-        return words.stream().map(Object::toString).toList();
+        if (words.stream().anyMatch(word -> word instanceof Collection || word instanceof Map || word instanceof Function)) {
+    throw new CommandException("the shell took [...] or {...} apart; put it in single quotes");
+}
+return words.stream().map(Object::toString).toList();
     }
 
     private void help(Call call) {

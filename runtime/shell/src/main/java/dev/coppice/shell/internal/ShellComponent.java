@@ -1,12 +1,14 @@
 package dev.coppice.shell.internal;
 
+import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
+import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
+
 import dev.coppice.lock.LockManager;
 import dev.coppice.shell.internal.control.Services;
 import dev.coppice.shell.internal.control.Settings;
 import dev.coppice.storage.StorageProvider;
 import dev.coppice.store.Store;
 import java.util.ArrayList;
-import java.util.Hashtable;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
@@ -20,8 +22,6 @@ import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Deactivate;
 import org.osgi.service.component.annotations.Reference;
-import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
-import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
 
 /** Registers the commands. They are there even while their services are not, so that they can say what is missing. */
 @Component(
@@ -57,8 +57,8 @@ public final class ShellComponent {
             String[] parts = name.split(":", 2);
             Map<String, String> properties =
                     Map.of(CommandProcessor.COMMAND_SCOPE, parts[0], CommandProcessor.COMMAND_FUNCTION, parts[1]);
-            registrations.add(
-                    context.getBundleContext().registerService(Function.class, function, FrameworkUtil.asDictionary(properties)));
+            registrations.add(context.getBundleContext()
+                    .registerService(Function.class, function, FrameworkUtil.asDictionary(properties)));
         });
     }
 

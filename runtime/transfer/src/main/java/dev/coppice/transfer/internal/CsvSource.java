@@ -19,7 +19,7 @@ import java.util.regex.Pattern;
 /** Reads the rows of a CSV or TSV file as records. */
 final class CsvSource implements Source {
     private static final int NO_KEY = -1;
-    private static final Pattern PARSER_LINE = Pattern.compile("started in line ([0-9]+)");
+    private static final Pattern PARSER_LINE = Pattern.compile("(?:started in|starting at) line ([0-9]+)");
 
     private final TextFile file;
     private final ReadingRules rules;
@@ -149,8 +149,8 @@ final class CsvSource implements Source {
         if (!(reason instanceof CsvParseException)) {
             return reason instanceof RuntimeException other ? other : malformed;
         }
-        Matcher line = PARSER_LINE.matcher(String.valueOf(malformed.getMessage()));
-        String problem = String.valueOf(reason.getMessage()).replaceFirst(" *\\(.*line [0-9]+.*", "");
+        Matcher line = PARSER_LINE.matcher(reason.getMessage() + " " + malformed.getMessage());
+        String problem = String.valueOf(reason.getMessage()).replaceFirst("(?s)( *\\(.*line [0-9]+|\\R).*", "");
         return file.error(
                 (line.find() ? Long.parseLong(line.group(1)) : 1) + layout.skipLines(),
                 0,

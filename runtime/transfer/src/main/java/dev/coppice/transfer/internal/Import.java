@@ -33,7 +33,7 @@ public final class Import {
 
     public long into(Tree tree) {
         try {
-            TextFile file = new TextFile(path, rules.encoding);
+            TextFile file = new TextFile(path, rules.encoding, observer);
             try {
                 Source source = sourceFor(file);
                 BitSet losers = check(source, file);

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.coppice.transfer.Observer;
 import dev.coppice.transfer.TransferException;
 import java.io.BufferedReader;
 import java.io.FileInputStream;
@@ -11,6 +12,9 @@ import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
+import java.io.Reader;
+import java.io.Writer;
+import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.nio.charset.CharsetDecoder;
 import java.nio.charset.CodingErrorAction;
@@ -32,15 +36,22 @@ final class TextFile {
     private final Charset charset;
     private long bytesRead;
 
-    TextFile(Path path, @Nullable Charset declared) throws IOException {
+    TextFile(Path path, @Nullable Charset declared, Observer observer) throws IOException {
         this.path = path;
         this.stamp = Files.readAttributes(path, BasicFileAttributes.class);
         if (!stamp.isRegularFile()) {
             throw error(stamp.isDirectory() ? "it is a folder" : "it is read twice, so it must be a regular file");
         }
+        String start;
         try (InputStream in = new FileInputStream(path.toFile())) {
-            charset = detect(HexFormat.of().formatHex(in.readNBytes(4)), declared);
+            start = HexFormat.of().formatHex(in.readNBytes(4));
         }
+        Charset detected = detect(start, declared);
+        boolean legacy = declared == null && detected.equals(UTF_8) && !start.startsWith("efbbbf") && isLegacyText();
+        if (legacy) {
+            observer.notice("the file is not UTF-8, so it is read as windows-1252; --encoding says otherwise");
+        }
+        charset = legacy ? Charset.forName("windows-1252") : detected;
     }
 
     /** Opens the text after any byte-order mark. Bytes that are not valid fail the read; see {@link #badBytes}. */
@@ -113,6 +124,35 @@ final class TextFile {
         } catch (IOException failure) {
             reader.close();
             throw failure;
+        }
+    }
+
+    /**
+     * Says whether the file has bytes beyond ASCII, most of which are not UTF-8. If most are, it is damaged UTF-8, and
+     * reading it in another encoding would garble the rest.
+     */
+    private boolean isLegacyText() throws IOException {
+        long valid = 0;
+        long invalid = 0;
+        char[] chunk = new char[1 << 13];
+        try (Reader in = new InputStreamReader(new FileInputStream(path.toFile()), UTF_8)) {
+            for (int count = in.read(chunk); count >= 0; count = in.read(chunk)) {
+                for (int i = 0; i < count; i++) {
+                    invalid += chunk[i] == '\uFFFD' ? 1 : 0;
+                    valid += chunk[i] >= 0x80 && chunk[i] != '\uFFFD' ? 1 : 0;
+                }
+            }
+        }
+        return invalid > 4 * valid && !isValidUtf8();
+    }
+
+    /** A valid file may hold the replacement character itself. */
+    private boolean isValidUtf8() throws IOException {
+        try (Reader in = new InputStreamReader(new FileInputStream(path.toFile()), UTF_8.newDecoder())) {
+            in.transferTo(Writer.nullWriter());
+            return true;
+        } catch (CharacterCodingException invalid) {
+            return false;
         }
     }
 

@@ -47,6 +47,10 @@ public record Setting(String key, boolean live, UnaryOperator<String> reader) {
         return key.substring(key.indexOf('.') + 1);
     }
 
+    public boolean isStrategy() {
+        return property().equals("strategy");
+    }
+
     public String read(String value) {
         return reader.apply(value);
     }

@@ -8,7 +8,6 @@ import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.Dictionary;
 import java.util.HashMap;
-import java.util.Hashtable;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -55,7 +54,7 @@ public final class Settings {
                     .sorted()
                     .toList();
         }
-        return setting.property().equals("strategy")
+        return setting.isStrategy()
                 ? Report.of(setting.scope(), services).map(Report::strategies).orElse(List.of())
                 : List.of();
     }
@@ -93,8 +92,8 @@ public final class Settings {
         try {
             Configuration configuration =
                     services.require(ConfigurationAdmin.class).getConfiguration(setting.pid(), "?");
-            Dictionary<String, Object> properties =
-                    Objects.requireNonNullElseGet(configuration.getProperties(), () -> FrameworkUtil.asDictionary(new HashMap<>()));
+            Dictionary<String, Object> properties = Objects.requireNonNullElseGet(
+                    configuration.getProperties(), () -> FrameworkUtil.asDictionary(new HashMap<>()));
             Object previous =
                     value == null ? properties.remove(setting.property()) : properties.put(setting.property(), value);
             configuration.update(properties);

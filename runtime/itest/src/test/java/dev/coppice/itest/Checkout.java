@@ -1,0 +1,30 @@
+package dev.coppice.itest;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Where the build has put things. */
+final class Checkout {
+    static final Path ROOT = Path.of(System.getProperty("coppice.checkout")).normalize();
+    static final Path HOME = ROOT.resolve("runtime/launcher/target/home");
+
+    private Checkout() {}
+
+    /** Finds a bundle of the launcher, or an example, by its artifact id. */
+    static Path jar(String artifact) {
+        Path example = ROOT.resolve("examples/" + artifact.replace("coppice-example-", "") + "/target");
+        try (Stream<Path> files = Files.list(Files.isDirectory(example) ? example : HOME.resolve("export/coppice"))) {
+            return files.filter(file -> file.getFileName()
+                            .toString()
+                            .matches(Pattern.quote(artifact) + "-[0-9][0-9.]*(-SNAPSHOT)?\\.jar"))
+                    .findFirst()
+                    .orElseThrow(() -> new AssertionError("no jar of " + artifact));
+        } catch (IOException failure) {
+            throw new UncheckedIOException(failure);
+        }
+    }
+}

@@ -1,0 +1,64 @@
+package dev.coppice.shell.internal;
+
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.coppice.lock.internal.PerNodeLocks;
+import dev.coppice.lock.internal.SwappableLockManager;
+import dev.coppice.shell.internal.command.CommandException;
+import dev.coppice.storage.internal.MemoryStorage;
+import dev.coppice.store.internal.MvccStore;
+import dev.coppice.testing.Stores;
+import java.io.ByteArrayOutputStream;
+import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.felix.gogo.runtime.CommandProcessorImpl;
+import org.apache.felix.gogo.runtime.threadio.ThreadIOImpl;
+import org.apache.felix.service.command.CommandSession;
+import org.junit.jupiter.api.extension.AfterEachCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
+
+/** The commands in a real Gogo session, on a store in memory. */
+final class TestShell implements AfterEachCallback {
+    final SwappableLockManager locks = new SwappableLockManager(new PerNodeLocks());
+    final MvccStore store = new MvccStore(new MemoryStorage(), locks, Stores.settings());
+    final List<Object> services = new ArrayList<>(List.of(locks, store));
+    final ByteArrayOutputStream messages = new ByteArrayOutputStream();
+    final CommandSession session;
+
+    private final ByteArrayOutputStream results = new ByteArrayOutputStream();
+    private final ThreadIOImpl threadIo = new ThreadIOImpl();
+    private final CommandProcessorImpl processor = new CommandProcessorImpl(threadIo);
+    private final Shell shell =
+            new Shell(type -> services.stream().filter(type::isInstance).toList());
+
+    TestShell() {
+        threadIo.start();
+        shell.functions().forEach((name, function) -> {
+            String[] parts = name.split(":", 2);
+            processor.addCommand(parts[0], function, parts[1]);
+        });
+        session = processor.createSession(InputStream.nullInputStream(), results, messages);
+    }
+
+    List<String> run(String commands) throws Exception {
+        results.reset();
+        session.execute(commands);
+        return results.toString(Charset.defaultCharset()).lines().toList();
+    }
+
+    void assertFails(String commands, String... words) {
+        assertThatThrownBy(() -> run(commands))
+                .isInstanceOf(CommandException.class)
+                .hasMessageContainingAll(words);
+    }
+
+    @Override
+    public void afterEach(ExtensionContext test) {
+        shell.close();
+        processor.stop();
+        threadIo.stop();
+        store.close();
+    }
+}
