@@ -12,4 +12,20 @@
   <artifactId>coppice-support</artifactId>
   <name>Coppice support</name>
   <description>Small classes that Bnd copies into each bundle that uses them. Not a bundle, and not API.</description>
+
+  <build>
+    <plugins>
+      <plugin>
+        <!-- Other modules use these test classes. -->
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>test-jar</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

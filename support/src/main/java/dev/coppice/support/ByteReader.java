@@ -1,5 +1,7 @@
 package dev.coppice.support;
 
+import java.time.DateTimeException;
+import java.time.Instant;
 import java.util.Arrays;
 
 /**
@@ -60,6 +62,24 @@ public final class ByteReader {
     public String readText() {
         int length = readLength();
         return Wtf8.decode(bytes, skip(length), length);
+    }
+
+    /** Reads what {@link ByteWriter#writeTerminated} wrote. */
+    public byte[] readTerminated() {
+        ByteWriter plain = new ByteWriter(32);
+        for (int next = readByte(); next != 0; next = readByte()) {
+            plain.writeByte(next == 1 ? readByte() - 1 : next);
+        }
+        return plain.finish();
+    }
+
+    /** Makes an instant of numbers that were read, and so may be anything. */
+    public static Instant instant(long seconds, int nanos) {
+        try {
+            return Instant.ofEpochSecond(seconds, nanos);
+        } catch (DateTimeException | ArithmeticException e) {
+            throw new IllegalArgumentException("an instant is out of range", e);
+        }
     }
 
     /** Moves past some bytes and returns where they start. */

@@ -56,6 +56,19 @@ public final class ByteWriter {
         write(source, 0, source.length);
     }
 
+    /** Writes bytes and then a 0, so that they sort as they did. Within them, 0 and 1 become 1 1 and 1 2. */
+    public void writeTerminated(byte[] source) {
+        for (byte each : source) {
+            if (each == 0 || each == 1) {
+                writeByte(1);
+                writeByte(each + 1);
+            } else {
+                writeByte(each);
+            }
+        }
+        writeByte(0);
+    }
+
     /** Overwrites four bytes that were written earlier. */
     public void setInt(int position, int value) {
         INT.set(bytes, position, value);

@@ -58,6 +58,26 @@ public final class SettingValues {
         return millis % 1000 == 0 ? millis / 1000 + "s" : millis + "ms";
     }
 
+    /** Parses a whole number from 1 up. */
+    public static int count(String key, String text) {
+        if (!text.strip().matches("[1-9][0-9]{0,8}")) {
+            throw invalid(key, text, "a whole number from 1 up");
+        }
+        return Integer.parseInt(text.strip());
+    }
+
+    /** Applies a component's settings, which must change nothing until all of them have been read. */
+    public static void applyOrWarn(String scope, Runnable apply) {
+        try {
+            apply.run();
+        } catch (RuntimeException invalid) {
+            System.getLogger("dev.coppice." + scope)
+                    .log(
+                            System.Logger.Level.WARNING,
+                            invalid.getMessage() + "; the " + scope + " settings stay as they were");
+        }
+    }
+
     /** Returns the choice that the text spells, in any letter case and with hyphens for underscores. */
     public static String choice(String key, String text, List<String> choices) {
         String wanted = text.strip().replace('-', '_');
