@@ -18,6 +18,14 @@
       <groupId>dev.coppice</groupId>
       <artifactId>coppice-support</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.coppice</groupId>
+      <artifactId>coppice-cycle</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.coppice</groupId>
+      <artifactId>coppice-prefetch</artifactId>
+    </dependency>
   </dependencies>
 
   <build>
@@ -39,4 +47,31 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>checks</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>dev.coppice</groupId>
+          <artifactId>coppice-support</artifactId>
+          <version>${project.version}</version>
+          <type>test-jar</type>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>dev.coppice</groupId>
+          <artifactId>coppice-prefetch</artifactId>
+          <version>${project.version}</version>
+          <type>test-jar</type>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
 </project>

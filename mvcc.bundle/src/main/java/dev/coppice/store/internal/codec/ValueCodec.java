@@ -78,7 +78,7 @@ final class ValueCodec {
             case TRUE -> true;
             case BYTES -> in.readSized();
             case DECIMAL -> readDecimal(in);
-            case INSTANT -> readInstant(in);
+            case INSTANT -> ByteReader.instant(in.readLong(), in.readInt());
             case LIST -> readList(in, nesting);
             default -> throw unknownTag(tag);
         };
@@ -133,13 +133,7 @@ final class ValueCodec {
         return new BigDecimal(new BigInteger(in.readSized()), scale);
     }
 
-    private static Instant readInstant(ByteReader in) {
-        try {
-            return Instant.ofEpochSecond(in.readLong(), in.readInt());
-        } catch (DateTimeException | ArithmeticException e) {
-            throw new IllegalArgumentException("an instant is out of range", e);
-        }
-    }
+    
 
     private static IllegalArgumentException unknownTag(int tag) {
         return new IllegalArgumentException("unknown type of value: " + tag);

@@ -12,8 +12,7 @@ import java.util.Arrays;
  * name, the bytes 0 and 1 become 1 1 and 1 2.
  */
 final class PathKeys {
-    private static final int END = 0;
-    private static final int ESCAPE = 1;
+    
     private static final int DEPTH_BYTES = 2;
     private static final int MAX_DEPTH = 0xFFFF;
 
@@ -26,15 +25,7 @@ final class PathKeys {
         out.writeByte(depth >> 8);
         out.writeByte(depth);
         for (String name : path.names()) {
-            for (byte each : Wtf8.encode(name)) {
-                if (each == END || each == ESCAPE) {
-                    out.writeByte(ESCAPE);
-                    out.writeByte(each + 1);
-                } else {
-                    out.writeByte(each);
-                }
-            }
-            out.writeByte(END);
+            out.writeTerminated(Wtf8.encode(name));
         }
         return out.finish();
     }
@@ -71,11 +62,8 @@ final class PathKeys {
         }
 
         private static String readName(ByteReader in) {
-            ByteWriter name = new ByteWriter(32);
-            for (int next = in.readByte(); next != END; next = in.readByte()) {
-                name.writeByte(next == ESCAPE ? in.readByte() - 1 : next);
-            }
-            return Wtf8.decode(name.array(), 0, name.size());
+            byte[] name = in.readTerminated();
+return Wtf8.decode(name, 0, name.length);
         }
     }
 }

@@ -1,0 +1,19 @@
+package dev.coppice.prefetch;
+
+import org.osgi.annotation.versioning.ConsumerType;
+
+/**
+ * Data that comes in batches. Sources are told apart by identity, and their keys by {@code equals}.
+ *
+ * @param <K> addresses a batch: its number, or a key to continue from
+ */
+@ConsumerType
+@FunctionalInterface
+public interface BatchSource<K, T> {
+    /**
+     * Fetches a batch, on a reader's thread or one of the service's, with no lock held. Different batches may be
+     * fetched at once. A batch may be fetched that nobody reads, or be fetched again. The source may itself use the
+     * service.
+     */
+    Batch<K, T> fetch(K batch) throws Exception;
+}

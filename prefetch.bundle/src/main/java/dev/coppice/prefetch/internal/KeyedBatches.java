@@ -1,0 +1,76 @@
+package dev.coppice.prefetch.internal;
+
+import dev.coppice.prefetch.BatchSource;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.TreeMap;
+
+/**
+ * Batches that each name the next. Going back means starting again from a remembered key. Those are thinned out as the
+ * result grows, so that memory stays bounded.
+ */
+final class KeyedBatches<K, T> extends Batches<K, T> {
+    private static final int MAX_BOOKMARKS = 1024;
+
+    private record Bookmark<K>(long number, long start, K key) {}
+
+    private final NavigableMap<Long, Bookmark<K>> bookmarks = new TreeMap<>();
+    private final Bookmark<K> first;
+    private long spacing = 1;
+
+    /** The batch that was reached last, from which reading in order goes on. */
+    private Bookmark<K> reached;
+
+    private long size = -1;
+
+    KeyedBatches(Requests requests, BatchSource<K, T> source, K firstKey) {
+        super(requests, source);
+        this.first = new Bookmark<>(0, 0, firstKey);
+        this.reached = first;
+    }
+
+    @Override
+    Placed<K, T> locate(long index) {
+        Map.Entry<Long, Bookmark<K>> nearest = bookmarks.floorEntry(index);
+        Bookmark<K> remembered = nearest == null ? first : nearest.getValue();
+        if (reached.start > index || reached.number < remembered.number) {
+            reached = remembered;
+        }
+        while (true) {
+            Placed<K, T> placed = load(reached.number, reached.start, reached.key);
+            K next = placed.batch().next();
+            if (next == null) {
+                size = placed.end();
+            }
+            if (index < placed.end() || next == null) {
+                return placed;
+            }
+            if (next.equals(reached.key)) {
+                throw new IllegalStateException("batch " + next + " names itself as the next");
+            }
+            reached = new Bookmark<>(placed.number() + 1, placed.end(), next);
+            mark(reached);
+        }
+    }
+
+    @Override
+    long size() {
+        return size >= 0 ? size : locate(Long.MAX_VALUE).end();
+    }
+
+    @Override
+    void hintAfter(Placed<K, T> placed, int count) {
+        requests.hint(source, Objects.requireNonNull(placed.batch().next()), count - 1);
+    }
+
+    private void mark(Bookmark<K> bookmark) {
+        if (bookmark.number % spacing == 0) {
+            bookmarks.put(bookmark.start, bookmark);
+        }
+        if (bookmarks.size() > MAX_BOOKMARKS) {
+            spacing *= 2;
+            bookmarks.values().removeIf(each -> each.number % spacing != 0);
+        }
+    }
+}

@@ -1,0 +1,126 @@
+package dev.coppice.prefetch.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.coppice.prefetch.PrefetchException;
+import dev.coppice.prefetch.Results;
+import dev.coppice.testing.Background;
+import dev.coppice.testing.Gate;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ResultsTest extends PrefetchFixture {
+    private Results<Long> open(boolean numbered) {
+        return numbered ? service.numberedResults(source, 10) : service.results(source, 0L);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void isAListOfAnySize(boolean numbered) {
+        for (long size : List.of(0L, 1L, 10L, 11L, 95L, 100L, 12_345L)) {
+            source.size = size;
+            List<Long> expected = LongStream.range(0, size).boxed().toList();
+            try (Results<Long> results = open(numbered)) {
+                assertThatThrownBy(() -> results.get((int) size + 25)).isInstanceOf(IndexOutOfBoundsException.class);
+                assertThat(results.size()).isEqualTo(size);
+                assertThat(results.stream().toList()).isEqualTo(expected);
+                new Random(1)
+                        .ints(50, 0, 20_000)
+                        .filter(i -> i < size)
+                        .forEach(i -> assertThat(results.get(i)).isEqualTo(i));
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void fetchesNoMoreThanItNeeds(boolean numbered) {
+        try (Results<Long> results = open(numbered)) {
+            assertThat(source.fetched).isEmpty();
+            assertThat(results.isEmpty()).isFalse();
+            assertThat(results.stream().limit(5).count()).isEqualTo(5);
+            assertThat(source.fetched).containsExactly(0L);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void readsAheadOfASequentialReaderAndFurtherWhenThatWaits(boolean numbered) {
+        source.slow = true;
+        try (Results<Long> results = open(numbered)) {
+            Gate third = source.stopAt(2);
+            assertThat(results.get(0) + results.get(10)).isEqualTo(10);
+            third.awaitArrival();
+            var reader = Background.call(() -> results.get(20)).untilParked();
+            third.open();
+            reader.join();
+            untilIdle();
+            assertThat(source.fetched).containsExactly(0L, 1L, 2L, 3L, 4L);
+        }
+        assertThat(count("wasted")).isEqualTo(2);
+    }
+
+    @Test
+    void randomAccessGivesNoHints() {
+        source.slow = true;
+        try (Results<Long> results = open(true)) {
+            IntStream.of(70, 20, 90, 40, 0, 60).forEach(results::get);
+        }
+        assertThat(count("hints")).isZero();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void keepsOnlyTheLastBatches(boolean numbered) {
+        try (Results<Long> results = open(numbered)) {
+            assertThat(results.stream().count()).isEqualTo(100);
+            untilIdle();
+            source.fetched.clear();
+            IntStream.of(85, 25, 5).forEach(results::get);
+            assertThat(source.fetched).containsExactly(0L);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aFailedPageReachesTheReaderAsItsCauseAndCanBeTriedAgain(boolean numbered) {
+        source.slow = true;
+        RuntimeException cause = new UnsupportedOperationException("page 3");
+        source.hooks.put(2L, () -> {
+            throw cause;
+        });
+        try (Results<Long> results = open(numbered)) {
+            Iterator<Long> reader = results.iterator();
+            IntStream.range(0, 20).forEach(i -> reader.next());
+            untilIdle();
+            assertThat(count("failed")).isEqualTo(1);
+            assertThatThrownBy(reader::hasNext)
+                    .isInstanceOf(PrefetchException.class)
+                    .cause()
+                    .isSameAs(cause);
+            source.hooks.clear();
+            assertThat(reader.next()).isEqualTo(20);
+        }
+    }
+
+    @Test
+    void abandonedResultsLeaveNothingBehind() {
+        source.slow = true;
+        for (int i = 0; i < 1000; i++) {
+            Results<Long> results = open(false);
+            assertThat(results.get(i % 2 * 10)).isNotNull();
+            results.close();
+            assertThatThrownBy(() -> results.get(0)).isInstanceOf(IllegalStateException.class);
+        }
+        untilIdle();
+        assertThat(count("hints")).isPositive();
+        assertThat(count("ready")).isZero();
+    }
+}
