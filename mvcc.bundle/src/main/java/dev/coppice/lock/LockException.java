@@ -1,6 +1,6 @@
 package dev.coppice.lock;
 
-/** A lock was not granted. The owner keeps the locks it had. */
+/** A lock was not granted. The owner keeps the locks it had, unless this is a {@link LockLostException}. */
 public class LockException extends RuntimeException {
     private static final long serialVersionUID = 1L;
 

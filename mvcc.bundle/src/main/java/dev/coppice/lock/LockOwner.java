@@ -38,6 +38,12 @@ public interface LockOwner extends AutoCloseable {
 
     boolean holds(Object key);
 
+    /** Says whether this owner's locks bind other processes too. */
+    boolean isRemote();
+
+    /** Throws {@link LockLostException} if a remote owner has lost its locks. It may take a round trip. */
+    void checkHeld();
+
     /** Makes the wait under way, and every later one, fail. Any thread may call it. Held locks stay held. */
     void cancel();
 

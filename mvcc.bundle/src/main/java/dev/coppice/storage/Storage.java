@@ -5,6 +5,7 @@ import dev.coppice.store.StorageException;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.osgi.annotation.versioning.ConsumerType;
 
@@ -48,6 +49,14 @@ public interface Storage extends AutoCloseable {
     /** Applies to later commits. Until it is called, the durability is {@link Durability#SYNC}. */
     void setDurability(Durability durability);
 
+    /** Says whether other stores commit to it too. It never changes. */
+    default boolean isShared() {
+        return false;
+    }
+
+    /** Reports damage that reading every node would not show. */
+    default void check(Consumer<String> problems) {}
+
     /** Gives a shared storage the means to ask for a {@link #commit} when it has news. Running it does not block. */
     default void onNews(Runnable askForCommit) {}
 
@@ -67,6 +76,12 @@ public interface Storage extends AutoCloseable {
 
         /** Tells the store of the next commit that another store made. It may read the storage meanwhile. */
         void follow(Commit commit);
+
+        /**
+         * Tells the store that commits up to this number were made and can no longer be followed. The store ends its
+         * transactions, runs {@code show}, which makes reads show that commit, and empties its cache.
+         */
+        void skipTo(long commit, Runnable show);
 
         /**
          * Validates the transactions against all commits so far, and returns those that passed, numbered on from the

@@ -4,7 +4,7 @@ import java.util.List;
 import org.osgi.annotation.versioning.ConsumerType;
 
 /**
- * Takes part in writers' transactions, as an index or a trigger does. Register it with {@link Store#intercept}.
+ * Takes part in writers' transactions, for as long as it is registered. Register it with {@link Store#intercept}.
  *
  * <p>It is called on the writer's thread, with the writer's locks held, and may read and write through the transaction
  * but not end it. Its own writes are intercepted too, up to 32 levels deep. Empty ancestors that a put creates are not

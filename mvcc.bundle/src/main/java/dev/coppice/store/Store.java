@@ -1,5 +1,6 @@
 package dev.coppice.store;
 
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -20,6 +21,12 @@ import org.osgi.annotation.versioning.ProviderType;
  */
 @ProviderType
 public interface Store extends Tree {
+    /**
+     * Where extensions keep their data, each below a child of its own. Listings, walks and listeners that start at the
+     * root leave it out, and backups include it. No other name directly below the root may start with U+10FFFF.
+     */
+    Fqn HIDDEN = Fqn.of("\uDBFF\uDFFFhidden");
+
     /** Starts a transaction at the level of the setting {@code store.isolation}. */
     Transaction begin();
 
@@ -53,11 +60,60 @@ public interface Store extends Tree {
     /** Runs the work once, on a snapshot of the whole tree. A write in it is an {@link IllegalStateException}. */
     <T extends @Nullable Object> T read(Function<? super Transaction, T> work);
 
+    /** Does {@link #serialize(String, Function)} under the lock {@code default}, with no result. */
+    default void serialize(Consumer<? super Transaction> work) {
+        serialize("default", tx -> {
+            work.accept(tx);
+            return true;
+        });
+    }
+
+    /**
+     * Rehearses the work with no lock and no effect, which draws its data into memory, and then does {@link #compute}
+     * under a named lock. Work under the same lock runs one at a time, so it neither conflicts nor waits for the disk while
+     * others queue. Towards other transactions it is an ordinary serializable one. A failure of the rehearsal is ignored.
+     */
+    <T extends @Nullable Object> T serialize(String lock, Function<? super Transaction, T> work);
+
+    /**
+     * Returns once every commit that any runtime finished before this call is visible here. Does nothing unless the
+     * storage is shared.
+     */
+    void refresh();
+
+    /**
+     * Writes one snapshot of everything to a file, while others go on. The file is replaced only by a complete one.
+     *
+     * @return the number of nodes written
+     * @throws StorageException if the file cannot be written
+     */
+    long backup(Path file);
+
+    /**
+     * Fills an empty store from a backup, which is checked whole before the first write. Nobody else should write
+     * meanwhile. A restore that was cut off is finished by running it again. Nodes get new versions.
+     *
+     * @return the number of nodes read
+     * @throws StorageException if the file cannot be read, or is damaged
+     * @throws StoreException if the store is not empty
+     */
+    long restore(Path file);
+
+    /** Reads everything while others go on, and verifies the checksums, the shape of the tree, and the rules. */
+    CheckReport check();
+
     /** Tells the listener of each later commit that changes the subtree. */
     Registration listen(Fqn subtree, CommitListener listener);
 
     /** Lets the interceptor take part in every later write and commit. */
     Registration intercept(Interceptor interceptor);
+
+    /**
+     * Lets the interceptor enforce the stored {@link Rules} of one kind.
+     *
+     * @throws IllegalStateException if that kind has one already
+     */
+    Registration intercept(String kind, RuleInterceptor interceptor);
 
     /** The open transactions, oldest first. */
     List<TransactionInfo> transactions();

@@ -35,6 +35,12 @@ public interface Transaction extends Tree, AutoCloseable {
      */
     void rollback(Savepoint savepoint);
 
+    /** Has the participant told what becomes of this transaction from this point on. */
+    void enlist(Participant participant);
+
+    /** The rules of the store, for those who implement a {@link RuleInterceptor}. */
+    Rules rules();
+
     /**
      * Makes the writes as durable as configured, and then visible, all at once. The transaction ends whatever the
      * outcome. An interrupt does not disturb a commit that has reached the storage.

@@ -1,5 +1,6 @@
 package dev.coppice.store;
 
+import dev.coppice.item.ItemSpace;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.osgi.annotation.versioning.ProviderType;
@@ -80,4 +81,10 @@ public interface Tree {
      * @throws IllegalArgumentException if {@code to} exists, or lies inside the subtree
      */
     void move(Fqn from, Fqn to);
+
+    /**
+     * Returns a durable item space that is kept below a node, which should have no other use. On the store, each write
+     * commits by itself. On a transaction, writes are part of it, and {@link ItemSpace#commit} commits it.
+     */
+    ItemSpace items(Fqn top);
 }

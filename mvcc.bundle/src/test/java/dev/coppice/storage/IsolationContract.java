@@ -124,7 +124,7 @@ public abstract class IsolationContract {
     @MethodSource("cells")
     void givesTheOutcomeOfItsLevel(String steps, Isolation level, LockStrategy strategy, String outcome) {
         SwappableLockManager locks = new SwappableLockManager(strategy);
-        try (MvccStore store = new MvccStore(open(), locks, Stores.settings())) {
+        try (MvccStore store = new MvccStore(open(), Stores.with(locks), Stores.settings())) {
             assertThat(new Schedule(name -> store, locks, level).run(steps)).isEqualTo(outcome);
         }
     }

@@ -4,6 +4,7 @@ import static dev.coppice.testing.Stores.path;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.coppice.prefetch.Batch;
 import dev.coppice.storage.internal.MemoryStorage;
 import dev.coppice.store.ConflictException;
 import dev.coppice.store.Fqn;
@@ -64,6 +65,11 @@ class SharedStorageTest {
                     members.forEach(Runnable::run);
                 }
             }
+        }
+
+        @Override
+        public boolean isShared() {
+            return true;
         }
 
         @Override

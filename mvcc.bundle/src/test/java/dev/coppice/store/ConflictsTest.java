@@ -26,7 +26,8 @@ class ConflictsTest {
 
     /** With no cache, nothing but the rules for old versions keeps a tombstone in memory. */
     @AutoClose
-    private final MvccStore store = new MvccStore(new MemoryStorage(), locks, Stores.settings("cache.heap=0"));
+    private final MvccStore store =
+            new MvccStore(new MemoryStorage(), Stores.with(locks), Stores.settings("cache.heap=0"));
 
     @Test
     void aNodeThatCameAndWentSinceTheSnapshotStillCountsAsChanged() {

@@ -24,7 +24,7 @@ class ListenersTest {
     private final List<Object> heard = new CopyOnWriteArrayList<>();
 
     @AutoClose
-    private final MvccStore store = new MvccStore(new MemoryStorage(), locks, Stores.settings());
+    private final MvccStore store = new MvccStore(new MemoryStorage(), Stores.with(locks), Stores.settings());
 
     @Test
     void aListenerHearsTheCommittedChangesOfItsSubtree() {

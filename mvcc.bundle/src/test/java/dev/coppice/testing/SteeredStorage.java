@@ -1,5 +1,6 @@
 package dev.coppice.testing;
 
+import dev.coppice.prefetch.Batch;
 import dev.coppice.storage.Commit;
 import dev.coppice.storage.Durability;
 import dev.coppice.storage.Page;
@@ -57,6 +58,11 @@ public final class SteeredStorage implements Storage {
             @Override
             public void follow(Commit commit) {
                 batch.follow(commit);
+            }
+
+            @Override
+            public void skipTo(long commit, Runnable show) {
+                batch.skipTo(commit, show);
             }
 
             @Override

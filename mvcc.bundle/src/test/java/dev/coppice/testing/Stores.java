@@ -1,13 +1,19 @@
 package dev.coppice.testing;
 
+import dev.coppice.cycle.internal.GlobalCycles;
+import dev.coppice.cycle.internal.SwappableCycleManager;
+import dev.coppice.lock.LockManager;
 import dev.coppice.lock.internal.PerNodeLocks;
 import dev.coppice.lock.internal.SwappableLockManager;
+import dev.coppice.prefetch.internal.PooledPrefetch;
+import dev.coppice.prefetch.internal.SwappablePrefetchService;
 import dev.coppice.storage.Commit;
 import dev.coppice.storage.Storage;
 import dev.coppice.storage.internal.MemoryStorage;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
 import dev.coppice.store.Tree;
+import dev.coppice.store.internal.Mechanisms;
 import dev.coppice.store.internal.MvccStore;
 import dev.coppice.store.internal.StoreSettings;
 import java.util.HashMap;
@@ -17,14 +23,23 @@ import java.util.TreeMap;
 
 /** Shorthands for tests of stores and storages. */
 public final class Stores {
+    /** They have threads, and stores do not close them, so all tests share one of each. */
+    public static final SwappableCycleManager CYCLES = new SwappableCycleManager(new GlobalCycles());
+
+    public static final SwappablePrefetchService PREFETCH = new SwappablePrefetchService(new PooledPrefetch());
+
     private Stores() {}
+
+    public static Mechanisms with(LockManager locks) {
+        return new Mechanisms(locks, CYCLES, PREFETCH);
+    }
 
     public static MvccStore inMemory(String... settings) {
         return on(new MemoryStorage(), settings);
     }
 
     public static MvccStore on(Storage storage, String... settings) {
-        return new MvccStore(storage, new SwappableLockManager(new PerNodeLocks()), settings(settings));
+        return new MvccStore(storage, with(new SwappableLockManager(new PerNodeLocks())), settings(settings));
     }
 
     /** Reads settings such as {@code cache.heap=0}. */
@@ -62,6 +77,11 @@ public final class Stores {
 
             @Override
             public void follow(Commit commit) {
+                throw new AssertionError("nobody else commits");
+            }
+
+            @Override
+            public void skipTo(long commit, Runnable show) {
                 throw new AssertionError("nobody else commits");
             }
 

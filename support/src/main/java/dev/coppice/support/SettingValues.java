@@ -28,6 +28,14 @@ public final class SettingValues {
         throw invalid(key, text, "a size such as 512k, 64m or 2g");
     }
 
+    public static long size(String key, String text, long most) {
+        long size = size(key, text);
+        if (size > most) {
+            throw invalid(key, text, "at most " + formatSize(most));
+        }
+        return size;
+    }
+
     /** Spells a size exactly, in the largest unit that divides it. */
     public static String formatSize(long bytes) {
         for (int unit = SIZE_UNITS.length(); unit > 0 && bytes != 0; unit--) {

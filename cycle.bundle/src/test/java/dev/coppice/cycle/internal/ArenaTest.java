@@ -1,5 +1,8 @@
 package dev.coppice.cycle.internal;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.coppice.cycle.Arena;
 import dev.coppice.cycle.CycleLock;
 import dev.coppice.testing.Background;
@@ -18,8 +21,6 @@ import org.junit.jupiter.api.condition.EnabledForJreRange;
 import org.junit.jupiter.api.condition.JRE;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class ArenaTest extends CycleFixture {
     private static final int CAPACITY = 256 << 10;

@@ -1,5 +1,6 @@
 package dev.coppice.lock.internal;
 
+import dev.coppice.lock.RemoteLockTable;
 import java.util.Arrays;
 import java.util.List;
 
@@ -8,8 +9,15 @@ final class Epoch {
     /** Oldest first. All owners lock in this order, so that one key alone cannot deadlock them. */
     final OpenTable[] tables;
 
+    final List<RemoteLockTable> remotes;
+
     Epoch(List<OpenTable> tables) {
         this.tables = tables.toArray(OpenTable[]::new);
+        this.remotes = tables.stream()
+                .map(table -> table.slots)
+                .filter(RemoteLockTable.class::isInstance)
+                .map(RemoteLockTable.class::cast)
+                .toList();
     }
 
     List<OpenTable> tableList() {

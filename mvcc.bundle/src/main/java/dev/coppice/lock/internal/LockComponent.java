@@ -1,9 +1,11 @@
 package dev.coppice.lock.internal;
 
+import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
+import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
+
 import dev.coppice.lock.LockManager;
 import dev.coppice.lock.LockStrategy;
 import dev.coppice.support.SettingValues;
-import java.lang.System.Logger.Level;
 import java.time.Duration;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
@@ -12,14 +14,11 @@ import org.osgi.service.component.annotations.Reference;
 import org.osgi.service.metatype.annotations.AttributeDefinition;
 import org.osgi.service.metatype.annotations.Designate;
 import org.osgi.service.metatype.annotations.ObjectClassDefinition;
-import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
-import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
 
 /** Registers the lock manager. Every reference is dynamic and every setting modifiable, so it is never reactivated. */
 @Component(service = LockManager.class, configurationPid = "dev.coppice.lock", immediate = true)
 @Designate(ocd = LockComponent.Config.class)
 public final class LockComponent extends SwappableLockManager {
-    
 
     @ObjectClassDefinition(name = "Coppice locks")
     @interface Config {
@@ -46,7 +45,8 @@ public final class LockComponent extends SwappableLockManager {
     @Activate
     @Modified
     void configure(Config config) {
-        SettingValues.applyOrWarn("lock", () -> { Duration timeout = SettingValues.duration("lock.timeout", config.timeout());
+        SettingValues.applyOrWarn("lock", () -> {
+            Duration timeout = SettingValues.duration("lock.timeout", config.timeout());
             strategies().select(config.strategy().strip());
             setTimeout(timeout);
         });

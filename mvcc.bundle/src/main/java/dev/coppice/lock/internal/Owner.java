@@ -1,7 +1,10 @@
 package dev.coppice.lock.internal;
 
 import dev.coppice.lock.LockOwner;
+import dev.coppice.lock.LockTimeoutException;
+import dev.coppice.lock.RemoteLockTable;
 import dev.coppice.lock.internal.Holds.Hold;
+import dev.coppice.support.SettingValues;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.HashMap;
@@ -80,6 +83,17 @@ final class Owner implements LockOwner {
     public void cancel() {
         cancelled = true;
         manager.graph.cancel(this);
+        epoch.remotes.forEach(remote -> remote.cancel(this));
+    }
+
+    @Override
+    public boolean isRemote() {
+        return !epoch.remotes.isEmpty();
+    }
+
+    @Override
+    public void checkHeld() {
+        epoch.remotes.forEach(remote -> remote.checkHeld(this));
     }
 
     boolean isCancelled() {
@@ -95,7 +109,13 @@ final class Owner implements LockOwner {
         for (Hold hold = holds.newest(); hold != null; hold = holds.newest()) {
             release(hold);
         }
-        manager.epochs.leave(this);
+        try {
+            if (isRemote()) {
+                epoch.remotes.forEach(remote -> remote.unlockAll(this));
+            }
+        } finally {
+            manager.epochs.leave(this);
+        }
     }
 
     @Override
@@ -120,6 +140,12 @@ final class Owner implements LockOwner {
             long deadline = 0;
             for (; taken < tables.length; taken++) {
                 OpenTable table = tables[taken];
+                if (table.slots instanceof RemoteLockTable remote) {
+                    if (lockRemotely(remote, key, timeout)) {
+                        continue;
+                    }
+                    return false;
+                }
                 Object slot = table.slots.slotOf(key);
                 if (claimAtOnce(table, slot)) {
                     continue;
@@ -139,6 +165,15 @@ final class Owner implements LockOwner {
                 releaseSlots(key, taken);
             }
         }
+    }
+
+    private boolean lockRemotely(RemoteLockTable remote, Object key, @Nullable Duration timeout) {
+        boolean granted = remote.lock(this, key, timeout == null ? Duration.ZERO : timeout, this::isCancelled);
+        if (!granted && timeout != null) {
+            throw new LockTimeoutException(
+                    this + " timed out after " + SettingValues.formatDuration(timeout) + " waiting for " + key);
+        }
+        return granted;
     }
 
     private boolean claimAtOnce(OpenTable table, Object slot) {
@@ -171,7 +206,11 @@ final class Owner implements LockOwner {
         for (int i = tableCount - 1; i >= 0; i--) {
             OpenTable table = epoch.tables[i];
             try {
-                releaseSlot(table, table.slots.slotOf(key));
+                if (!(table.slots instanceof RemoteLockTable remote)) {
+                    releaseSlot(table, table.slots.slotOf(key));
+                } else if (!closed) {
+                    remote.unlock(this, key);
+                }
             } catch (RuntimeException | Error strategyFailure) {
                 // The owner's other locks must still be released.
                 LOG.log(Level.ERROR, "lock strategy '" + table.strategy.name() + "' failed", strategyFailure);

@@ -11,6 +11,12 @@ final class CommitRequest {
     final TreeWriter writer;
     final Thread thread = Thread.currentThread();
 
+    /** The rules that the transaction has been through. */
+    RuleBook.Edition obeyed;
+
+    /** Set when those are out of date, so that it must catch up and try again. */
+    boolean rulesChanged;
+
     /** Set when the transaction must let a starving one go first, and then try again. */
     Precedence.@Nullable Claim yieldTo;
 
@@ -28,6 +34,7 @@ final class CommitRequest {
         this.life = life;
         this.reader = reader;
         this.writer = writer;
+        this.obeyed = writer.interception.catchUp();
     }
 
     /** Returns when the transaction is committed, or throws. */
@@ -36,10 +43,14 @@ final class CommitRequest {
             life.decide(Ending.COMMITTED);
         } else {
             queue.commit(this);
-            while (yieldTo != null) {
-                writer.locks.awaitFree(yieldTo, yieldTo.timeLeft());
-                yieldedTo = yieldTo;
-                yieldTo = null;
+            while (yieldTo != null || rulesChanged) {
+                if (yieldTo != null) {
+                    writer.locks.awaitFree(yieldTo, yieldTo.timeLeft());
+                    yieldedTo = yieldTo;
+                    yieldTo = null;
+                }
+                rulesChanged = false;
+                obeyed = writer.interception.catchUp();
                 queue.commit(this);
             }
         }
@@ -60,6 +71,7 @@ final class CommitRequest {
         failure = cause;
         entry = null;
         yieldTo = null;
+        rulesChanged = false;
         life.revokeCommit();
     }
 

@@ -2,17 +2,18 @@ package dev.coppice.store.internal;
 
 import dev.coppice.storage.Commit;
 import dev.coppice.storage.Storage;
-import java.lang.System.Logger.Level;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The commit stage: check, install unseen, store, publish. Only the leader of the {@link CommitQueue} runs it, so one
  * batch is in flight at a time, and a batch that the storage refuses is simply taken back.
  */
 final class Committer {
-    private static final System.Logger LOG = System.getLogger(Committer.class.getName());
+    private final Engine engine;
+    private final RuleBook rules;
 
     private final Storage storage;
     private final NodeCache cache;
@@ -29,6 +30,8 @@ final class Committer {
     private boolean closed;
 
     Committer(Engine engine) {
+        this.engine = engine;
+        this.rules = engine.rules;
         this.storage = engine.storage;
         this.cache = engine.cache;
         this.history = engine.history;
@@ -38,24 +41,27 @@ final class Committer {
         this.listeners = engine.listeners;
     }
 
-    void commit(List<CommitRequest> requests) {
+    /** Returns what the storage threw, if anything. The requests know of it too. */
+    @Nullable
+    Throwable commit(List<CommitRequest> requests) {
         if (closed) {
             // Closing has ended every transaction, and they will say so.
-            return;
+            return null;
         }
         Batch batch = new Batch(requests);
+        Throwable refusal = null;
         try {
+            rules.publish();
             storage.commit(batch);
             batches += batch.sealed == 0 ? 0 : 1;
             commits += batch.sealed;
         } catch (RuntimeException | Error failure) {
             history.truncate(batch.followedUpTo);
             requests.forEach(request -> request.fail(failure));
-            if (requests.isEmpty()) {
-                LOG.log(Level.WARNING, "cannot follow the shared storage", failure);
-            }
+            refusal = failure;
         }
         tree.publish(history.lastNumber());
+        publishRules();
         batch.followed.forEach(entry -> listeners.enqueue(entry, null));
         for (CommitRequest request : requests) {
             if (request.entry != null) {
@@ -63,6 +69,17 @@ final class Committer {
             }
         }
         pruner.afterCommit();
+        return refusal;
+    }
+
+    private void publishRules() {
+        try {
+            rules.publish();
+        } catch (RuntimeException unreadable) {
+            // The next batch tries again, and fails if it cannot.
+            System.getLogger(Committer.class.getName())
+                    .log(System.Logger.Level.DEBUG, "cannot read the rules", unreadable);
+        }
     }
 
     void close() {
@@ -100,8 +117,20 @@ final class Committer {
                 Version version = new Version(commit.number(), attributes);
                 changes.add(new NodeChange(write.path(), cache.head(write.path()), version));
             }
+            rules.draft(changes);
             followed.add(history.append(changes));
             followedUpTo = commit.number();
+        }
+
+        @Override
+        public void skipTo(long commit, Runnable show) {
+            System.getLogger(Committer.class.getName())
+                    .log(
+                            System.Logger.Level.WARNING,
+                            "fell too far behind the shared storage; listeners do not hear of commits "
+                                    + (followedUpTo + 1) + " to " + commit);
+            engine.skipTo(commit, show);
+            followedUpTo = commit;
         }
 
         @Override
@@ -125,11 +154,16 @@ final class Committer {
             if (request.life.ending() != null || precedence.holdsBack(request)) {
                 return;
             }
+            if (!rules.isLatest(request.obeyed)) {
+                request.rulesChanged = true;
+                return;
+            }
             CommitCheck check = new CommitCheck(cache, history, request);
             Ending conflict = check.findConflict();
             if (conflict != null) {
                 request.life.decide(conflict);
             } else if (request.life.decide(Ending.COMMITTED) && !check.changes().isEmpty()) {
+                rules.draft(check.changes());
                 request.entry = history.append(check.changes());
             }
         }

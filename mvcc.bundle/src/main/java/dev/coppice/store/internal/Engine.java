@@ -1,25 +1,32 @@
 package dev.coppice.store.internal;
 
 import dev.coppice.lock.LockManager;
+import dev.coppice.prefetch.PrefetchService;
 import dev.coppice.storage.Storage;
-import dev.coppice.store.Interceptor;
+import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
+import dev.coppice.store.StorageException;
 import dev.coppice.store.StoreException;
 import dev.coppice.support.Chore;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
 
 /** The parts of one store, which all its transactions share, from opening to closing. */
 final class Engine {
     private static final Duration IDLE_PRUNE = Duration.ofMillis(250);
 
+    private static final Ending FELL_BEHIND = Ending.conflict(Fqn.ROOT, "this runtime fell too far behind the others");
+
     final Storage storage;
     final LockManager lockManager;
+    final PrefetchService prefetch;
+    final RuleBook rules;
     final NodeCache cache;
     final History history;
     final CommittedTree tree;
@@ -28,7 +35,7 @@ final class Engine {
     final OpenTransactions transactions = new OpenTransactions();
     final Precedence precedence = new Precedence();
     final Listeners listeners = new Listeners();
-    final List<Interceptor> interceptors = new CopyOnWriteArrayList<>();
+
     final LongAdder retries = new LongAdder();
 
     private final Committer committer;
@@ -36,15 +43,23 @@ final class Engine {
     private final AtomicBoolean hasNews = new AtomicBoolean();
     private volatile StoreSettings settings;
     private volatile boolean closed;
+    private volatile boolean skipping;
 
-    Engine(Storage storage, LockManager lockManager, StoreSettings settings) {
+    Engine(Storage storage, Mechanisms mechanisms, StoreSettings settings) {
         this.storage = storage;
-        this.lockManager = lockManager;
+        this.lockManager = mechanisms.locks();
+        this.prefetch = mechanisms.prefetch();
         this.settings = settings;
-        this.cache = new NodeCache(storage);
+        this.cache = new NodeCache(new ColdNodes(storage, mechanisms.cycles()));
         this.history = new History(cache, storage.lastCommit());
         this.tree = new CommittedTree(storage, cache, history);
         this.pruner = new Pruner(history, transactions);
+        try {
+            this.rules = new RuleBook(tree);
+        } catch (RuntimeException unreadable) {
+            cache.close();
+            throw unreadable;
+        }
         this.committer = new Committer(this);
         this.commits = new CommitQueue(committer::commit);
         configure(settings);
@@ -58,7 +73,7 @@ final class Engine {
     void configure(StoreSettings next) {
         settings = next;
         storage.setDurability(next.durability());
-        cache.setLimit(next.cacheHeap().bytes());
+        cache.setLimits(next.cacheHeap().bytes(), next.cacheOffHeap());
         pruner.setLimit(next.historyLimit().bytes());
     }
 
@@ -73,7 +88,37 @@ final class Engine {
             life.end(Ending.ROLLED_BACK);
             checkOpen();
         }
+        if (skipping) {
+            life.end(FELL_BEHIND);
+        }
         return life;
+    }
+
+    void refresh() {
+        checkOpen();
+        if (storage.isShared()) {
+            AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
+            commits.runAsLeader(() -> failure.set(committer.commit(List.of())));
+            Throwable cause = failure.get();
+            if (cause != null) {
+                throw new StorageException("cannot follow the shared storage: " + cause.getMessage(), cause);
+            }
+        }
+    }
+
+    /** Jumps over commits that cannot be followed. No transaction is open meanwhile, by the same means as in closing. */
+    void skipTo(long commit, Runnable show) {
+        skipping = true;
+        try {
+            transactions.all().forEach(life -> life.end(FELL_BEHIND));
+            history.skipTo(commit);
+            show.run();
+            cache.forgetAll(commit);
+            tree.publish(commit);
+            rules.redraft();
+        } finally {
+            skipping = false;
+        }
     }
 
     void checkOpen() {
@@ -104,17 +149,13 @@ final class Engine {
         transactions.all().forEach(life -> life.end(Ending.imposed("is rolled back: the store is closed")));
         housekeeper.close();
         commits.runAsLeader(committer::close);
-        try {
-            storage.close();
-        } finally {
-            cache.clear();
-        }
+        cache.close();
     }
 
     /** Does what commits do in passing, for a store that has none. */
     private void keepHouse() {
-        if (hasNews.getAndSet(false)) {
-            commits.runAsLeader(() -> committer.commit(List.of()));
+        if (hasNews.getAndSet(false) && !closed) {
+            refresh();
         }
         if (history.bytes() > 0) {
             commits.runAsLeader(pruner::prune);

@@ -80,6 +80,12 @@ final class History {
         }
     }
 
+    /** Starts afresh at a later commit. There may be no snapshot. */
+    void skipTo(long commit) {
+        prune(lastNumber);
+        lastNumber = commit;
+    }
+
     /** Returns a change after that commit that passes the test, if there is one. */
     @Nullable
     NodeChange findSince(long commit, Predicate<NodeChange> test) {

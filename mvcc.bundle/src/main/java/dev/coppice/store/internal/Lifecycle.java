@@ -2,6 +2,9 @@ package dev.coppice.store.internal;
 
 import dev.coppice.lock.LockOwner;
 import dev.coppice.store.Isolation;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 import java.util.concurrent.atomic.AtomicLongFieldUpdater;
 import java.util.concurrent.atomic.AtomicReferenceFieldUpdater;
@@ -39,6 +42,12 @@ final class Lifecycle {
     int writeCount;
 
     int seat;
+
+    /** Used only during a write, and by whoever releases the locks. */
+    @Nullable
+    Participants participants;
+
+    private volatile @Nullable Set<ReadAhead> scans;
 
     private final OpenTransactions open;
     private volatile long id;
@@ -100,6 +109,19 @@ final class Lifecycle {
         checkOpen();
     }
 
+    /** Has a scan closed when the transaction ends, unless it finishes first. */
+    void adopt(ReadAhead scan) {
+        Set<ReadAhead> open = scans == null ? ConcurrentHashMap.newKeySet() : scans;
+        open.add(scan);
+        scans = open;
+        checkOpen();
+    }
+
+    void finish(ReadAhead scan) {
+        scan.close();
+        Objects.requireNonNull(scans).remove(scan);
+    }
+
     void startWriting() {
         checkOpen();
         if (!STATE.compareAndSet(this, IDLE, WRITING)) {
@@ -145,6 +167,13 @@ final class Lifecycle {
         LockOwner owner = locks;
         if (owner != null) {
             owner.close();
+        }
+        Set<ReadAhead> unfinished = scans;
+        if (unfinished != null) {
+            unfinished.forEach(ReadAhead::close);
+        }
+        if (participants != null) {
+            participants.end(false);
         }
         return true;
     }

@@ -4,6 +4,7 @@ import dev.coppice.store.Change;
 import dev.coppice.store.CommitListener;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Registration;
+import dev.coppice.store.Store;
 import dev.coppice.store.StoreException;
 import dev.coppice.store.WaitException;
 import dev.coppice.support.Threads;
@@ -42,7 +43,8 @@ final class Listeners {
         }
 
         boolean covers(Change change) {
-            return change.path().startsWith(subtree);
+            return change.path().startsWith(subtree)
+                    && !(subtree.isRoot() && change.path().startsWith(Store.HIDDEN));
         }
 
         @Override

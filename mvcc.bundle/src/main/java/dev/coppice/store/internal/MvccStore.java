@@ -2,39 +2,47 @@ package dev.coppice.store.internal;
 
 import static dev.coppice.store.Isolation.READ_COMMITTED;
 
-import dev.coppice.lock.LockManager;
 import dev.coppice.storage.Storage;
+import dev.coppice.store.CheckReport;
 import dev.coppice.store.CommitListener;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Interceptor;
 import dev.coppice.store.Isolation;
 import dev.coppice.store.Node;
 import dev.coppice.store.Registration;
+import dev.coppice.store.RuleInterceptor;
 import dev.coppice.store.Store;
 import dev.coppice.store.Transaction;
 import dev.coppice.store.TransactionInfo;
+import java.nio.file.Path;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The store as its users see it. It owns its storage, and closes it. */
 public final class MvccStore extends View implements Store, AutoCloseable {
+    private record NamedLock(String name) {
+        @Override
+        public String toString() {
+            return "the lock '" + name + "'";
+        }
+    }
+
     private final Engine engine;
     private final CommittedTree tree;
     private final Map<String, String> origin;
 
-    public MvccStore(Storage storage, LockManager locks, StoreSettings settings) {
-        this(storage, locks, settings, Map.of());
+    public MvccStore(Storage storage, Mechanisms mechanisms, StoreSettings settings) {
+        this(storage, mechanisms, settings, Map.of());
     }
 
     /** Takes also the settings by which the storage was chosen, to list among its own. */
-    MvccStore(Storage storage, LockManager locks, StoreSettings settings, Map<String, String> origin) {
-        this.engine = new Engine(storage, locks, settings);
+    public MvccStore(Storage storage, Mechanisms mechanisms, StoreSettings settings, Map<String, String> origin) {
+        this.engine = new Engine(storage, mechanisms, settings);
         this.tree = engine.tree;
         this.origin = origin;
     }
@@ -59,7 +67,7 @@ public final class MvccStore extends View implements Store, AutoCloseable {
 
     @Override
     Slice scan(Range range, int limit) {
-        try (MvccTransaction tx = new MvccTransaction(engine, READ_COMMITTED, 0, true)) {
+        try (MvccTransaction tx = new MvccTransaction(engine, READ_COMMITTED, 0, MvccTransaction.Purpose.READING)) {
             return tx.scan(range, limit);
         }
     }
@@ -101,7 +109,8 @@ public final class MvccStore extends View implements Store, AutoCloseable {
 
     @Override
     public Transaction begin(Isolation isolation) {
-        return new MvccTransaction(engine, Objects.requireNonNull(isolation, "isolation"), 0, false);
+        return new MvccTransaction(
+                engine, Objects.requireNonNull(isolation, "isolation"), 0, MvccTransaction.Purpose.WORK);
     }
 
     @Override
@@ -111,9 +120,45 @@ public final class MvccStore extends View implements Store, AutoCloseable {
 
     @Override
     public <T extends @Nullable Object> T read(Function<? super Transaction, T> work) {
-        try (Transaction tx = new MvccTransaction(engine, Isolation.REPEATABLE_READ, 0, true)) {
+        try (Transaction tx =
+                new MvccTransaction(engine, Isolation.REPEATABLE_READ, 0, MvccTransaction.Purpose.READING)) {
             return work.apply(tx);
         }
+    }
+
+    @Override
+    public <T extends @Nullable Object> T serialize(String lock, Function<? super Transaction, T> work) {
+        List<NamedLock> key = List.of(new NamedLock(Objects.requireNonNull(lock, "lock")));
+        try (Rehearsal rehearsal = new Rehearsal(engine)) {
+            rehearsal.run(work);
+            return new RetriedWork<T>(engine, Isolation.SERIALIZABLE, work)
+                    .startingWith(tx -> {
+                        // As one of the transaction's own locks, so that a deadlock through it is found.
+                        tx.writer().lockAhead(key);
+                        tx.reader.shareScansWith(rehearsal);
+                    })
+                    .run();
+        }
+    }
+
+    @Override
+    public void refresh() {
+        engine.refresh();
+    }
+
+    @Override
+    public long backup(Path file) {
+        return new Maintenance(engine, this).backup(file);
+    }
+
+    @Override
+    public long restore(Path file) {
+        return new Maintenance(engine, this).restore(file);
+    }
+
+    @Override
+    public CheckReport check() {
+        return new Maintenance(engine, this).check();
     }
 
     @Override
@@ -126,13 +171,13 @@ public final class MvccStore extends View implements Store, AutoCloseable {
     @Override
     public Registration intercept(Interceptor interceptor) {
         engine.checkOpen();
-        engine.interceptors.add(Objects.requireNonNull(interceptor, "interceptor"));
-        AtomicBoolean closed = new AtomicBoolean();
-        return () -> {
-            if (!closed.getAndSet(true)) {
-                engine.interceptors.remove(interceptor);
-            }
-        };
+        return engine.rules.add(Objects.requireNonNull(interceptor, "interceptor"));
+    }
+
+    @Override
+    public Registration intercept(String kind, RuleInterceptor interceptor) {
+        engine.checkOpen();
+        return engine.rules.add(kind, Objects.requireNonNull(interceptor, "interceptor"));
     }
 
     @Override

@@ -3,6 +3,8 @@ package dev.coppice.store.internal;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
 import dev.coppice.store.Node;
+import dev.coppice.store.Participant;
+import dev.coppice.store.Rules;
 import dev.coppice.store.Savepoint;
 import dev.coppice.store.Transaction;
 import dev.coppice.store.internal.Slice.Row;
@@ -11,24 +13,31 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Lays the copies of a {@link TreeWriter} over what a {@link TreeReader} finds. */
 final class MvccTransaction extends View implements Transaction {
+    enum Purpose {
+        WORK,
+        READING,
+        REHEARSAL
+    }
+
     final Lifecycle life;
     final TreeReader reader;
 
     private final Engine engine;
     private final int priority;
-    private final boolean readOnly;
+    private final Purpose purpose;
 
     /** Made at the first write, so that readers allocate none of it. */
     private @Nullable TreeWriter writer;
 
-    MvccTransaction(Engine engine, Isolation isolation, int priority, boolean readOnly) {
+    MvccTransaction(Engine engine, Isolation isolation, int priority, Purpose purpose) {
         this.engine = engine;
         this.priority = priority;
-        this.readOnly = readOnly;
+        this.purpose = purpose;
         this.life = engine.join(isolation == Isolation.READ_UNCOMMITTED ? Isolation.READ_COMMITTED : isolation);
         this.reader = new TreeReader(engine.tree, life);
     }
@@ -69,7 +78,39 @@ final class MvccTransaction extends View implements Transaction {
     @Override
     Slice scan(Range range, int limit) {
         life.checkOpen();
-        Slice committed = reader.scan(range, limit);
+        return withOwnWrites(range, reader.scan(range, limit));
+    }
+
+    @Override
+    Function<Range, Slice> longScan(int limit) {
+        return !reader.mayReadAhead()
+                ? super.longScan(limit)
+                : new Function<>() {
+                    private @Nullable ReadAhead pages;
+
+                    @Override
+                    public Slice apply(Range rest) {
+                        life.checkOpen();
+                        if (pages == null) {
+                            pages = new ReadAhead(engine, rest, limit, reader.snapshot());
+                            life.adopt(pages);
+                        }
+                        Slice slice;
+                        try {
+                            slice = pages.next();
+                        } finally {
+                            // The end of the transaction closes the pages, and is the better explanation.
+                            life.checkOpen();
+                        }
+                        if (slice.rest() == null) {
+                            life.finish(pages);
+                        }
+                        return withOwnWrites(rest, reader.accept(rest, slice));
+                    }
+                };
+    }
+
+    private Slice withOwnWrites(Range range, Slice committed) {
         if (writer == null) {
             return committed;
         }
@@ -134,9 +175,38 @@ final class MvccTransaction extends View implements Transaction {
     }
 
     @Override
+    public void enlist(Participant participant) {
+        writer().operations.enlist(Objects.requireNonNull(participant, "participant"));
+    }
+
+    @Override
+    public Rules rules() {
+        life.checkOpen();
+        return new Rules() {
+            @Override
+            public void put(String kind, String name, Fqn parent) {
+                writer().interception.put(kind, name, parent);
+            }
+
+            @Override
+            public void remove(String kind, String name) {
+                writer().interception.remove(kind, name);
+            }
+
+            @Override
+            public boolean hasSeenAllWrites(String kind, String name) {
+                return Interception.has(engine.rules.inForce(), kind, name)
+                        && (writer == null || writer.interception.hasFollowed(kind, name));
+            }
+        };
+    }
+
+    @Override
     public void commit() {
-        if (writer != null) {
-            writer.operations.commit(new CommitRequest(life, reader, writer));
+        if (isRehearsal()) {
+            rollback();
+        } else if (writer != null) {
+            writer.operations.commit();
         } else if (!life.end(Ending.COMMITTED)) {
             life.checkOpen();
         }
@@ -154,10 +224,14 @@ final class MvccTransaction extends View implements Transaction {
         return life.toString();
     }
 
+    boolean isRehearsal() {
+        return purpose == Purpose.REHEARSAL;
+    }
+
     TreeWriter writer() {
         life.checkOpen();
         if (writer == null) {
-            if (readOnly) {
+            if (purpose == Purpose.READING) {
                 throw new IllegalStateException("Store.read cannot write; use Store.update");
             }
             engine.listeners.awaitRoom();

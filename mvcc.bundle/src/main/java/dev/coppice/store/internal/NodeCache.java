@@ -1,7 +1,5 @@
 package dev.coppice.store.internal;
 
-import dev.coppice.storage.Storage;
-import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
 import java.util.Collections;
 import java.util.Iterator;
@@ -39,7 +37,7 @@ final class NodeCache {
         boolean used;
     }
 
-    private final Storage storage;
+    private final ColdNodes cold;
     private final ConcurrentHashMap<Fqn, Slot> slots = new ConcurrentHashMap<>();
     private final AtomicLong bytes = new AtomicLong();
     private final LongAdder misses = new LongAdder();
@@ -51,12 +49,13 @@ final class NodeCache {
 
     private Iterator<Map.Entry<Fqn, Slot>> hand = Collections.emptyIterator();
 
-    NodeCache(Storage storage) {
-        this.storage = storage;
+    NodeCache(ColdNodes cold) {
+        this.cold = cold;
     }
 
-    void setLimit(long limit) {
-        this.limit = limit;
+    void setLimits(long heapBytes, long offHeapBytes) {
+        limit = heapBytes;
+        asEvictor(() -> cold.resize(offHeapBytes));
         trim();
     }
 
@@ -119,10 +118,40 @@ final class NodeCache {
         statistics.put("cache.bytes", bytes.get());
         statistics.put("cache.limit.bytes", limit);
         statistics.put("cache.misses", misses.sum());
+        cold.addStatistics(statistics);
     }
 
-    void clear() {
-        slots.clear();
+    /** Forgets every node, as if all had changed in that commit. No version may have a past. */
+    void forgetAll(long commit) {
+        asEvictor(() -> {
+            newestEvicted = commit;
+            cold.clear();
+            slots.forEach((path, slot) -> {
+                Version head = slot.getAndSet(EVICTED);
+                slots.remove(path, slot);
+                if (head != null && head != EVICTED) {
+                    bytes.addAndGet(-weight(path, head));
+                }
+            });
+        });
+    }
+
+    void close() {
+        asEvictor(cold::stop);
+        try {
+            cold.close();
+        } finally {
+            slots.clear();
+        }
+    }
+
+    private void asEvictor(Runnable step) {
+        sweeping.lock();
+        try {
+            step.run();
+        } finally {
+            sweeping.unlock();
+        }
     }
 
     private Version load(Fqn path) {
@@ -147,8 +176,7 @@ final class NodeCache {
             misses.increment();
             Version loaded = EVICTED;
             try {
-                StoredNode node = storage.read(path);
-                loaded = node == null ? Version.unstored(path) : new Version(node.version(), node.attributes());
+                loaded = cold.read(path);
             } finally {
                 // After a failed read this marks the slot, so that failures leave nothing behind.
                 Version winner = slot.compareAndExchange(null, loaded);
@@ -200,6 +228,7 @@ final class NodeCache {
         if (head.commit > newestEvicted) {
             newestEvicted = head.commit;
         }
+        cold.offer(path, head);
         if (!slot.compareAndSet(head, EVICTED)) {
             return false;
         }

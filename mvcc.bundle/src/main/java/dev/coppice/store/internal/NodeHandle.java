@@ -1,5 +1,6 @@
 package dev.coppice.store.internal;
 
+import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
 import dev.coppice.store.Nodes;
@@ -124,6 +125,10 @@ final class NodeHandle implements Node {
     @Override
     public String toString() {
         return path.toString();
+    }
+
+    StoredNode toStored() {
+        return new StoredNode(path, version(), requiredAttributes());
     }
 
     private Version current() {

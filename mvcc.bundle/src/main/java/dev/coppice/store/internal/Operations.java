@@ -1,7 +1,7 @@
 package dev.coppice.store.internal;
 
 import dev.coppice.store.Change;
-import dev.coppice.store.Interceptor;
+import dev.coppice.store.Participant;
 import dev.coppice.store.Savepoint;
 import dev.coppice.store.StoreException;
 import java.util.ArrayList;
@@ -17,6 +17,7 @@ final class Operations {
     private final MvccTransaction transaction;
     private final Lifecycle life;
     private final WriteSet writes;
+    private final Interception interception;
 
     /** Set during an operation. Tells an interceptor's call from that of a second thread. */
     private @Nullable Thread running;
@@ -26,10 +27,11 @@ final class Operations {
     /** The undo mark before which an interceptor may not roll back. */
     private int floor;
 
-    /** What the innermost operation has changed, or null if no interceptor wants to know. */
+    /** What the innermost operation has changed that some interceptor wants to know, if anything. */
     private @Nullable List<Change> changes;
 
-    Operations(Engine engine, MvccTransaction transaction, WriteSet writes) {
+    Operations(Engine engine, MvccTransaction transaction, WriteSet writes, Interception interception) {
+        this.interception = interception;
         this.engine = engine;
         this.transaction = transaction;
         this.life = transaction.life;
@@ -43,13 +45,11 @@ final class Operations {
         List<Change> outerChanges = changes;
         boolean complete = false;
         try {
-            List<Interceptor> interceptors = engine.interceptors;
-            List<Change> made = interceptors.isEmpty() ? null : new ArrayList<>();
-            changes = made;
+            changes = null;
             boolean result = operation.getAsBoolean();
-            if (made != null) {
+            if (changes != null) {
                 floor = writes.mark();
-                made.forEach(change -> interceptors.forEach(each -> each.afterWrite(transaction, change)));
+                interception.afterWrite(changes);
             }
             life.checkOpen();
             complete = true;
@@ -65,7 +65,8 @@ final class Operations {
     }
 
     void changed(Copy before, Copy after) {
-        if (changes != null) {
+        if (interception.wants(after.path())) {
+            changes = changes == null ? new ArrayList<>() : changes;
             changes.add(new NodeChange(after.path(), before.state(), after.state()));
         }
     }
@@ -79,24 +80,44 @@ final class Operations {
         }
     }
 
-    void commit(CommitRequest request) {
+    void enlist(Participant participant) {
+        run(() -> {
+            Participants participants = life.participants == null ? new Participants() : life.participants;
+            life.participants = participants;
+            participants.add(participant);
+            writes.onUndo(participants::undoLast);
+            return true;
+        });
+    }
+
+    void commit() {
         if (running == Thread.currentThread()) {
             throw new IllegalStateException("an interceptor cannot commit the transaction that called it");
         }
         enter();
+        CommitRequest request = null;
         try {
-            List<Change> net = engine.interceptors.isEmpty() ? List.of() : writes.netChanges();
-            if (!net.isEmpty()) {
-                floor = writes.mark();
-                engine.interceptors.forEach(each -> each.beforeCommit(transaction, net));
+            floor = writes.mark();
+            interception.beforeCommit();
+            request = new CommitRequest(life, transaction.reader, transaction.writer());
+            if (life.participants != null) {
+                life.participants.beforeCommit();
             }
             request.submitTo(engine.commits);
         } finally {
             if (life.ending() == null) {
                 life.decide(Ending.ROLLED_BACK);
             }
+            // They hear last, when the listeners may go on too, since they may well start transactions.
+            Participants participants = life.participants;
+            life.participants = null;
             exit();
-            request.locksReleased();
+            if (request != null) {
+                request.locksReleased();
+            }
+            if (participants != null) {
+                participants.end(Ending.COMMITTED.equals(life.ending()));
+            }
         }
     }
 

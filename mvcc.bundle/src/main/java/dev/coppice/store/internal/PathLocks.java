@@ -2,7 +2,7 @@ package dev.coppice.store.internal;
 
 import dev.coppice.lock.DeadlockException;
 import dev.coppice.lock.LockException;
-import dev.coppice.lock.LockManager;
+import dev.coppice.lock.LockLostException;
 import dev.coppice.lock.LockOwner;
 import dev.coppice.lock.LockTimeoutException;
 import dev.coppice.store.Fqn;
@@ -13,20 +13,26 @@ import org.jspecify.annotations.Nullable;
 
 /** The lock stage of a write: takes a transaction's locks, and reports failures in the store's terms. */
 final class PathLocks {
-    private final LockManager manager;
+    private final Engine engine;
     private final Lifecycle life;
     private final int priority;
     private @Nullable LockOwner owner;
 
-    PathLocks(LockManager manager, Lifecycle life, int priority) {
-        this.manager = manager;
+    PathLocks(Engine engine, Lifecycle life, int priority) {
+        this.engine = engine;
         this.life = life;
         this.priority = priority;
     }
 
     void lock(Object key) {
         try {
-            owner().lock(key);
+            LockOwner locks = owner();
+            boolean elsewhereBefore = locks.isRemote() && !locks.holds(key);
+            locks.lock(key);
+            if (elsewhereBefore) {
+                // The last holder may have been another runtime, whose commit this one has to see.
+                engine.refresh();
+            }
         } catch (LockException failure) {
             throw translate(failure, key);
         }
@@ -46,7 +52,7 @@ final class PathLocks {
 
     private LockOwner owner() {
         if (owner == null) {
-            owner = manager.newOwner(life, priority);
+            owner = engine.lockManager.newOwner(life, priority);
             life.adopt(owner);
         }
         return owner;
@@ -54,7 +60,7 @@ final class PathLocks {
 
     private StoreException translate(LockException failure, Object key) {
         String message = String.valueOf(failure.getMessage());
-        if (failure instanceof DeadlockException) {
+        if (failure instanceof DeadlockException || failure instanceof LockLostException) {
             life.decide(Ending.conflict(key instanceof Fqn path ? path : Fqn.ROOT, message));
         }
         Ending ending = life.ending();

@@ -4,11 +4,15 @@ import static dev.coppice.store.Tree.MAX_DEPTH;
 import static dev.coppice.store.Tree.MAX_NAME_LENGTH;
 
 import dev.coppice.store.Fqn;
+import dev.coppice.store.Store;
 
 /** The limits on stored paths, and what a path costs in memory. */
 final class Paths {
     /** A path object, its string and the string's array. */
     private static final int STEP_OVERHEAD = 72;
+
+    /** The last code point, which is no character. Names at the top that start with it sort after all of the users'. */
+    static final String RESERVED = Store.HIDDEN.name().substring(0, 2);
 
     private Paths() {}
 
@@ -18,6 +22,9 @@ final class Paths {
                     "a path may be " + MAX_DEPTH + " names deep, and this one has " + path.depth());
         }
         for (Fqn step = path; !step.isRoot(); step = step.parent()) {
+            if (step.depth() == 1 && step.name().startsWith(RESERVED) && !step.equals(Store.HIDDEN)) {
+                throw new IllegalArgumentException("a name directly below the root may not start with U+10FFFF");
+            }
             if (step.name().length() > MAX_NAME_LENGTH) {
                 throw new IllegalArgumentException("a name may have " + MAX_NAME_LENGTH + " characters, and '"
                         + step.name().substring(0, 20) + "...' has "

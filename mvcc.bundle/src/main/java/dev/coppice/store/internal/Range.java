@@ -14,16 +14,21 @@ record Range(Fqn from, Fqn to) {
 
     static Range children(Fqn parent, @Nullable String from, @Nullable String to) {
         Range all = level(parent, parent.depth() + 1);
-        return new Range(from == null ? all.from : parent.child(from), to == null ? all.to : parent.child(to));
+        return new Range(
+                from == null ? all.from : parent.child(from),
+                to == null || Storage.ORDER.compare(parent.child(to), all.to) > 0 ? all.to : parent.child(to));
     }
 
-    /** The descendants of {@code top} at one depth. */
+    /** The descendants of {@code top} at one depth. Those of the root end where the hidden ones start. */
     static Range level(Fqn top, int depth) {
         // No name lies between a name and itself followed by U+0000.
-        Fqn end = top.isRoot()
-                ? firstBelow(top, depth + 1)
-                : firstBelow(top.parent().child(top.name() + '\0'), depth);
+        Fqn end = firstBelow(
+                top.isRoot() ? top.child(Paths.RESERVED) : top.parent().child(top.name() + '\0'), depth);
         return new Range(firstBelow(top, depth), end);
+    }
+
+    boolean contains(Fqn path) {
+        return Storage.ORDER.compare(from, path) <= 0 && Storage.ORDER.compare(path, to) < 0;
     }
 
     boolean isEmpty() {

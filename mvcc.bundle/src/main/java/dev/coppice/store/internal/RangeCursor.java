@@ -5,6 +5,7 @@ import dev.coppice.store.Node;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Iterates over a range in pages, which start small for those who stop early and grow for those who do not. */
@@ -16,6 +17,7 @@ final class RangeCursor implements Iterator<Node> {
     private Slice slice;
     private int position;
     private int pageSize = FIRST_PAGE;
+    private @Nullable Function<Range, Slice> longScan;
 
     RangeCursor(View view, Range range) {
         this.view = view;
@@ -30,7 +32,10 @@ final class RangeCursor implements Iterator<Node> {
             if (rest == null) {
                 return null;
             }
-            slice = view.scan(rest, pageSize);
+            if (pageSize == LARGEST_PAGE && longScan == null) {
+                longScan = view.longScan(LARGEST_PAGE);
+            }
+            slice = longScan == null ? view.scan(rest, pageSize) : longScan.apply(rest);
             position = 0;
             pageSize = Math.min(LARGEST_PAGE, pageSize * 2);
         }

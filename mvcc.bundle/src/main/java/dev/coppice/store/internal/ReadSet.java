@@ -23,7 +23,10 @@ final class ReadSet {
     void add(Fqn path) {
         if (paths.add(path) && paths.size() > LIMIT) {
             for (Fqn each : paths) {
-                add(each.isRoot() ? new Range(each, each.child("")) : Range.children(each.parent(), null, null));
+                add(
+                        each.depth() <= 1
+                                ? new Range(Fqn.ROOT, Fqn.of("", ""))
+                                : Range.children(each.parent(), null, null));
             }
             paths.clear();
         }

@@ -10,6 +10,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +33,7 @@ final class RetriedWork<T extends @Nullable Object> {
     private Set<Fqn> contested = Set.of();
 
     private int losses;
+    private Consumer<MvccTransaction> prologue = tx -> {};
 
     RetriedWork(Engine engine, Isolation isolation, Function<? super Transaction, T> work) {
         this.engine = engine;
@@ -39,11 +41,17 @@ final class RetriedWork<T extends @Nullable Object> {
         this.work = work;
     }
 
+    /** Has a step run at the start of each attempt, before the snapshot is taken. */
+    RetriedWork<T> startingWith(Consumer<MvccTransaction> step) {
+        prologue = step;
+        return this;
+    }
+
     T run() {
         while (true) {
             boolean favoured = losses >= LOSSES_BEFORE_PRECEDENCE && awaitTurn();
-            try (MvccTransaction tx =
-                    new MvccTransaction(engine, isolation, favoured ? Integer.MAX_VALUE : losses, false)) {
+            try (MvccTransaction tx = new MvccTransaction(
+                    engine, isolation, favoured ? Integer.MAX_VALUE : losses, MvccTransaction.Purpose.WORK)) {
                 Precedence.Claim claim = favoured ? new Precedence.Claim(tx.life) : null;
                 try {
                     return attempt(tx, claim);
@@ -66,6 +74,7 @@ final class RetriedWork<T extends @Nullable Object> {
     }
 
     private T attempt(MvccTransaction tx, Precedence.@Nullable Claim claim) {
+        prologue.accept(tx);
         if (!contested.isEmpty()) {
             tx.writer().lockAhead(contested);
         }

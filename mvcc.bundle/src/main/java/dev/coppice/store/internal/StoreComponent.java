@@ -3,7 +3,9 @@ package dev.coppice.store.internal;
 import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
 import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
 
+import dev.coppice.cycle.CycleManager;
 import dev.coppice.lock.LockManager;
+import dev.coppice.prefetch.PrefetchService;
 import dev.coppice.storage.Storage;
 import dev.coppice.storage.StorageProvider;
 import dev.coppice.store.Store;
@@ -47,7 +49,7 @@ public final class StoreComponent {
             StorageProvider provider, Path folder, MvccStore store, ServiceRegistration<Store> service) {}
 
     private final BundleContext context;
-    private final LockManager locks;
+    private final Mechanisms mechanisms;
 
     /** Guards the fields below, and is held while the store opens or closes. */
     private final ReentrantLock mutex = new ReentrantLock();
@@ -57,9 +59,13 @@ public final class StoreComponent {
     private @Nullable Running running;
 
     @Activate
-    public StoreComponent(BundleContext context, @Reference LockManager locks) {
+    public StoreComponent(
+            BundleContext context,
+            @Reference LockManager locks,
+            @Reference CycleManager cycles,
+            @Reference PrefetchService prefetch) {
         this.context = context;
-        this.locks = locks;
+        this.mechanisms = new Mechanisms(locks, cycles, prefetch);
     }
 
     @Reference(cardinality = MULTIPLE, policy = DYNAMIC)
@@ -137,9 +143,8 @@ public final class StoreComponent {
         AutoCloseable opened = () -> {};
         try {
             Storage storage = provider.open(next.folder);
-            opened = storage;
             Map<String, String> origin = Map.of("store.storage", next.storage, "store.folder", next.folder.toString());
-            MvccStore store = new MvccStore(storage, locks, next.settings, origin);
+            MvccStore store = new MvccStore(storage, mechanisms, next.settings, origin);
             opened = store;
             running = new Running(provider, next.folder, store, context.registerService(Store.class, store, null));
         } catch (RuntimeException | LinkageError failure) {

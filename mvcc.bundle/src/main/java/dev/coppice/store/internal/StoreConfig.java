@@ -39,6 +39,9 @@ import org.osgi.service.metatype.annotations.Option;
     @AttributeDefinition(description = "The size of the node cache, such as 64m")
     String cache_heap() default StoreSettings.AUTO;
 
+    @AttributeDefinition(description = "The size of a second tier of the cache, outside the heap")
+    String cache_offHeap() default "0";
+
     @AttributeDefinition(description = "The memory for old versions, past which the oldest snapshot is ended")
     String historyLimit() default StoreSettings.AUTO;
 

@@ -14,9 +14,12 @@ public record StoreSettings(
         boolean acceptWriteSkew,
         Durability durability,
         Size cacheHeap,
+        long cacheOffHeap,
         Size historyLimit,
         Size transactionLimit) {
     static final String AUTO = "auto";
+
+    private static final long MAX_OFF_HEAP = 512L << 30;
 
     /** A number of bytes, which was either given or derived from the size of the heap. */
     public record Size(long bytes, boolean automatic) {
@@ -42,6 +45,7 @@ public record StoreSettings(
                 Durability.valueOf(SettingValues.choice("store.durability", durability, List.of("sync", "write"))
                         .toUpperCase(Locale.ROOT)),
                 size(values, "cache.heap", shareOfHeap(6, 256)),
+                SettingValues.size("store.cache.offHeap", values.getOrDefault("cache.offHeap", "0"), MAX_OFF_HEAP),
                 size(values, "historyLimit", shareOfHeap(8, 1024)),
                 size(values, "transactionLimit", shareOfHeap(4, 2048)));
     }
@@ -52,6 +56,7 @@ public record StoreSettings(
         values.put("store.writeSkew", acceptWriteSkew ? "accept" : "reject");
         values.put("store.durability", durability.name().toLowerCase(Locale.ROOT));
         values.put("store.cache.heap", cacheHeap.toString());
+        values.put("store.cache.offHeap", SettingValues.formatSize(cacheOffHeap));
         values.put("store.historyLimit", historyLimit.toString());
         values.put("store.transactionLimit", transactionLimit.toString());
         return values;

@@ -12,6 +12,7 @@ final class TreeReader {
     private final Lifecycle life;
     private final @Nullable ReadSet reads;
     private long snapshot = NO_SNAPSHOT;
+    private @Nullable Rehearsal rehearsal;
 
     /** The commit as of which the first removed subtree was listed. */
     private long removalsListedAt = NO_SNAPSHOT;
@@ -67,12 +68,27 @@ final class TreeReader {
     Slice scan(Range range, int limit) {
         Slice slice;
         try {
-            slice = tree.scan(range, limit, usesSnapshot() ? snapshot() : life.pin(tree));
+            long commit = usesSnapshot() ? snapshot() : life.pin(tree);
+            slice = rehearsal == null ? tree.scan(range, limit, commit) : rehearsal.scan(range, limit, commit);
         } finally {
             if (!usesSnapshot() && removalsListedAt == NO_SNAPSHOT) {
                 life.unpin();
             }
         }
+        return accept(range, slice);
+    }
+
+    void shareScansWith(Rehearsal shared) {
+        rehearsal = shared;
+    }
+
+    /** Without a snapshot, a page that was read early would be stale. */
+    boolean mayReadAhead() {
+        return usesSnapshot() && rehearsal == null;
+    }
+
+    /** Counts a page as read. */
+    Slice accept(Range range, Slice slice) {
         life.checkOpen();
         if (reads != null) {
             reads.add(slice.covered(range));

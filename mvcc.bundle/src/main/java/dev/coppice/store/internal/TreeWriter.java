@@ -21,6 +21,7 @@ final class TreeWriter {
     final WriteSet writes;
     final PathLocks locks;
     final Operations operations;
+    final Interception interception;
 
     /** Whether writing a node that has changed since the snapshot is a conflict. */
     final boolean strict;
@@ -35,10 +36,11 @@ final class TreeWriter {
         this.transaction = transaction;
         this.reader = transaction.reader;
         this.writes = new WriteSet(settings.transactionLimit().bytes());
-        this.locks = new PathLocks(engine.lockManager, transaction.life, priority);
-        this.operations = new Operations(engine, transaction, writes);
+        this.locks = new PathLocks(engine, transaction.life, priority);
+        this.interception = new Interception(engine.rules, transaction, writes);
+        this.operations = new Operations(engine, transaction, writes, interception);
         this.strict = transaction.isolation() == Isolation.SERIALIZABLE
-                || (reader.usesSnapshot() && !settings.acceptWriteSkew());
+                || (reader.usesSnapshot() && !settings.acceptWriteSkew() && !transaction.isRehearsal());
     }
 
     /** Takes locks without taking the snapshot. */
@@ -87,6 +89,18 @@ final class TreeWriter {
             throw new IllegalArgumentException("the root cannot be removed; remove its children");
         }
         return operations.run(() -> !removeSubtree(path).isEmpty());
+    }
+
+    /** Removes a node that never has children, with no scan for them. */
+    void removeLeaf(Fqn path) {
+        operations.run(() -> {
+            Copy copy = inspect(path);
+            if (copy.state().exists()) {
+                reader.beforeRemoval();
+                write(copy, null);
+            }
+            return true;
+        });
     }
 
     void move(Fqn from, Fqn to) {
@@ -150,7 +164,9 @@ final class TreeWriter {
             return own;
         }
         long snapshot = reader.snapshot();
-        locks.lock(path);
+        if (!transaction.isRehearsal()) {
+            locks.lock(path);
+        }
         long copiedAt = tree.published();
         Version latest = tree.latest(path);
         if (strict && latest.commit > snapshot) {

@@ -1,8 +1,10 @@
 package dev.coppice.store.internal;
 
+import dev.coppice.item.ItemSpace;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Nodes;
 import dev.coppice.store.Tree;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** What handles and cursors read through: the store, or one transaction. */
@@ -22,6 +24,16 @@ abstract class View implements Tree {
     public final Nodes children(Fqn parent, @Nullable String from, @Nullable String to) {
         Range range = Range.children(parent, from, to);
         return () -> new RangeCursor(this, range);
+    }
+
+    /** Returns what reads the rest of a long scan, page by page. */
+    Function<Range, Slice> longScan(int limit) {
+        return range -> scan(range, limit);
+    }
+
+    @Override
+    public final ItemSpace items(Fqn top) {
+        return new StoredItems(this, top);
     }
 
     @Override

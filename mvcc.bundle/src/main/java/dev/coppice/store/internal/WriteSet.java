@@ -17,7 +17,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A transaction's copies, with the means to undo an operation or go back to a savepoint. */
 final class WriteSet {
-    private record Undo(Fqn path, @Nullable Copy previous) {}
+    /** Puts a path's previous copy back, or else runs an action. */
+    private record Undo(
+            Fqn path, @Nullable Copy previous, @Nullable Runnable action) {}
 
     private static final class Mark implements Savepoint {
         final int undoSize;
@@ -66,9 +68,13 @@ final class WriteSet {
     }
 
     void put(Copy copy) {
-        undo.add(new Undo(copy.path(), set(copy.path(), copy)));
+        undo.add(new Undo(copy.path(), set(copy.path(), copy), null));
         bytes += copy.weight();
         checkRoomFor(0);
+    }
+
+    void onUndo(Runnable action) {
+        undo.add(new Undo(Fqn.ROOT, null, action));
     }
 
     void checkRoomFor(long moreBytes) {
@@ -85,7 +91,11 @@ final class WriteSet {
     void undoTo(int mark) {
         while (undo.size() > mark) {
             Undo step = undo.remove(undo.size() - 1);
-            discount(set(step.path, step.previous));
+            if (step.action == null) {
+                discount(set(step.path, step.previous));
+            } else {
+                step.action.run();
+            }
         }
         savepoints.removeIf(savepoint -> savepoint.undoSize > mark);
     }

@@ -23,9 +23,9 @@ final class NumberedBatches<T> extends Batches<Long, T> {
     @Override
     Placed<Long, T> locate(long index) {
         long number = index / batchSize;
-if (size >= 0 && index >= size) {
-    return new Placed<>(number, size, new Batch<>(List.of(), null));
-}
+        if (size >= 0 && index >= size) {
+            return new Placed<>(number, size, new Batch<>(List.of(), null));
+        }
         Placed<Long, T> placed = load(number, number * batchSize, number);
         int count = placed.batch().items().size();
         if (count > batchSize || (count < batchSize && !placed.isLast())) {

@@ -223,16 +223,19 @@ final class Requests {
 
     /** The hint stays {@code QUEUED} until its worker runs, so that a reader can still take it over. */
     private @Nullable Request<?, ?> takeTurn() {
-        Lane<?, ?> lane = turns.stream().filter(each -> each.workers < crew.sharePerSource()).findFirst().orElse(null);
-if (lane == null) {
-    return null;
-}
-lane.workers++;
-Request<?, ?> request = dequeue(lane.queue.element());
-if (turns.remove(lane)) {
-    turns.add(lane);
-}
-return request;
+        Lane<?, ?> lane = turns.stream()
+                .filter(each -> each.workers < crew.sharePerSource())
+                .findFirst()
+                .orElse(null);
+        if (lane == null) {
+            return null;
+        }
+        lane.workers++;
+        Request<?, ?> request = dequeue(lane.queue.element());
+        if (turns.remove(lane)) {
+            turns.add(lane);
+        }
+        return request;
     }
 
     private <K, T> void work(Crew employer, Request<K, T> request) {

@@ -6,7 +6,6 @@ import dev.coppice.support.ByteWriter;
 import dev.coppice.support.Wtf8;
 import java.math.BigDecimal;
 import java.math.BigInteger;
-import java.time.DateTimeException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -132,8 +131,6 @@ final class ValueCodec {
         int scale = in.readInt();
         return new BigDecimal(new BigInteger(in.readSized()), scale);
     }
-
-    
 
     private static IllegalArgumentException unknownTag(int tag) {
         return new IllegalArgumentException("unknown type of value: " + tag);

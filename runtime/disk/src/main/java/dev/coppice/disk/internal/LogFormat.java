@@ -1,9 +1,8 @@
 package dev.coppice.disk.internal;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
-
 import dev.coppice.storage.Commit;
 import dev.coppice.store.Fqn;
+import dev.coppice.store.internal.keys.PathKeys;
 import dev.coppice.support.ByteReader;
 import dev.coppice.support.ByteWriter;
 import java.util.ArrayList;
@@ -12,6 +11,7 @@ import java.util.List;
 import java.util.OptionalInt;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
+import static java.nio.charset.StandardCharsets.US_ASCII;
 
 /**
  * The bytes of a log segment.

@@ -4,6 +4,7 @@ import dev.coppice.storage.Page;
 import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.StorageException;
+import dev.coppice.store.internal.keys.PathKeys;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.sql.PreparedStatement;

@@ -22,7 +22,7 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 /** The commands in a real Gogo session, on a store in memory. */
 final class TestShell implements AfterEachCallback {
     final SwappableLockManager locks = new SwappableLockManager(new PerNodeLocks());
-    final MvccStore store = new MvccStore(new MemoryStorage(), locks, Stores.settings());
+    final MvccStore store = new MvccStore(new MemoryStorage(), Stores.with(locks), Stores.settings());
     final List<Object> services = new ArrayList<>(List.of(locks, store));
     final ByteArrayOutputStream messages = new ByteArrayOutputStream();
     final CommandSession session;

@@ -17,12 +17,17 @@ public record Setting(String key, boolean live, UnaryOperator<String> reader) {
     public static final List<Setting> ALL = List.of(
             strategy("lock"),
             duration("lock.timeout"),
-            text("store.storage"),
+            strategy("cycle"),
+new Setting("cycle.limit", true, value -> Integer.toString(SettingValues.count("cycle.limit", value))),
+duration("cycle.timeout"),
+strategy("prefetch"),
+text("store.storage"),
             text("store.folder"),
             choice("store.isolation", "READ_COMMITTED", "REPEATABLE_READ", "SERIALIZABLE", "READ_UNCOMMITTED"),
             choice("store.writeSkew", "reject", "accept"),
             choice("store.durability", "sync", "write"),
             sizeOrAuto("store.cache.heap"),
+new Setting("store.cache.offHeap", true, value -> SettingValues.formatSize(SettingValues.size("store.cache.offHeap", value, 512L << 30))),
             sizeOrAuto("store.historyLimit"),
             sizeOrAuto("store.transactionLimit"));
 

@@ -1,4 +1,4 @@
-package dev.coppice.disk.internal;
+package dev.coppice.store.internal.keys;
 
 import dev.coppice.storage.Storage;
 import dev.coppice.store.Fqn;
@@ -11,14 +11,14 @@ import java.util.Arrays;
  * Spells paths as bytes that sort in {@link Storage#ORDER}: the depth in two bytes, then each name followed by 0. In a
  * name, the bytes 0 and 1 become 1 1 and 1 2.
  */
-final class PathKeys {
-    
+public final class PathKeys {
+
     private static final int DEPTH_BYTES = 2;
     private static final int MAX_DEPTH = 0xFFFF;
 
     private PathKeys() {}
 
-    static byte[] encode(Fqn path) {
+    public static byte[] encode(Fqn path) {
         ByteWriter out = new ByteWriter(48);
         // Deeper paths cannot be stored; a lookup of one must merely find nothing.
         int depth = Math.min(path.depth(), MAX_DEPTH);
@@ -31,12 +31,12 @@ final class PathKeys {
     }
 
     /** Decodes a run of keys. Siblings share their parent's path, which saves time and memory. */
-    static final class Decoder {
+    public static final class Decoder {
         private byte[] lastKey = {};
         private int lastParentBytes;
         private Fqn lastParent = Fqn.ROOT;
 
-        Fqn decode(byte[] key) {
+        public Fqn decode(byte[] key) {
             ByteReader in = new ByteReader(key, 0);
             int depth = (in.readByte() << 8) | in.readByte();
             Fqn path = Fqn.ROOT;
@@ -63,7 +63,7 @@ final class PathKeys {
 
         private static String readName(ByteReader in) {
             byte[] name = in.readTerminated();
-return Wtf8.decode(name, 0, name.length);
+            return Wtf8.decode(name, 0, name.length);
         }
     }
 }
