@@ -20,6 +20,7 @@
     <module>support</module>
     <module>cycle.bundle</module>
     <module>prefetch.bundle</module>
+    <module>metadata.bundle</module>
     <module>mvcc.bundle</module>
     <module>runtime/disk</module>
     <module>runtime/transfer</module>

@@ -7,6 +7,7 @@ import java.util.Deque;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * The batches of one result: keeps the last few, and reads ahead while they are read in order.
@@ -40,13 +41,14 @@ abstract class Batches<K, T> {
     private final Deque<Long> arrivals = new ArrayDeque<>();
     private volatile boolean slow;
     private volatile long lastFetchNanos;
-    private volatile boolean closed;
+    private final BatchSource<K, T> real;
+private final AtomicBoolean closed = new AtomicBoolean();
     private long lastNumber = -1;
     private int run;
     private int ahead;
 
     Batches(Requests requests, BatchSource<K, T> real) {
-        Objects.requireNonNull(real, "source");
+        this.real = Objects.requireNonNull(real, "source");
         this.requests = requests;
         this.source = key -> {
             long start = System.nanoTime();
@@ -68,15 +70,16 @@ abstract class Batches<K, T> {
     abstract void hintAfter(Placed<K, T> placed, int count);
 
     final void checkOpen() {
-        if (closed) {
-            throw new IllegalStateException("the results are closed");
+        if (closed.get()) { throw new IllegalStateException("the results are closed");
         }
     }
 
     final void close() {
-        closed = true;
-        requests.cancel(source);
-        cache.clear();
+        if (!closed.getAndSet(true)) {
+    requests.cancel(source);
+    cache.clear();
+    real.resultsClosed();
+}
     }
 
     final Placed<K, T> load(long number, long start, K key) {
@@ -107,12 +110,12 @@ abstract class Batches<K, T> {
     }
 
     private void readAhead(Placed<K, T> placed, boolean waited) {
-        if (run >= 2 && slow && !placed.isLast()) {
+        if (run >= 2 && slow && !placed.isLast() && real.mayFetchAhead()) {
             ahead = Math.min(MAX_AHEAD, Math.max(1, waited ? 2 * ahead : ahead));
             hintAfter(placed, ahead);
         }
         // Another thread may have closed the results before the hints went in.
-        if (ahead > 0 && (placed.isLast() || closed)) {
+        if (ahead > 0 && (placed.isLast() || closed.get())) {
             requests.cancel(source);
         }
     }
