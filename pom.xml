@@ -24,6 +24,7 @@
     <module>mvcc.bundle</module>
     <module>runtime/disk</module>
     <module>runtime/transfer</module>
+    <module>runtime/query</module>
     <module>runtime/shell</module>
     <module>runtime/launcher</module>
     <module>runtime/itest</module>
@@ -192,6 +193,11 @@
         <groupId>org.postgresql</groupId>
         <artifactId>postgresql</artifactId>
         <version>42.7.15</version>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.commons</groupId>
+        <artifactId>commons-jexl3</artifactId>
+        <version>3.7.1</version>
       </dependency>
     </dependencies>
   </dependencyManagement>

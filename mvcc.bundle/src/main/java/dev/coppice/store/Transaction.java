@@ -1,5 +1,7 @@
 package dev.coppice.store;
 
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.osgi.annotation.versioning.ProviderType;
 
 /**
@@ -24,6 +26,19 @@ public interface Transaction extends Tree, AutoCloseable {
 
     /** Does {@link #get} after locking the path as a write would, whether or not a node exists there. */
     Node getForUpdate(Fqn path);
+
+    /** Runs work in this transaction, and undoes its writes if it throws. */
+    default <T extends @Nullable Object> T atomically(Function<? super Transaction, T> work) {
+        Savepoint start = savepoint();
+        try {
+            return work.apply(this);
+        } catch (RuntimeException | Error failure) {
+            if (isOpen()) {
+                rollback(start);
+            }
+            throw failure;
+        }
+    }
 
     /** Marks the present state, to {@linkplain #rollback(Savepoint) come back} to. */
     Savepoint savepoint();

@@ -17,11 +17,11 @@ public interface BatchSource<K, T> {
      */
     Batch<K, T> fetch(K batch) throws Exception;
 
-/** False if only the reader's thread may fetch, so that {@link Results} never read ahead. */
-default boolean mayFetchAhead() {
-    return true;
-}
+    /** False if only the reader's thread may fetch, so that {@link Results} never read ahead. */
+    default boolean mayFetchAhead() {
+        return true;
+    }
 
-/** Called once when {@link Results} over this source are closed. A fetch may still be under way. */
-default void resultsClosed() {}
+    /** Called once when {@link Results} over this source are closed. A fetch may still be under way. */
+    default void resultsClosed() {}
 }

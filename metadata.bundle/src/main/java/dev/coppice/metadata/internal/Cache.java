@@ -125,7 +125,8 @@ final class Cache {
 
     /** Invalidates the objects of those names, their dependents, and the loads that may have read the old definitions. */
     void invalidate(Predicate<MetaName> changed) {
-        for (Compiled object : List.copyOf(valid.values())) { if (object.closure.keySet().stream().anyMatch(changed)) {
+        for (Compiled object : List.copyOf(valid.values())) {
+            if (object.closure.keySet().stream().anyMatch(changed)) {
                 object.gate = Gate.INVALID;
                 valid.remove(object.name);
                 Objects.requireNonNull(oldestFirstByKind.get(object.name.kind()))

@@ -115,9 +115,9 @@ final class CommitCheck {
     }
 
     private @Nullable Ending ensureExists(Fqn path) {
-if (path.isRoot()) {
-    return null;
-}
+        if (path.isRoot()) {
+            return null;
+        }
         Copy own = writer.writes.get(path);
         if (own != null && !own.implied()) {
             return own.isRemoval() ? Ending.conflict(path, path + " is removed, yet has a child") : null;

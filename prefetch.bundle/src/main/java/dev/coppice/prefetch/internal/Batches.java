@@ -42,7 +42,7 @@ abstract class Batches<K, T> {
     private volatile boolean slow;
     private volatile long lastFetchNanos;
     private final BatchSource<K, T> real;
-private final AtomicBoolean closed = new AtomicBoolean();
+    private final AtomicBoolean closed = new AtomicBoolean();
     private long lastNumber = -1;
     private int run;
     private int ahead;
@@ -70,16 +70,17 @@ private final AtomicBoolean closed = new AtomicBoolean();
     abstract void hintAfter(Placed<K, T> placed, int count);
 
     final void checkOpen() {
-        if (closed.get()) { throw new IllegalStateException("the results are closed");
+        if (closed.get()) {
+            throw new IllegalStateException("the results are closed");
         }
     }
 
     final void close() {
         if (!closed.getAndSet(true)) {
-    requests.cancel(source);
-    cache.clear();
-    real.resultsClosed();
-}
+            requests.cancel(source);
+            cache.clear();
+            real.resultsClosed();
+        }
     }
 
     final Placed<K, T> load(long number, long start, K key) {

@@ -53,7 +53,11 @@ public record Call(Arguments arguments, Services services, Session session, Outp
 
     /** A trailing slash, which completion leaves, is dropped. An empty last name is spelled {@code ~e}. */
     public static Fqn parsePath(String text) {
-        return Fqn.parse(text.length() > 1 && text.endsWith("/") ? text.substring(0, text.length() - 1) : text);
+        Fqn path = Fqn.parse(text.length() > 1 && text.endsWith("/") ? text.substring(0, text.length() - 1) : text);
+if (path.startsWith(Store.HIDDEN)) {
+    throw new CommandException("that path is reserved");
+}
+return path;
     }
 
     public Path file(int operand) {
@@ -82,18 +86,9 @@ public record Call(Arguments arguments, Services services, Session session, Outp
 
     /** Writes all or nothing, in the current transaction or else in one of its own, which may be run again. */
     public void write(Consumer<Transaction> work) {
-        session.current().ifPresentOrElse(tx -> writeWhole(tx, work), () -> store().update(work));
-    }
-
-    private static void writeWhole(Transaction tx, Consumer<Transaction> work) {
-        Savepoint start = tx.savepoint();
-        try {
-            work.accept(tx);
-        } catch (RuntimeException failure) {
-            if (tx.isOpen()) {
-                tx.rollback(start);
-            }
-            throw failure;
-        }
-    }
+        session.current().ifPresentOrElse(tx -> tx.atomically(same -> {
+    work.accept(same);
+    return true;
+}), () -> store().update(work));
+}
 }

@@ -1,0 +1,208 @@
+package dev.coppice.query.internal.script;
+
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BiPredicate;
+import java.util.function.IntPredicate;
+import java.util.regex.Pattern;
+import java.util.regex.PatternSyntaxException;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The operators. With a missing operand, arithmetic gives a missing result and a comparison is false. */
+final class Operators {
+    private static final int MAX_PATTERN = 1000;
+
+    @FunctionalInterface
+    interface Binary {
+        @Nullable
+        Object apply(Run run, @Nullable Object a, @Nullable Object b);
+    }
+
+    /** Lets the time limit stop a pattern that backtracks for ever. */
+    private record Metered(String text, Run run) implements CharSequence {
+        @Override
+        public int length() {
+            return text.length();
+        }
+
+        @Override
+        public char charAt(int index) {
+            run.step(1);
+            return text.charAt(index);
+        }
+
+        @Override
+        public CharSequence subSequence(int from, int to) {
+            return new Metered(text.substring(from, to), run);
+        }
+
+        @Override
+        public String toString() {
+            return text;
+        }
+    }
+
+    private Operators() {}
+
+    static Optional<Binary> find(String kind) {
+        return Optional.ofNullable(
+                switch (kind) {
+                    case "AddNode" -> arithmetic('+');
+                    case "SubNode" -> arithmetic('-');
+                    case "MulNode" -> arithmetic('*');
+                    case "DivNode" -> arithmetic('/');
+                    case "ModNode" -> arithmetic('%');
+                    case "LTNode" -> ordering(order -> order < 0);
+                    case "LENode" -> ordering(order -> order <= 0);
+                    case "GTNode" -> ordering(order -> order > 0);
+                    case "GENode" -> ordering(order -> order >= 0);
+                    case "ERNode", "NRNode" ->
+                        (Binary) (run, a, b) -> a != null && b != null && matches(run, a, b) == kind.equals("ERNode");
+                    case "SWNode", "NSWNode" -> onText((a, b) -> a.startsWith(b) == kind.equals("SWNode"));
+                    case "EWNode", "NEWNode" -> onText((a, b) -> a.endsWith(b) == kind.equals("EWNode"));
+                    case "RangeNode" -> (Binary) (run, a, b) -> Calls.collect(run, range(a, b));
+                    default -> null;
+                });
+    }
+
+    static Binary arithmetic(char operator) {
+        return (run, a, b) -> {
+            if (a == null || b == null) {
+                return null;
+            }
+            if (operator == '+' && (a instanceof String || b instanceof String)) {
+                return run.made(Values.toText(a) + Values.toText(b));
+            }
+            if (operator == '+' && a instanceof List<?> left && b instanceof List<?> right) {
+                return run.made(Stream.concat(left.stream(), right.stream()).toList());
+            }
+            return arithmetic(operator, Values.as(Number.class, a), Values.as(Number.class, b));
+        };
+    }
+
+    /** Whole numbers stay whole, and become decimals rather than overflow. Decimals keep 34 digits. */
+    static Number arithmetic(char operator, Number a, Number b) {
+        if ((operator == '/' || operator == '%') && Values.compare(b, 0L) == 0) {
+            throw new ScriptError("division by zero");
+        }
+        if (a instanceof Long left && b instanceof Long right) {
+            try {
+                return onLongs(operator, left, right);
+            } catch (ArithmeticException overflow) {
+                return onDecimals(operator, Values.decimal(a), Values.decimal(b));
+            }
+        }
+        if (a instanceof BigDecimal || b instanceof BigDecimal) {
+            return onDecimals(operator, Values.decimal(a), Values.decimal(b));
+        }
+        return onDoubles(operator, a.doubleValue(), b.doubleValue());
+    }
+
+    static Stream<Long> range(@Nullable Object from, @Nullable Object to) {
+        long first = Values.as(Long.class, from);
+        long last = Values.as(Long.class, to);
+        long direction = first <= last ? 1 : -1;
+        return Stream.iterate(
+                first, each -> Long.compare(each, last) != direction, each -> Math.addExact(each, direction));
+    }
+
+    static @Nullable Object member(@Nullable Object target, @Nullable Object key) {
+        if (target instanceof List<?> list && key instanceof Long index) {
+            return index >= 0 && index < list.size() ? list.get(index.intValue()) : null;
+        }
+        if (target != null && !(target instanceof Map)) {
+            throw new ScriptError(Values.typeOf(target) + " has no member '" + key + "'");
+        }
+        return target == null ? null : ((Map<?, ?>) target).get(Values.toText(key));
+    }
+
+    static long size(@Nullable Object value) {
+        if (value instanceof List<?> list) {
+            return list.size();
+        }
+        if (value instanceof Map<?, ?> map) {
+            return map.size();
+        }
+        if (value instanceof byte[] bytes) {
+            return bytes.length;
+        }
+        return value == null ? 0 : Values.as(String.class, value).length();
+    }
+
+    static boolean isEmpty(@Nullable Object value) {
+        return (value instanceof Number || value instanceof Boolean || value instanceof Instant) ? !Values.isTrue(value)
+                : size(value) == 0;
+    }
+
+    /** Says whether a value is in a list, is a key of a map, or is text that a pattern matches whole. */
+    static boolean matches(Run run, Object value, Object among) {
+        if (among instanceof List<?> list) {
+            run.step(Values.weigh(list) / 64);
+            return list.stream().anyMatch(item -> Values.areEqual(value, item));
+        }
+        if (among instanceof Map<?, ?> map) {
+            return map.containsKey(value);
+        }
+        try {
+            Pattern pattern = among instanceof Pattern ready ? ready : patternOf(Values.as(String.class, among));
+            return value instanceof String text
+                    && pattern.matcher(new Metered(text, run)).matches();
+        } catch (StackOverflowError tooDeep) {
+            throw new ScriptError("the text is too long for this pattern");
+        }
+    }
+
+    private static Pattern patternOf(String text) {
+        try {
+            if (text.length() > MAX_PATTERN) {
+                throw new ScriptError("a pattern may have " + MAX_PATTERN + " characters");
+            }
+            return Pattern.compile(text);
+        } catch (PatternSyntaxException malformed) {
+            throw new ScriptError("malformed pattern '" + text + "': " + malformed.getDescription());
+        }
+    }
+
+    private static Binary ordering(IntPredicate test) {
+        return (run, a, b) -> a != null && b != null && Values.areOrdered(a, b) && test.test(Values.compare(a, b));
+    }
+
+    private static Binary onText(BiPredicate<String, String> test) {
+        return (run, a, b) -> a instanceof String left && b instanceof String right && test.test(left, right);
+    }
+
+    private static long onLongs(char operator, long a, long b) {
+        return switch (operator) {
+            case '+' -> Math.addExact(a, b);
+            case '-' -> Math.subtractExact(a, b);
+            case '*' -> Math.multiplyExact(a, b);
+            case '/' -> b == -1 ? Math.negateExact(a) : a / b;
+            default -> a % b;
+        };
+    }
+
+    private static double onDoubles(char operator, double a, double b) {
+        return switch (operator) {
+            case '+' -> a + b;
+            case '-' -> a - b;
+            case '*' -> a * b;
+            case '/' -> a / b;
+            default -> a % b;
+        };
+    }
+
+    private static BigDecimal onDecimals(char operator, BigDecimal a, BigDecimal b) {
+        return switch (operator) {
+            case '+' -> a.add(b, MathContext.DECIMAL128);
+            case '-' -> a.subtract(b, MathContext.DECIMAL128);
+            case '*' -> a.multiply(b, MathContext.DECIMAL128);
+            case '/' -> a.divide(b, MathContext.DECIMAL128);
+            default -> a.remainder(b, MathContext.DECIMAL128);
+        };
+    }
+}
