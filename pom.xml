@@ -25,6 +25,7 @@
     <module>runtime/disk</module>
     <module>runtime/transfer</module>
     <module>runtime/query</module>
+    <module>runtime/cluster</module>
     <module>runtime/shell</module>
     <module>runtime/launcher</module>
     <module>runtime/itest</module>
@@ -198,6 +199,21 @@
         <groupId>org.apache.commons</groupId>
         <artifactId>commons-jexl3</artifactId>
         <version>3.7.1</version>
+      </dependency>
+      <dependency>
+        <groupId>com.zaxxer</groupId>
+        <artifactId>HikariCP</artifactId>
+        <version>7.1.0</version>
+      </dependency>
+      <dependency>
+        <groupId>org.slf4j</groupId>
+        <artifactId>slf4j-api</artifactId>
+        <version>1.7.36</version>
+      </dependency>
+      <dependency>
+        <groupId>org.slf4j</groupId>
+        <artifactId>slf4j-nop</artifactId>
+        <version>1.7.36</version>
       </dependency>
     </dependencies>
   </dependencyManagement>

@@ -102,7 +102,8 @@ public abstract class IsolationContract {
 
     protected abstract Storage open();
 
-    protected static List<Arguments> cells() {
+    /** Each has the steps, a level, a lock strategy and the outcome. */
+    public static List<Arguments> cells() {
         List<Isolation> levels = List.of(Isolation.READ_COMMITTED, Isolation.REPEATABLE_READ, Isolation.SERIALIZABLE);
         List<Arguments> cells = new ArrayList<>();
         for (Case each : CASES) {
@@ -125,7 +126,15 @@ public abstract class IsolationContract {
     void givesTheOutcomeOfItsLevel(String steps, Isolation level, LockStrategy strategy, String outcome) {
         SwappableLockManager locks = new SwappableLockManager(strategy);
         try (MvccStore store = new MvccStore(open(), Stores.with(locks), Stores.settings())) {
-            assertThat(new Schedule(name -> store, locks, level).run(steps)).isEqualTo(outcome);
+            assertThat(new Schedule(
+                                    name -> store,
+                                    step -> step.isParked()
+                                            && locks.locks().stream()
+                                                    .anyMatch(lock ->
+                                                            !lock.waiters().isEmpty()),
+                                    level)
+                            .run(steps))
+                    .isEqualTo(outcome);
         }
     }
 }

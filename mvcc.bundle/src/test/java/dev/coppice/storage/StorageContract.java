@@ -12,6 +12,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -81,6 +83,23 @@ public abstract class StorageContract {
         storage = reopen(storage);
 
         assertThat(storage.read(Fqn.of("a")).attributes()).isEqualTo(large);
+    }
+
+    @Test
+    void keepsTheOrderOfLongNamesThatDifferOnlyAtTheEnd() {
+        Random random = new Random(1);
+        String start =
+                random.ints(4000, 0x100, 0x2000).mapToObj(Character::toString).collect(Collectors.joining());
+        List<Fqn> paths =
+                IntStream.range(0, 10).mapToObj(i -> Fqn.of(start + i)).toList();
+        Stores.commit(
+                storage,
+                new Commit(1, paths.stream().map(path -> write(CREATE, path, 1)).toList()));
+        storage = reopen(storage);
+        assertThat(scan(paths.get(1), paths.get(9), 3))
+                .isEqualTo(
+                        paths.subList(1, 9).stream().map(path -> path + "@1:1").toList());
+        assertThat(storage.read(Fqn.of(start))).isNull();
     }
 
     @Test

@@ -1,6 +1,5 @@
 package dev.coppice.testing;
 
-import dev.coppice.lock.LockManager;
 import dev.coppice.store.ConflictException;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
@@ -13,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.LongPredicate;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 /**
@@ -24,15 +24,15 @@ public final class Schedule {
     private static final Fqn TABLE = Fqn.of("t");
 
     private final Function<String, Store> storeOf;
-    private final LockManager locks;
+    private final Predicate<Background<?>> waitsForLock;
     private final Isolation level;
     private final Map<String, Transaction> transactions = new HashMap<>();
     private final Map<Transaction, Background<String>> blocked = new HashMap<>();
     private final List<String> story = new ArrayList<>();
 
-    public Schedule(Function<String, Store> storeOf, LockManager locks, Isolation level) {
+    public Schedule(Function<String, Store> storeOf, Predicate<Background<?>> waitsForLock, Isolation level) {
         this.storeOf = storeOf;
-        this.locks = locks;
+        this.waitsForLock = waitsForLock;
         this.level = level;
     }
 
@@ -43,24 +43,23 @@ public final class Schedule {
             String name = step.substring(0, 1);
             Transaction tx = transactions.computeIfAbsent(
                     name, same -> storeOf.apply(name).begin(level));
+            storeOf.apply(name).refresh();
             if (tx.isOpen()) {
                 Background<String> running = Background.call(() -> perform(name, tx, step.substring(2)));
-                if (!finishes(tx, running)) {
+                if (!finishes(running)) {
                     story.add(name + " waits");
                     blocked.put(tx, running);
                 }
-                blocked.entrySet().removeIf(entry -> finishes(entry.getKey(), entry.getValue()));
+                blocked.entrySet().removeIf(entry -> finishes(entry.getValue()));
             }
         }
+        storeOf.apply("A").refresh();
         story.add("end " + values(storeOf.apply("A").children(TABLE).toList()));
         return String.join("; ", story);
     }
 
-    private boolean finishes(Transaction tx, Background<String> step) {
-        Background.until(() -> step.isDone()
-                || (step.isParked()
-                        && locks.locks().stream()
-                                .anyMatch(lock -> lock.waiters().contains(tx.toString()))));
+    private boolean finishes(Background<String> step) {
+        Background.until(() -> step.isDone() || waitsForLock.test(step));
         if (!step.isDone()) {
             return false;
         }

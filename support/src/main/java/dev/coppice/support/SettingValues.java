@@ -4,8 +4,10 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** Reads and writes the values of settings. A bad value is an {@link IllegalArgumentException} that names its key. */
 public final class SettingValues {
@@ -72,6 +74,13 @@ public final class SettingValues {
             throw invalid(key, text, "a whole number from 1 up");
         }
         return Integer.parseInt(text.strip());
+    }
+
+    /** Configuration Admin may hold numbers and booleans too. */
+    public static Map<String, String> asText(Map<String, Object> properties) {
+        return properties.entrySet().stream()
+                .collect(Collectors.toMap(
+                        Map.Entry::getKey, each -> each.getValue().toString()));
     }
 
     /** Applies a component's settings, which must change nothing until all of them have been read. */

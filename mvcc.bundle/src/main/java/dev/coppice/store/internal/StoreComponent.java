@@ -10,10 +10,10 @@ import dev.coppice.storage.Storage;
 import dev.coppice.storage.StorageProvider;
 import dev.coppice.store.Store;
 import dev.coppice.store.StoreException;
+import dev.coppice.support.SettingValues;
 import java.lang.System.Logger.Level;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.locks.ReentrantLock;
@@ -91,8 +91,7 @@ public final class StoreComponent {
     @Activate
     @Modified
     void configure(Map<String, Object> properties) {
-        Map<String, String> values = new HashMap<>();
-        properties.forEach((key, value) -> values.put(key, value.toString()));
+        Map<String, String> values = SettingValues.asText(properties);
         exclusively(() -> {
             try {
                 wanted = new Wanted(

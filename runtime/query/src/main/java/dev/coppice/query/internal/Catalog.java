@@ -27,9 +27,9 @@ final class Catalog {
             return definition.name();
         }
 
-Optional<Index> asIndex() {
-    return definition instanceof Definition.Index index ? Optional.of(new Index(index, id)) : Optional.empty();
-}
+        Optional<Index> asIndex() {
+            return definition instanceof Definition.Index index ? Optional.of(new Index(index, id)) : Optional.empty();
+        }
     }
 
     private final Tree tree;

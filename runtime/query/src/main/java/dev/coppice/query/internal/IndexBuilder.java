@@ -1,6 +1,5 @@
 package dev.coppice.query.internal;
 
-import dev.coppice.query.Definition;
 import dev.coppice.query.QueryException;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
@@ -113,7 +112,8 @@ final class IndexBuilder implements AutoCloseable {
             List<Node> stored = store.children(Index.ALL_ENTRIES).toList();
             Catalog catalog = new Catalog(store);
             List<Index> indexes = catalog.all().stream()
-                    .flatMap(entry -> entry.asIndex().stream()).toList();
+                    .flatMap(entry -> entry.asIndex().stream())
+                    .toList();
             stored.stream()
                     .filter(entries ->
                             indexes.stream().noneMatch(index -> index.id().equals(entries.name())))

@@ -3,9 +3,8 @@ package dev.coppice.query.internal;
 import dev.coppice.item.Item;
 import dev.coppice.query.internal.script.Condition;
 import dev.coppice.query.internal.script.Values;
+import dev.coppice.support.Digests;
 import dev.coppice.support.Wtf8;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.time.Instant;
 import java.util.HexFormat;
 import java.util.List;
@@ -45,12 +44,7 @@ final class IndexKeys {
     }
 
     static String digest(String text) {
-        try {
-            return HexFormat.of()
-                    .formatHex(MessageDigest.getInstance("SHA-256").digest(Wtf8.encode(text)), 0, DIGEST_BYTES);
-        } catch (NoSuchAlgorithmException impossible) {
-            throw new AssertionError(impossible);
-        }
+        return HexFormat.of().formatHex(Digests.sha256(Wtf8.encode(text)), 0, DIGEST_BYTES);
     }
 
     private static String rankOf(Object value) {

@@ -19,7 +19,8 @@ final class Names {
     static void check(Definition definition) {
         String name = definition.name();
         boolean neverCalled = definition instanceof Definition.Index || definition instanceof Definition.Trigger;
-if (!(neverCalled ? LABEL : NAME).matcher(name).matches()) { throw invalid("a " + definition.kind(), name);
+        if (!(neverCalled ? LABEL : NAME).matcher(name).matches()) {
+            throw invalid("a " + definition.kind(), name);
         }
         if (Calls.isBuiltIn(name)) {
             throw new QueryException("'" + name + "' is a built-in function; choose another name");

@@ -146,13 +146,18 @@ public final class QueryEngine implements AutoCloseable {
         @Override
         public void afterWrite(Transaction tx, String rule, Change change) {
             String name = Index.nameInRule(rule);
-withRule(tx, name, compiled -> {
-    // A runtime that has lost its shared locks and does not know it yet may have an older index of the name.
-    Optional<Index> current = compiled instanceof Index cached && cached.rule().equals(rule)
-            ? Optional.of(cached)
-            : new Catalog(store).find(name).flatMap(Catalog.Entry::asIndex).filter(index -> index.rule().equals(rule));
-    current.ifPresent(index -> index.update(tx, change));
-});
+            withRule(tx, name, compiled -> {
+                // A runtime that has lost its shared locks and does not know it yet may have an older index of the
+                // name.
+                Optional<Index> current =
+                        compiled instanceof Index cached && cached.rule().equals(rule)
+                                ? Optional.of(cached)
+                                : new Catalog(store)
+                                        .find(name)
+                                        .flatMap(Catalog.Entry::asIndex)
+                                        .filter(index -> index.rule().equals(rule));
+                current.ifPresent(index -> index.update(tx, change));
+            });
         }
 
         @Override

@@ -118,12 +118,12 @@ record Session(
     /** Plans a query, and hands the snapshot and the locks to the selection. */
     private Selection open(Query query) {
         Transaction tx = transaction == null ? engine.store.begin(Isolation.REPEATABLE_READ) : transaction;
-Resolver resolver = engine.resolver(transaction, user(), "a query of " + query.source());
+        Resolver resolver = engine.resolver(transaction, user(), "a query of " + query.source());
         Runnable release = () -> {
             resolver.close();
-if (transaction == null) {
-    tx.close();
-}
+            if (transaction == null) {
+                tx.close();
+            }
         };
         try {
             Map<String, ?> parameters = parametersOf(query);

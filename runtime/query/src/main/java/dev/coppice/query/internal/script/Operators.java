@@ -135,7 +135,8 @@ final class Operators {
     }
 
     static boolean isEmpty(@Nullable Object value) {
-        return (value instanceof Number || value instanceof Boolean || value instanceof Instant) ? !Values.isTrue(value)
+        return (value instanceof Number || value instanceof Boolean || value instanceof Instant)
+                ? !Values.isTrue(value)
                 : size(value) == 0;
     }
 

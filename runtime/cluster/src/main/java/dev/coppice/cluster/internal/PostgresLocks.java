@@ -1,0 +1,77 @@
+package dev.coppice.cluster.internal;
+
+import dev.coppice.lock.LockOwner;
+import dev.coppice.lock.LockStrategy;
+import dev.coppice.lock.LockTable;
+import dev.coppice.lock.RemoteLockTable;
+import dev.coppice.support.Chore;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BooleanSupplier;
+
+/** Offers {@code lock.strategy=postgres}: locks that bind every runtime on the database. */
+public final class PostgresLocks implements LockStrategy {
+    private final Database database;
+
+    public PostgresLocks(Database database) {
+        this.database = database;
+    }
+
+    @Override
+    public String name() {
+        return "postgres";
+    }
+
+    @Override
+    public LockTable open() {
+        return new Table(database);
+    }
+
+    private static final class Table implements RemoteLockTable {
+        private final Database database;
+        private final Map<LockOwner, LockSession> sessions = new ConcurrentHashMap<>();
+        private final Chore watcher = new Chore(
+                "coppice-cluster-lock-watcher",
+                Duration.ofMillis(50),
+                () -> sessions.values().forEach(LockSession::tend));
+
+        Table(Database database) {
+            this.database = database;
+            watcher.start();
+        }
+
+        @Override
+        public boolean lock(LockOwner owner, Object key, Duration timeout, BooleanSupplier cancelled) {
+            return sessions.computeIfAbsent(owner, same -> new LockSession(database, owner.toString(), cancelled))
+                    .lock(key, timeout);
+        }
+
+        @Override
+        public void unlock(LockOwner owner, Object key) {
+            Objects.requireNonNull(sessions.get(owner)).unlock(key);
+        }
+
+        @Override
+        public void unlockAll(LockOwner owner) {
+            Optional.ofNullable(sessions.remove(owner)).ifPresent(LockSession::close);
+        }
+
+        @Override
+        public void cancel(LockOwner owner) {
+            watcher.runSoon();
+        }
+
+        @Override
+        public void checkHeld(LockOwner owner) {
+            Optional.ofNullable(sessions.get(owner)).ifPresent(LockSession::checkHeld);
+        }
+
+        @Override
+        public void close() {
+            watcher.close();
+        }
+    }
+}
