@@ -31,8 +31,8 @@
       <artifactId>org.osgi.service.cm</artifactId>
     </dependency>
     <dependency>
-      <groupId>org.osgi</groupId>
-      <artifactId>org.osgi.service.component</artifactId>
+      <groupId>dev.coppice</groupId>
+      <artifactId>coppice-query</artifactId>
     </dependency>
   </dependencies>
 

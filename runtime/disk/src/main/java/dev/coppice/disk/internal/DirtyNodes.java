@@ -38,8 +38,12 @@ final class DirtyNodes {
     long lastCommit;
     long heapBytes;
     long logBytes;
+long firstWriteNanos;
 
     void apply(Commit commit) {
+if (firstWriteNanos == 0) {
+    firstWriteNanos = System.nanoTime();
+}
         for (Commit.Write write : commit.writes()) {
             Fqn path = write.path();
             Entry entry =

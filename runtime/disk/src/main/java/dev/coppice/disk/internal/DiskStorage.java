@@ -1,5 +1,6 @@
 package dev.coppice.disk.internal;
 
+import dev.coppice.prefetch.Batch;
 import dev.coppice.storage.Commit;
 import dev.coppice.storage.Durability;
 import dev.coppice.storage.Page;
@@ -51,6 +52,7 @@ final class DiskStorage implements Storage {
     private final RedoLog log;
     private volatile Layers layers;
     private volatile long lastCommit;
+private volatile boolean checkpointFails;
     private volatile Durability durability = Durability.SYNC;
 
     /** Recovers what the log holds. If this returns, closing the storage closes the table and the lock. */
@@ -125,7 +127,10 @@ final class DiskStorage implements Storage {
         statistics.put("checkpoint.stalls", stalls.sum());
         statistics.put("checkpoint.lag", Math.max(0, lastCommit - table.checkpoint()));
         statistics.put("checkpoint.dirty.bytes", now.active().heapBytes + now.frozen().heapBytes);
-        log.addStatistics(statistics);
+        long since = now.frozen().isEmpty() ? now.active().firstWriteNanos : now.frozen().firstWriteNanos;
+statistics.put("checkpoint.lag.millis", since == 0 ? 0 : (System.nanoTime() - since) / 1_000_000);
+statistics.put("disk.failing", checkpointFails || log.isSuspect() ? 1L : 0L);
+log.addStatistics(statistics);
         return statistics;
     }
 
@@ -228,7 +233,13 @@ final class DiskStorage implements Storage {
     private void flushFrozen() {
         Layers before = layers;
         if (!before.frozen().isEmpty()) {
-            table.write(before.frozen().entries(), before.frozen().lastCommit);
+            boolean written = false;
+try {
+    table.write(before.frozen().entries(), before.frozen().lastCommit);
+    written = true;
+} finally {
+    checkpointFails = !written;
+}
             layers = new Layers(before.active(), new DirtyNodes(), table);
             checkpoints.increment();
         }

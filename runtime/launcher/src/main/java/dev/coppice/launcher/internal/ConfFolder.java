@@ -10,6 +10,8 @@ import java.lang.System.Logger.Level;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFileAttributeView;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -50,29 +52,32 @@ final class ConfFolder implements AutoCloseable {
         return valid;
     }
 
-    /** Writes a file of commented settings for each part that has none, and applies edits from now on. */
+    /** Gives each part a file that lists its settings, and applies edits from now on. */
     void watch() throws IOException {
-        Files.createDirectories(folder);
-        for (String pid : Setting.ALL.stream().map(Setting::pid).distinct().toList()) {
-            Path file = folder.resolve(pid + SUFFIX);
-            if (Files.notExists(file)) {
-                Files.writeString(
-                        file,
-                        Setting.ALL.stream()
-                                .filter(setting -> setting.pid().equals(pid))
-                                .map(Setting::property)
-                                .collect(Collectors.joining(", ", "# Lines of name = value, for: ", "\n")));
-            }
+        for (Setting setting : Setting.ALL) {
+    fileOf(setting.pid());
+}
+watcher.start();
+}
+
+/** Creates the file if it is missing, for its owner alone, since it may come to hold a password. */
+private Path fileOf(String pid) throws IOException {
+    Path file = Files.createDirectories(folder).resolve(pid + SUFFIX);
+    if (Files.notExists(file)) {
+        Files.writeString(file, Setting.ALL.stream().filter(setting -> setting.pid().equals(pid)).map(Setting::property)
+                .collect(Collectors.joining(", ", "# Lines of name = value, for: ", "\n")));
+        if (Files.getFileAttributeView(file, PosixFileAttributeView.class) != null) {
+            Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
         }
-        watcher.start();
     }
+    return file;
+}
 
     void keep(String key, String value) {
         Setting setting = Setting.of(key);
         mutex.lock();
         try {
-            Files.createDirectories(folder);
-            CfgFile.set(folder.resolve(setting.pid() + SUFFIX), setting.property(), value);
+            CfgFile.set(fileOf(setting.pid()), setting.property(), value);
             applied = new TreeMap<>(applied);
             applied.put(key, value);
         } catch (IOException failure) {

@@ -1,8 +1,5 @@
 package dev.coppice.launcher.internal;
 
-import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
-import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
-
 import dev.coppice.lock.LockManager;
 import dev.coppice.shell.internal.control.Services;
 import dev.coppice.shell.internal.control.Setting;
@@ -28,35 +25,26 @@ import org.osgi.service.component.ComponentContext;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Reference;
+import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
+import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
 
 /** One run: puts the settings in place, starts the bundles, runs the commands, and returns the exit status. */
-@Component(
-        property = "dev.coppice.launcher=true",
-        reference = {
-            @Reference(name = "Store", service = Store.class, cardinality = MULTIPLE, policy = DYNAMIC),
-            @Reference(
-                    name = "StorageProvider",
-                    service = StorageProvider.class,
-                    cardinality = MULTIPLE,
-                    policy = DYNAMIC),
-            @Reference(name = "LockManager", service = LockManager.class, cardinality = MULTIPLE, policy = DYNAMIC),
-            @Reference(name = "ConfigurationAdmin", service = ConfigurationAdmin.class),
-            @Reference(name = "CommandProcessor", service = CommandProcessor.class)
-        })
-public final class Launcher implements ToIntFunction<String[]> {
+@Component(property = "dev.coppice.launcher=true") public final class Launcher implements ToIntFunction<String[]> {
     private static final System.Logger LOG = System.getLogger(Launcher.class.getName());
     private static final int DONE = 0;
     private static final int FAILED = 1;
     private static final int MISUSED = 2;
 
     private final BundleContext context;
-    private final Services services;
+    private final CommandProcessor processor;
+private final Services services;
     private final Settings settings;
 
     @Activate
-    public Launcher(ComponentContext component) {
-        this.context = component.getBundleContext();
-        this.services = Services.of(component);
+    public Launcher(BundleContext context, @Reference CommandProcessor processor) {
+this.context = context;
+this.processor = processor;
+this.services = Services.of(context);
         this.settings = new Settings(services);
     }
 
@@ -106,19 +94,20 @@ public final class Launcher implements ToIntFunction<String[]> {
             context.registerService(
                     BiConsumer.class, keeper, FrameworkUtil.asDictionary(Map.of(Settings.KEEPER, true)));
             try {
-                CommandProcessor processor = services.require(CommandProcessor.class);
+                
                 return script == null
                         ? Prompt.run(processor, options.data().resolve("history"))
                         : script.run(processor);
             } finally {
-                services.find(Store.class).ifPresent(Launcher::rollBackOpen);
+                services.all(Store.class).forEach(Launcher::rollBackOpen);
             }
         }
     }
 
     private static void rollBackOpen(Store store) {
         for (TransactionInfo open : store.transactions()) {
-            if (store.kill(open.id())) {
+            // Background work, such as building an index, ends with its bundle.
+if (!open.owner().startsWith("coppice-") && store.kill(open.id())) {
                 LOG.log(Level.WARNING, "transaction " + open.id() + " was left open, and is rolled back");
             }
         }

@@ -72,7 +72,7 @@ record Options(
     private static void addSetting(Map<Setting, String> settings, String assignment) {
         String[] parts = assignment.split("=", 2);
         if (parts.length < 2) {
-            throw misuse("--set takes KEY=VALUE, not '" + assignment + "'");
+            throw misuse("--set takes KEY=VALUE");
         }
         Setting setting = Setting.of(parts[0]);
         settings.put(setting, setting.read(parts[1]));

@@ -3,9 +3,11 @@ package dev.coppice.shell.internal;
 import dev.coppice.shell.internal.command.Call;
 import dev.coppice.shell.internal.command.Command;
 import dev.coppice.shell.internal.command.CommandException;
+import dev.coppice.shell.internal.control.Health;
 import dev.coppice.shell.internal.control.Report;
 import dev.coppice.shell.internal.control.Setting;
 import dev.coppice.shell.internal.control.Settings;
+import dev.coppice.shell.internal.load.LoadCommand;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,7 +28,7 @@ final class CoppiceCommands {
                         "coppice:status",
                         "[--json]",
                         "Show the strategies in force, swaps under way, sizes and rates",
-                        CoppiceCommands::status));
+                        CoppiceCommands::status), LoadCommand.COMMAND);
     }
 
     private static void config(Call call) {
@@ -40,7 +42,7 @@ final class CoppiceCommands {
             call.out()
                     .value(settings.inForce(setting)
                             .orElseThrow(() -> new CommandException(
-                                    setting.key() + " is not in force, as its part is not running")));
+                                    setting.key() + " is not set, or its part is not running")));
             return;
         }
         settings.changeAndKeep(setting, call.operand(1));
@@ -51,19 +53,16 @@ final class CoppiceCommands {
 
     private static void status(Call call) {
         long start = System.nanoTime();
-        Object commitsBefore = figures(call).get("store.commits");
+        Object commitsBefore = Report.allFigures(call.services()).get("store.commits");
         LockSupport.parkNanos(RATE_NANOS);
-        Map<String, Object> figures = figures(call);
+        Map<String, Object> figures = Report.allFigures(call.services());
+List<String> problems = Health.problems(call.services()).stream().map(Health::problem).toList();
+figures.put("health", problems.isEmpty() ? "ok" : String.join("; ", problems));
         if (commitsBefore instanceof Long before && figures.get("store.commits") instanceof Long after) {
             figures.put("store.commits.perSecond", Math.round((after - before) * 1e9 / (System.nanoTime() - start)));
         }
         call.out().properties("figure", figures);
     }
 
-    private static Map<String, Object> figures(Call call) {
-        Map<String, Object> figures = new LinkedHashMap<>();
-        Report.SCOPES.forEach(
-                scope -> Report.of(scope, call.services()).ifPresent(report -> figures.putAll(report.figures())));
-        return figures;
-    }
+    
 }

@@ -2,14 +2,18 @@ package dev.coppice.shell.internal;
 
 import dev.coppice.shell.internal.command.Call;
 import dev.coppice.shell.internal.command.Command;
+import dev.coppice.shell.internal.command.CommandException;
 import dev.coppice.shell.internal.command.Progress;
+import dev.coppice.store.CheckReport;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
+import dev.coppice.store.Store;
 import dev.coppice.store.Tree;
 import dev.coppice.transfer.ImportOptions;
 import dev.coppice.transfer.Transfer;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.ToLongFunction;
 
 /** The {@code store:} commands that read and write files. */
@@ -34,7 +38,12 @@ final class FileCommands {
                         FileCommands::importFile),
                 new Command("store:export", "PATH FILE", """
                         Write a subtree to a .csv, .tsv, .json or .jsonl file
-                        Only .jsonl imports back with every type.""", FileCommands::export));
+                        Only .jsonl imports back with every type.""", FileCommands::export),
+new Command("store:backup", "FILE", "Write one snapshot of everything to a file, while others go on",
+        call -> call.out().message("backed up " + outsideTransactions(call).backup(call.file(0)) + " nodes to " + call.operand(0))),
+new Command("store:restore", "FILE", "Fill an empty store from a backup",
+        call -> call.out().message("restored " + outsideTransactions(call).restore(call.file(0)) + " nodes")),
+new Command("store:check", "[--json]", "Verify the tree, the checksums and the indexes", FileCommands::check));
     }
 
     private static void importFile(Call call) {
@@ -59,7 +68,27 @@ final class FileCommands {
         return options;
     }
 
-    private static void export(Call call) {
+    private static Store outsideTransactions(Call call) {
+    if (call.session().current().isPresent()) {
+        throw new CommandException("it works on committed data alone; end the current transaction first");
+    }
+    return call.store();
+}
+
+private static void check(Call call) {
+    CheckReport report = call.store().check();
+    List<String> problems = report.problems();
+    if (call.out().isJson()) {
+        call.out().value(new TreeMap<>(Map.of("nodes", report.nodes(), "ok", problems.isEmpty(), "problems", problems)));
+    } else {
+        (problems.isEmpty() ? List.of("ok: " + report.nodes() + " nodes checked") : problems).forEach(call.out()::line);
+    }
+    if (!problems.isEmpty()) {
+        throw new CommandException("the store is damaged: " + problems.get(0));
+    }
+}
+
+private static void export(Call call) {
         long nodes = Transfer.export(call.tree(), call.path(0), call.file(1), new Progress(call.out()));
         call.out().message("exported " + nodes + (nodes == 1 ? " node" : " nodes") + " to " + call.operand(1));
     }

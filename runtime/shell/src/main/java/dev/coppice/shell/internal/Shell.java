@@ -5,6 +5,7 @@ import dev.coppice.shell.internal.command.Call;
 import dev.coppice.shell.internal.command.Command;
 import dev.coppice.shell.internal.command.CommandException;
 import dev.coppice.shell.internal.command.Output;
+import dev.coppice.shell.internal.command.Session;
 import dev.coppice.shell.internal.command.Table;
 import dev.coppice.shell.internal.control.Services;
 import dev.coppice.support.Printable;
@@ -33,7 +34,7 @@ final class Shell implements AutoCloseable {
                         StoreCommands.all(),
                         FileCommands.all(),
                         TransactionCommands.all(),
-                        CoppiceCommands.all(),
+                        MechanismCommands.all(), QueryCommands.all(), MetaCommands.all(), CoppiceCommands.all(),
                         List.of(new Command(
                                 "coppice:help", "[COMMAND]", "List the commands, or explain one", this::help)))
                 .flatMap(List::stream)
@@ -85,7 +86,8 @@ final class Shell implements AutoCloseable {
     private Call call(Arguments arguments, CommandSession gogo) {
         boolean terminal = gogo.get(IS_TERMINAL) instanceof Boolean known ? known : gogo.get(".jline.terminal") != null;
         Output out = new Output(System.out, System.err, arguments.options().containsKey("--json"), terminal);
-        return new Call(arguments, services, sessions.of(gogo), out, gogo.currentDir());
+        Session session = sessions.of(gogo);
+return new Call(arguments, session.narrow(services), session, out, gogo.currentDir());
     }
 
     private static List<String> asText(List<Object> words) {

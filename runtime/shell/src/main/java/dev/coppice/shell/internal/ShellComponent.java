@@ -1,8 +1,5 @@
 package dev.coppice.shell.internal;
 
-import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
-import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
-
 import dev.coppice.lock.LockManager;
 import dev.coppice.shell.internal.control.Services;
 import dev.coppice.shell.internal.control.Settings;
@@ -14,6 +11,7 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 import org.apache.felix.service.command.CommandProcessor;
 import org.apache.felix.service.command.Function;
+import org.osgi.framework.BundleContext;
 import org.osgi.framework.FrameworkUtil;
 import org.osgi.framework.ServiceRegistration;
 import org.osgi.service.cm.ConfigurationAdmin;
@@ -22,42 +20,22 @@ import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Deactivate;
 import org.osgi.service.component.annotations.Reference;
+import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
+import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
 
 /** Registers the commands. They are there even while their services are not, so that they can say what is missing. */
-@Component(
-        service = {},
-        reference = {
-            @Reference(name = "Store", service = Store.class, cardinality = MULTIPLE, policy = DYNAMIC),
-            @Reference(
-                    name = "StorageProvider",
-                    service = StorageProvider.class,
-                    cardinality = MULTIPLE,
-                    policy = DYNAMIC),
-            @Reference(name = "LockManager", service = LockManager.class, cardinality = MULTIPLE, policy = DYNAMIC),
-            @Reference(
-                    name = "ConfigurationAdmin",
-                    service = ConfigurationAdmin.class,
-                    cardinality = MULTIPLE,
-                    policy = DYNAMIC),
-            @Reference(
-                    name = "BiConsumer",
-                    service = BiConsumer.class,
-                    target = "(" + Settings.KEEPER + "=true)",
-                    cardinality = MULTIPLE,
-                    policy = DYNAMIC)
-        })
-public final class ShellComponent {
+@Component(service = {}) public final class ShellComponent {
     private final Shell shell;
     private final List<ServiceRegistration<Function>> registrations = new ArrayList<>();
 
     @Activate
-    public ShellComponent(ComponentContext context) {
+    public ShellComponent(BundleContext context) {
         shell = new Shell(Services.of(context));
         shell.functions().forEach((name, function) -> {
             String[] parts = name.split(":", 2);
             Map<String, String> properties =
                     Map.of(CommandProcessor.COMMAND_SCOPE, parts[0], CommandProcessor.COMMAND_FUNCTION, parts[1]);
-            registrations.add(context.getBundleContext()
+            registrations.add(context
                     .registerService(Function.class, function, FrameworkUtil.asDictionary(properties)));
         });
     }

@@ -6,6 +6,7 @@ import dev.coppice.shell.internal.command.CommandException;
 import dev.coppice.shell.internal.command.Table;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
+import dev.coppice.store.Store;
 import dev.coppice.store.Tree;
 import dev.coppice.transfer.internal.json.JsonValues;
 import java.util.Iterator;
@@ -23,7 +24,7 @@ final class StoreCommands {
         return List.of(
                 new Command("store:put", "PATH [ASSIGNMENT...]", """
                         Set attributes, and create the node if it is missing
-                        name=text stores the text exactly; name:=JSON stores a number, a boolean or a list.""", StoreCommands::put),
+                        name=text stores the text exactly; name:=JSON stores a number, a boolean or a list.""", call -> call.tree().put(call.path(0), call.assignments(1))),
                 new Command(
                         "store:get",
                         "PATH [ATTRIBUTE] [--json]",
@@ -38,42 +39,23 @@ final class StoreCommands {
                         "PATH [ATTRIBUTE...]",
                         "Remove a subtree, or some attributes of a node",
                         StoreCommands::remove),
-                new Command(
+                new Command("store:use", "NAME", "Turn to another of the container's named stores", StoreCommands::use),
+new Command(
                         "store:mv",
                         "FROM TO",
                         "Move a subtree, so that TO is its new path",
                         call -> call.tree().move(call.path(0), call.path(1))));
     }
 
-    private static void put(Call call) {
-        Map<String, Object> attributes = new LinkedHashMap<>();
-        for (String assignment : call.operands().subList(1, call.operands().size())) {
-            int sign = assignment.indexOf('=');
-            boolean typed = sign > 0 && assignment.charAt(sign - 1) == ':';
-            int nameEnd = typed ? sign - 1 : sign;
-            if (nameEnd <= 0) {
-                throw new CommandException(
-                        "'" + assignment + "' is not name=text or name:=JSON; quote text that has spaces");
-            }
-            String name = assignment.substring(0, nameEnd);
-            String text = assignment.substring(sign + 1);
-            if (attributes.put(name, typed ? parseJson(name, text) : text) != null) {
-                throw new CommandException("the attribute '" + name + "' is given twice");
-            }
-        }
-        call.tree().put(call.path(0), attributes);
+    private static void use(Call call) {
+    if (!call.session().transactions().isEmpty() || !call.session().statements().isEmpty()) {
+        throw new CommandException("end this shell's transactions and close its statements first");
     }
-
-    private static Object parseJson(String name, String text) {
-        try {
-            return JsonValues.parse(text);
-        } catch (IllegalArgumentException malformed) {
-            throw new CommandException(
-                    name + ":=" + text + " is not a JSON number, boolean or list; write " + name
-                            + "=... for text, and put a list in single quotes",
-                    malformed);
-        }
-    }
+    if (call.services().forStore(call.operand(0)).find(Store.class).isEmpty()) {
+    throw new CommandException("no store named '" + call.operand(0) + "' is running; the usual one is named default");
+}
+    call.session().useStore(call.operand(0));
+}
 
     private static void get(Call call) {
         call.read(tx -> {

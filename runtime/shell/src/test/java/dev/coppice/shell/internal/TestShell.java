@@ -1,9 +1,10 @@
 package dev.coppice.shell.internal;
 
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-
 import dev.coppice.lock.internal.PerNodeLocks;
 import dev.coppice.lock.internal.SwappableLockManager;
+import dev.coppice.metadata.internal.LockingStrategy;
+import dev.coppice.metadata.internal.SwappableRegistry;
+import dev.coppice.query.internal.QueryEngine;
 import dev.coppice.shell.internal.command.CommandException;
 import dev.coppice.storage.internal.MemoryStorage;
 import dev.coppice.store.internal.MvccStore;
@@ -18,6 +19,7 @@ import org.apache.felix.gogo.runtime.threadio.ThreadIOImpl;
 import org.apache.felix.service.command.CommandSession;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 /** The commands in a real Gogo session, on a store in memory. */
 final class TestShell implements AfterEachCallback {
@@ -28,13 +30,17 @@ final class TestShell implements AfterEachCallback {
     final CommandSession session;
 
     private final ByteArrayOutputStream results = new ByteArrayOutputStream();
-    private final ThreadIOImpl threadIo = new ThreadIOImpl();
+    private final SwappableRegistry registry = new SwappableRegistry(new LockingStrategy());
+private final QueryEngine engine = new QueryEngine(store, registry, Stores.PREFETCH, "");
+private final ThreadIOImpl threadIo = new ThreadIOImpl();
     private final CommandProcessorImpl processor = new CommandProcessorImpl(threadIo);
     private final Shell shell =
-            new Shell(type -> services.stream().filter(type::isInstance).toList());
+            new Shell((type, filter) -> services.stream().filter(type::isInstance).toList());
 
     TestShell() {
         threadIo.start();
+engine.loaders().forEach(registry::add);
+services.addAll(List.of(registry, engine.start(), Stores.CYCLES, Stores.PREFETCH));
         shell.functions().forEach((name, function) -> {
             String[] parts = name.split(":", 2);
             processor.addCommand(parts[0], function, parts[1]);
@@ -59,6 +65,7 @@ final class TestShell implements AfterEachCallback {
         shell.close();
         processor.stop();
         threadIo.stop();
-        store.close();
+        engine.close();
+store.close();
     }
 }

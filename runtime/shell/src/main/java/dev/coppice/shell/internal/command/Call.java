@@ -1,13 +1,17 @@
 package dev.coppice.shell.internal.command;
 
+import dev.coppice.query.Queries;
 import dev.coppice.shell.internal.control.Services;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Savepoint;
 import dev.coppice.store.Store;
 import dev.coppice.store.Transaction;
 import dev.coppice.store.Tree;
+import dev.coppice.transfer.internal.json.JsonValues;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 
@@ -60,7 +64,46 @@ if (path.startsWith(Store.HIDDEN)) {
 return path;
     }
 
-    public Path file(int operand) {
+    /** Returns a path as the store spells it, or the name of a view as it is. */
+public static String parseSource(String text) {
+    return text.startsWith("/") ? parsePath(text).toString() : text;
+}
+
+/** Reads the operands from that one on as {@code name=text} and {@code name:=JSON}. */
+public Map<String, Object> assignments(int first) {
+    Map<String, Object> values = new LinkedHashMap<>();
+    for (String assignment : operands().subList(first, operands().size())) {
+        int sign = assignment.indexOf('=');
+        boolean typed = sign > 0 && assignment.charAt(sign - 1) == ':';
+        int nameEnd = typed ? sign - 1 : sign;
+        if (nameEnd <= 0) {
+            throw new CommandException("'" + assignment + "' is not name=text or name:=JSON; quote text that has spaces");
+        }
+        String name = assignment.substring(0, nameEnd);
+        String text = assignment.substring(sign + 1);
+        if (values.put(name, typed ? parseJson(name, text) : text) != null) {
+            throw new CommandException("'" + name + "' is given twice");
+        }
+    }
+    return values;
+}
+
+private static Object parseJson(String name, String text) {
+    try {
+        return JsonValues.parse(text);
+    } catch (IllegalArgumentException malformed) {
+        throw new CommandException(name + ":=" + text + " is not a JSON number, boolean or list; write " + name
+                + "=... for text, and put a list in single quotes", malformed);
+    }
+}
+
+/** The queries of this shell, in the current transaction if there is one. */
+public Queries queries() {
+    Queries own = session.attach(services.require(Queries.class));
+    return session.current().map(own::in).orElse(own);
+}
+
+public Path file(int operand) {
         return folder.resolve(operand(operand));
     }
 

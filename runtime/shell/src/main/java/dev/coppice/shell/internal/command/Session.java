@@ -1,20 +1,26 @@
 package dev.coppice.shell.internal.command;
 
+import dev.coppice.query.Queries;
+import dev.coppice.shell.internal.control.Services;
 import dev.coppice.store.Savepoint;
 import dev.coppice.store.Transaction;
 import java.util.Collection;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import dev.coppice.query.Statement;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** What one shell has open: its transactions, and whatever else commands keep from one call to the next. */
+/** What one shell has open: its transactions and its prepared statements. */
 public final class Session implements AutoCloseable {
     /** A transaction with the name and the savepoints that the user gave it. */
     public record Open(String name, Transaction transaction, Map<String, Savepoint> savepoints) {}
 
     private final Map<String, Open> transactions = new ConcurrentHashMap<>();
-    private final Map<String, AutoCloseable> resources = new ConcurrentHashMap<>();
+    private final Map<String, Statement> statements = new ConcurrentHashMap<>();
+private final Map<Queries, Queries> attachments = new ConcurrentHashMap<>();
+private volatile @Nullable String storeName;
     private volatile @Nullable Open current;
 
     /** Stays present after a conflict, so that the commands that were meant for it do not commit one by one. */
@@ -50,21 +56,30 @@ public final class Session implements AutoCloseable {
         }
     }
 
-    /** Things to close with the session, by name. */
-    public Map<String, AutoCloseable> resources() {
-        return resources;
-    }
+    /** The prepared statements, by name. */
+public Map<String, Statement> statements() {
+    return statements;
+}
 
-    @Override
-    public void close() {
-        transactions.values().forEach(open -> open.transaction.rollback());
-        resources.forEach((name, resource) -> {
-            try {
-                resource.close();
-            } catch (Exception failure) {
-                System.getLogger(Session.class.getName())
-                        .log(System.Logger.Level.WARNING, "cannot close " + name, failure);
-            }
-        });
-    }
+/** Returns the service as one user, so that this shell never waits for its own statements and transactions. */
+public Queries attach(Queries service) {
+    attachments.keySet().retainAll(Set.of(service));
+    return attachments.computeIfAbsent(service, same -> service.attach("shell"));
+}
+
+/** Picks one of several named stores. */
+public void useStore(String name) {
+    storeName = name;
+}
+
+public Services narrow(Services services) {
+    String name = storeName;
+    return name == null ? services : services.forStore(name);
+}
+
+@Override
+public void close() {
+    transactions.values().forEach(open -> open.transaction.rollback());
+    statements.values().forEach(Statement::close);
+}
 }

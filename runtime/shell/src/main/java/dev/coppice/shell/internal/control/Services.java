@@ -1,26 +1,44 @@
 package dev.coppice.shell.internal.control;
 
-import java.util.Arrays;
+import dev.coppice.query.Queries;
+import dev.coppice.store.Store;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
-import org.osgi.service.component.ComponentContext;
+import org.jspecify.annotations.Nullable;
+import org.osgi.framework.BundleContext;
+import org.osgi.framework.InvalidSyntaxException;
 
 /** Finds services when they are needed, so that bundles may come and go in any order. */
 @FunctionalInterface
 public interface Services {
-    /** Returns those of the type that are there now, best first. */
-    List<?> locate(Class<?> type);
+    /** Returns those of the type that match the filter, best first. */
+    List<?> locate(Class<?> type, @Nullable String filter);
 
-    /** Looks among the references of a component, which are named for their types. */
-    static Services of(ComponentContext context) {
-        return type -> {
-            Object[] found = context.locateServices(type.getSimpleName());
-            return found == null ? List.of() : Arrays.asList(found);
+    /** The services that it finds are singletons that outlive a use, so it does not hold on to them. */
+    static Services of(BundleContext context) {
+        return (type, filter) -> {
+            try {
+                return context.getServiceReferences(type, filter).stream().sorted(Comparator.reverseOrder()).map(reference -> {
+                    Object service = context.getService(reference);
+                    context.ungetService(reference);
+                    return service;
+                }).filter(Objects::nonNull).toList();
+            } catch (InvalidSyntaxException malformed) {
+                throw new IllegalArgumentException(malformed);
+            }
         };
     }
 
+    /** Returns a view in which the store and its queries are those of this name. */
+    default Services forStore(String name) {
+        String named = "(name=" + name.replaceAll("[\\\\*()]", "\\\\$0") + ")";
+        return (type, filter) -> locate(type, filter == null && (type == Store.class || type == Queries.class) ? named : filter);
+    }
+
     default <T> List<T> all(Class<T> type) {
-        return locate(type).stream().map(type::cast).toList();
+        return locate(type, null).stream().map(type::cast).toList();
     }
 
     default <T> Optional<T> find(Class<T> type) {
@@ -28,8 +46,6 @@ public interface Services {
     }
 
     default <T> T require(Class<T> type) {
-        return find(type)
-                .orElseThrow(() -> new IllegalStateException(
-                        "no " + type.getSimpleName() + " service is running; start its bundle, or see the log"));
+        return find(type).orElseThrow(() -> new IllegalStateException("no " + type.getSimpleName() + " service is running; start its bundle, or see the log"));
     }
 }

@@ -18,9 +18,12 @@ public record Setting(String key, boolean live, UnaryOperator<String> reader) {
             strategy("lock"),
             duration("lock.timeout"),
             strategy("cycle"),
-new Setting("cycle.limit", true, value -> Integer.toString(SettingValues.count("cycle.limit", value))),
+count("cycle.limit"),
 duration("cycle.timeout"),
 strategy("prefetch"),
+strategy("metadata"),
+duration("metadata.timeout"),
+duration("query.timeout"),
 text("store.storage"),
             text("store.folder"),
             choice("store.isolation", "READ_COMMITTED", "REPEATABLE_READ", "SERIALIZABLE", "READ_UNCOMMITTED"),
@@ -29,7 +32,13 @@ text("store.storage"),
             sizeOrAuto("store.cache.heap"),
 new Setting("store.cache.offHeap", true, value -> SettingValues.formatSize(SettingValues.size("store.cache.offHeap", value, 512L << 30))),
             sizeOrAuto("store.historyLimit"),
-            sizeOrAuto("store.transactionLimit"));
+            sizeOrAuto("store.transactionLimit"),
+text("cluster.url"),
+text("cluster.user"),
+text("cluster.password"),
+duration("cluster.timeout").readAtStart(),
+duration("cluster.lease").readAtStart(),
+count("cluster.connections").readAtStart());
 
     /** Throws {@link IllegalArgumentException} for an unknown key. */
     public static Setting of(String key) {
@@ -60,7 +69,24 @@ new Setting("store.cache.offHeap", true, value -> SettingValues.formatSize(Setti
         return reader.apply(value);
     }
 
-    private static Setting strategy(String scope) {
+    
+String withoutSecrets(String value) {
+    return switch (key) {
+        case "cluster.password" -> "****";
+        case "cluster.url" -> value.replaceAll("(?i)(password=)[^&]*", "$1****").replaceAll("//[^?]*@", "//****@");
+        default -> value;
+    };
+}
+
+private Setting readAtStart() {
+    return new Setting(key, false, reader);
+}
+
+private static Setting count(String key) {
+    return new Setting(key, true, value -> Integer.toString(SettingValues.count(key, value)));
+}
+
+private static Setting strategy(String scope) {
         return new Setting(scope + ".strategy", true, String::strip);
     }
 
@@ -76,9 +102,7 @@ new Setting("store.cache.offHeap", true, value -> SettingValues.formatSize(Setti
         return new Setting(key, true, value -> SettingValues.formatDuration(SettingValues.duration(key, value)));
     }
 
-    private static Setting size(String key) {
-        return new Setting(key, true, value -> SettingValues.formatSize(SettingValues.size(key, value)));
-    }
+    
 
     private static Setting sizeOrAuto(String key) {
         return new Setting(
@@ -86,6 +110,6 @@ new Setting("store.cache.offHeap", true, value -> SettingValues.formatSize(Setti
                 true,
                 value -> value.strip().equalsIgnoreCase("auto")
                         ? "auto"
-                        : size(key).read(value));
+                        : SettingValues.formatSize(SettingValues.size(key, value)));
     }
 }

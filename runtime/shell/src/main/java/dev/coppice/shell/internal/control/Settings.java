@@ -17,6 +17,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import org.osgi.framework.FrameworkUtil;
+import org.osgi.framework.InvalidSyntaxException;
 import org.osgi.service.cm.Configuration;
 import org.osgi.service.cm.ConfigurationAdmin;
 
@@ -34,8 +35,11 @@ public final class Settings {
         this.services = services;
     }
 
-    /** Returns the value in force, if the part that it belongs to is running. */
-    public Optional<String> inForce(Setting setting) {
+    /** Returns the value in force, without any password, if the part that it belongs to is running. */
+public Optional<String> inForce(Setting setting) {
+    if (setting.scope().equals("cluster")) {
+        return configured(setting).map(setting::withoutSecrets);
+    }
         return Report.of(setting.scope(), services)
                 .map(report -> report.settings().get(setting.key()));
     }
@@ -64,6 +68,13 @@ public final class Settings {
         String value = setting.read(text);
         List<String> choices = choices(setting);
         if (!choices.isEmpty() && !choices.contains(value)) {
+    if (value.equals("postgres") && (setting.key().equals("store.storage") || setting.key().equals("lock.strategy"))) {
+        // The storage is chosen at the next start, which is also when the URL is read.
+        if (!setting.live() && configured(Setting.of("cluster.url")).isPresent()) {
+            return value;
+        }
+        throw new IllegalArgumentException(setting.key() + " can be postgres only with cluster.url; without it, use one of " + String.join(", ", choices));
+    }
             throw SettingValues.notOneOf(setting.key(), value, choices);
         }
         return value;
@@ -73,7 +84,7 @@ public final class Settings {
     @SuppressWarnings("unchecked") // The contract of KEEPER.
     public void changeAndKeep(Setting setting, String text) {
         change(setting, text);
-        services.all(BiConsumer.class).forEach(keeper -> keeper.accept(setting.key(), setting.read(text)));
+        services.locate(BiConsumer.class, "(" + KEEPER + "=true)").forEach(keeper -> ((BiConsumer<String, String>) keeper).accept(setting.key(), setting.read(text)));
     }
 
     /** Returns once new work uses the value. A value that its component refuses is taken back. */
@@ -103,7 +114,16 @@ public final class Settings {
         }
     }
 
-    /** Configuration Admin delivers on a thread of its own, and tells nobody when it has. */
+    private Optional<String> configured(Setting setting) {
+    try {
+        Configuration[] found = services.require(ConfigurationAdmin.class).listConfigurations("(service.pid=" + setting.pid() + ")");
+        return Optional.ofNullable(found).map(all -> all[0].getProperties()).map(properties -> properties.get(setting.property())).map(Object::toString);
+    } catch (IOException | InvalidSyntaxException failure) {
+        throw new IllegalStateException("cannot read " + setting.key() + ": " + failure.getMessage(), failure);
+    }
+}
+
+/** Configuration Admin delivers on a thread of its own, and tells nobody when it has. */
     private boolean awaitInForce(Setting setting, String value) {
         long deadline = System.nanoTime() + PATIENCE.toNanos();
         boolean interrupted = false;

@@ -116,7 +116,7 @@ public final class JsonValues {
         if (value instanceof BigDecimal decimal && decimal.scale() >= 0 && decimal.scale() <= MAX_PLAIN_SCALE) {
             return decimal.toPlainString();
         }
-        return value instanceof List ? toJson(value) : value.toString();
+        return (value instanceof List || value instanceof Map) ? toJson(value) : value.toString();
     }
 
     /** The parser's message, without its advice to programmers. */
