@@ -27,7 +27,15 @@
     <module>runtime/query</module>
     <module>runtime/cluster</module>
     <module>runtime/shell</module>
+    <module>runtime/monitor</module>
+    <module>runtime/console</module>
+    <module>runtime/embed</module>
     <module>runtime/launcher</module>
+    <module>runtime/karaf</module>
+    <module>runtime/bom</module>
+    <module>examples/lock-strategy</module>
+    <module>examples/devices</module>
+    <module>examples/snippets</module>
     <module>runtime/itest</module>
   </modules>
 
@@ -36,9 +44,21 @@
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
     <maven.compiler.release>17</maven.compiler.release>
     <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
+    <coppice.soak>false</coppice.soak>
+    <test.timeout>3m</test.timeout>
     <bnd.version>7.2.1</bnd.version>
     <surefire.version>3.5.4</surefire.version>
     <pax.exam.version>4.14.0</pax.exam.version>
+    <!-- The Karaf features name these too. -->
+    <scr.version>2.2.18</scr.version>
+    <sqlite.version>3.54.1.0</sqlite.version>
+    <jackson.version>2.23.0</jackson.version>
+    <fastcsv.version>4.4.0</fastcsv.version>
+    <jexl.version>3.7.1</jexl.version>
+    <postgresql.version>42.7.15</postgresql.version>
+    <hikari.version>7.1.0</hikari.version>
+    <webconsole.version>5.0.18</webconsole.version>
+    <servlet.version>6.1.0</servlet.version>
     <errorprone.options>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-sources/.*</errorprone.options>
   </properties>
 
@@ -82,7 +102,7 @@
       <dependency>
         <groupId>org.apache.felix</groupId>
         <artifactId>org.apache.felix.scr</artifactId>
-        <version>2.2.18</version>
+        <version>${scr.version}</version>
       </dependency>
       <dependency>
         <groupId>org.apache.felix</groupId>
@@ -138,17 +158,17 @@
       <dependency>
         <groupId>org.xerial</groupId>
         <artifactId>sqlite-jdbc</artifactId>
-        <version>3.54.1.0</version>
+        <version>${sqlite.version}</version>
       </dependency>
       <dependency>
         <groupId>com.fasterxml.jackson.core</groupId>
         <artifactId>jackson-core</artifactId>
-        <version>2.23.0</version>
+        <version>${jackson.version}</version>
       </dependency>
       <dependency>
         <groupId>de.siegmar</groupId>
         <artifactId>fastcsv</artifactId>
-        <version>4.4.0</version>
+        <version>${fastcsv.version}</version>
       </dependency>
       <dependency>
         <groupId>org.osgi</groupId>
@@ -193,17 +213,17 @@
       <dependency>
         <groupId>org.postgresql</groupId>
         <artifactId>postgresql</artifactId>
-        <version>42.7.15</version>
+        <version>${postgresql.version}</version>
       </dependency>
       <dependency>
         <groupId>org.apache.commons</groupId>
         <artifactId>commons-jexl3</artifactId>
-        <version>3.7.1</version>
+        <version>${jexl.version}</version>
       </dependency>
       <dependency>
         <groupId>com.zaxxer</groupId>
         <artifactId>HikariCP</artifactId>
-        <version>7.1.0</version>
+        <version>${hikari.version}</version>
       </dependency>
       <dependency>
         <groupId>org.slf4j</groupId>
@@ -214,6 +234,21 @@
         <groupId>org.slf4j</groupId>
         <artifactId>slf4j-nop</artifactId>
         <version>1.7.36</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.coppice</groupId>
+        <artifactId>coppice-monitor</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.coppice</groupId>
+        <artifactId>coppice-embed</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.felix</groupId>
+        <artifactId>org.apache.felix.healthcheck.api</artifactId>
+        <version>2.0.4</version>
       </dependency>
     </dependencies>
   </dependencyManagement>
@@ -275,14 +310,21 @@
           <version>3.8.1</version>
         </plugin>
         <plugin>
+          <artifactId>maven-install-plugin</artifactId>
+          <version>3.1.4</version>
+        </plugin>
+        <plugin>
           <artifactId>maven-surefire-plugin</artifactId>
           <version>${surefire.version}</version>
           <configuration>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
+            <systemPropertyVariables>
+              <coppice.soak>${coppice.soak}</coppice.soak>
+            </systemPropertyVariables>
             <properties>
               <!-- The time-out turns a hang into a failure; no test relies on it. -->
               <configurationParameters>
-                junit.jupiter.execution.timeout.default = 3m
+                junit.jupiter.execution.timeout.default = ${test.timeout}
                 junit.jupiter.execution.timeout.thread.mode.default = SEPARATE_THREAD
                 jqwik.database =
                 jqwik.reporting.onlyFailures = true
@@ -423,6 +465,36 @@
             </executions>
           </plugin>
           <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <version>3.3.1</version>
+            <executions>
+              <execution>
+                <phase>verify</phase>
+                <goals>
+                  <goal>jar-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <version>3.11.2</version>
+            <configuration>
+              <excludePackageNames>*.internal,*.internal.*,dev.coppice.support,dev.coppice.example.*</excludePackageNames>
+              <doclint>all,-missing</doclint>
+              <detectOfflineLinks>false</detectOfflineLinks>
+              <quiet>true</quiet>
+            </configuration>
+            <executions>
+              <execution>
+                <phase>verify</phase>
+                <goals>
+                  <goal>jar</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
             <groupId>com.diffplug.spotless</groupId>
             <artifactId>spotless-maven-plugin</artifactId>
             <version>3.11.0</version>
@@ -438,6 +510,46 @@
                 <phase>validate</phase>
                 <goals>
                   <goal>check</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
+    <!-- The long form of the checks. -->
+    <profile>
+      <id>soak</id>
+      <modules>
+        <module>stress</module>
+      </modules>
+      <properties>
+        <coppice.soak>true</coppice.soak>
+        <test.timeout>60m</test.timeout>
+      </properties>
+    </profile>
+
+    <!-- Compares the exported packages with those of earlier jars; cnf/baseline runs it. -->
+    <profile>
+      <id>baseline</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>biz.aQute.bnd</groupId>
+            <artifactId>bnd-baseline-maven-plugin</artifactId>
+            <version>${bnd.version}</version>
+            <configuration>
+              <base>
+                <file>${baseline.folder}/${project.artifactId}.jar</file>
+              </base>
+              <failOnMissing>false</failOnMissing>
+            </configuration>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>baseline</goal>
                 </goals>
               </execution>
             </executions>

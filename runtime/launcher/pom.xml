@@ -85,6 +85,16 @@
       <artifactId>slf4j-nop</artifactId>
       <scope>runtime</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.coppice</groupId>
+      <artifactId>coppice-monitor</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.coppice</groupId>
+      <artifactId>coppice-console</artifactId>
+      <scope>provided</scope>
+    </dependency>
   </dependencies>
 
   <properties>
@@ -151,6 +161,54 @@
               <outputDirectory>${coppice.home}</outputDirectory>
             </configuration>
           </execution>
+          <execution>
+            <id>console</id>
+            <phase>package</phase>
+            <goals>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${coppice.home}/console</outputDirectory>
+              <!-- Pax Logging, since Jetty needs SLF4J 2 and the console needs 1. -->
+              <artifactItems>
+                <artifactItem>
+                  <groupId>dev.coppice</groupId>
+                  <artifactId>coppice-console</artifactId>
+                  <version>${project.version}</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.felix</groupId>
+                  <artifactId>org.apache.felix.webconsole</artifactId>
+                  <version>${webconsole.version}</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.felix</groupId>
+                  <artifactId>org.apache.felix.http.jetty12</artifactId>
+                  <version>2.0.8</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.felix</groupId>
+                  <artifactId>org.apache.felix.http.servlet-api</artifactId>
+                  <version>${servlet.version}</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.felix</groupId>
+                  <artifactId>org.apache.felix.inventory</artifactId>
+                  <version>2.0.0</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.owasp.encoder</groupId>
+                  <artifactId>encoder</artifactId>
+                  <version>1.6.0</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.ops4j.pax.logging</groupId>
+                  <artifactId>pax-logging-api</artifactId>
+                  <version>2.3.2</version>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
         </executions>
       </plugin>
       <!-- After a change of bundles: mvn package bnd-resolver:resolve -pl runtime/launcher -am -Dquick -->
@@ -168,4 +226,37 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>checks</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-assembly-plugin</artifactId>
+            <version>3.7.1</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>single</goal>
+                </goals>
+                <configuration>
+                  <finalName>coppice-${project.version}</finalName>
+                  <descriptors>
+                    <descriptor>distribution.xml</descriptor>
+                  </descriptors>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -8,6 +8,8 @@ import dev.coppice.storage.Storage;
 import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 
@@ -21,6 +23,8 @@ public final class SteeredStorage implements Storage {
     public volatile Runnable afterCommit = NOTHING;
     public final AtomicInteger reads = new AtomicInteger();
     public final List<Integer> sharedBatches = new CopyOnWriteArrayList<>();
+
+    public final Map<String, Long> statistics = new ConcurrentHashMap<>();
 
     private final Storage real;
 
@@ -81,6 +85,11 @@ public final class SteeredStorage implements Storage {
     @Override
     public void setDurability(Durability durability) {
         real.setDurability(durability);
+    }
+
+    @Override
+    public Map<String, Long> statistics() {
+        return statistics;
     }
 
     @Override

@@ -3,6 +3,7 @@ package dev.coppice.store.internal;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
@@ -60,6 +61,10 @@ final class CommitQueue {
     private volatile boolean turnsAreShort = true;
     private int turns;
 
+    // Other threads read these for statistics, and may see them late.
+    private long timedTurns;
+    private long timedNanos;
+
     /** The committer must record every failure in the requests, and not throw. */
     CommitQueue(Consumer<List<CommitRequest>> committer) {
         this.committer = committer;
@@ -91,8 +96,8 @@ final class CommitQueue {
             boolean timed = ++turns % TIME_EVERY == 0;
             long start = timed ? System.nanoTime() : 0;
             serve(batch);
-            if (timed && turnsAreShort != (System.nanoTime() - start < SPIN_NANOS)) {
-                turnsAreShort = System.nanoTime() - start < SPIN_NANOS;
+            if (timed) {
+                noteTurn(System.nanoTime() - start);
             }
         } finally {
             // The successor first, so that the storage works while the others are woken.
@@ -103,6 +108,19 @@ final class CommitQueue {
             for (Ticket ticket = batch; ticket != null && ticket != busy; ticket = ticket.earlier) {
                 ticket.wake(State.DONE);
             }
+        }
+    }
+
+    void addStatistics(Map<String, Long> statistics) {
+        statistics.put("commit.samples", timedTurns);
+        statistics.put("commit.samples.micros", timedNanos / 1000);
+    }
+
+    private void noteTurn(long nanos) {
+        timedTurns++;
+        timedNanos += nanos;
+        if (turnsAreShort != (nanos < SPIN_NANOS)) {
+            turnsAreShort = nanos < SPIN_NANOS;
         }
     }
 

@@ -134,6 +134,7 @@ final class Engine {
         statistics.put("transactions.open", (long) transactions.all().size());
         statistics.put("history.bytes", history.bytes());
         committer.addStatistics(statistics);
+        commits.addStatistics(statistics);
         cache.addStatistics(statistics);
         listeners.addStatistics(statistics);
         return statistics;

@@ -19,7 +19,10 @@ import java.util.Map;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 import org.osgi.annotation.bundle.Capability;
+import org.osgi.annotation.bundle.Requirement;
 import org.osgi.framework.BundleContext;
+import org.osgi.framework.Constants;
+import org.osgi.framework.FrameworkUtil;
 import org.osgi.framework.ServiceRegistration;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
@@ -39,11 +42,18 @@ import org.osgi.service.metatype.annotations.Designate;
 @Capability(
         namespace = "osgi.service",
         attribute = "objectClass:List<String>=\"dev.coppice.store.Store\"",
-        uses = Store.class)
-public final class StoreComponent {
+        uses = Store.class,
+        effective = "active")
+@Requirement(
+        namespace = "osgi.service",
+        filter = "(&(objectClass=dev.coppice.storage.StorageProvider)(storage=disk))",
+        effective = "active")
+public class StoreComponent {
     private static final System.Logger LOG = System.getLogger(StoreComponent.class.getName());
 
-    private record Wanted(String storage, Path folder, StoreSettings settings) {}
+    static final String DEFAULT_NAME = "default";
+
+    private record Wanted(String name, String storage, Path folder, StoreSettings settings) {}
 
     private record Running(
             StorageProvider provider, Path folder, MvccStore store, ServiceRegistration<Store> service) {}
@@ -94,9 +104,15 @@ public final class StoreComponent {
         Map<String, String> values = SettingValues.asText(properties);
         exclusively(() -> {
             try {
+                String name = nameIn(values);
                 wanted = new Wanted(
+                        name,
                         values.getOrDefault("storage", StoreConfig.DISK).strip(),
-                        Path.of(values.getOrDefault("folder", StoreConfig.FOLDER))
+                        Path.of(values.getOrDefault(
+                                        "folder",
+                                        name.equals(DEFAULT_NAME)
+                                                ? StoreConfig.FOLDER
+                                                : StoreConfig.FOLDER + "s/" + name))
                                 .toAbsolutePath(),
                         StoreSettings.parse(values));
                 apply(wanted);
@@ -113,6 +129,10 @@ public final class StoreComponent {
             wanted = null;
             close();
         });
+    }
+
+    String nameIn(Map<String, String> values) {
+        return DEFAULT_NAME;
     }
 
     private void apply(Wanted next) {
@@ -145,7 +165,14 @@ public final class StoreComponent {
             Map<String, String> origin = Map.of("store.storage", next.storage, "store.folder", next.folder.toString());
             MvccStore store = new MvccStore(storage, mechanisms, next.settings, origin);
             opened = store;
-            running = new Running(provider, next.folder, store, context.registerService(Store.class, store, null));
+            // The ranking gives the default store to those who ask for none by name.
+            Map<String, Object> properties =
+                    Map.of("name", next.name, Constants.SERVICE_RANKING, next.name.equals(DEFAULT_NAME) ? 1 : 0);
+            running = new Running(
+                    provider,
+                    next.folder,
+                    store,
+                    context.registerService(Store.class, store, FrameworkUtil.asDictionary(properties)));
         } catch (RuntimeException | LinkageError failure) {
             try {
                 opened.close();

@@ -1,17 +1,18 @@
 package dev.coppice.itest;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
-
 import dev.coppice.testing.Background;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
 /** Runs the launcher script as a user would, in a folder of the test's. */
 final class Launch implements AfterEachCallback {
@@ -41,6 +42,11 @@ final class Launch implements AfterEachCallback {
     private final Supplier<Path> folder;
     private final List<Process> processes = new ArrayList<>();
 
+/** What is run, before the arguments. */
+List<String> program = List.of(Checkout.ROOT.resolve("coppice").toString());
+
+final Map<String, String> environment = new HashMap<>(Map.of("COPPICE_HOME", Checkout.HOME.toString()));
+
     Launch(Supplier<Path> folder) {
         this.folder = folder;
     }
@@ -60,14 +66,15 @@ final class Launch implements AfterEachCallback {
 
     Running start(String... arguments) throws IOException {
         List<String> command =
-                new ArrayList<>(List.of(Checkout.ROOT.resolve("coppice").toString()));
+                new ArrayList<>(program);
         command.addAll(List.of(arguments));
         ProcessBuilder builder =
                 new ProcessBuilder(command).directory(folder.get().toFile());
-        builder.environment().put("COPPICE_HOME", Checkout.HOME.toString());
+        
         builder.environment().put("JAVA_OPTS", "-XX:TieredStopAtLevel=1 -Xmx256m -Djava.io.tmpdir=" + folder.get());
         builder.environment().keySet().removeIf(name -> name.matches("LANG|LC_.*|COPPICE_DEBUG|JAVA_TOOL_OPTIONS"));
-        Process process = builder.start();
+        builder.environment().putAll(environment);
+Process process = builder.start();
         processes.add(process);
         return new Running(process, process.inputReader(UTF_8), process.errorReader(UTF_8));
     }
@@ -75,7 +82,8 @@ final class Launch implements AfterEachCallback {
     @Override
     public void afterEach(ExtensionContext test) throws InterruptedException {
         for (Process process : processes) {
-            process.destroyForcibly().waitFor();
+            process.descendants().forEach(ProcessHandle::destroyForcibly);
+process.destroyForcibly().waitFor();
         }
     }
 }

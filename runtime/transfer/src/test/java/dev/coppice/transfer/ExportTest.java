@@ -1,5 +1,8 @@
 package dev.coppice.transfer;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.coppice.testing.Stores;
 import java.io.IOException;
 import java.math.BigDecimal;
@@ -12,8 +15,6 @@ import java.util.Objects;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class ExportTest extends TransferFixture {
     @Test
@@ -41,10 +42,11 @@ class ExportTest extends TransferFixture {
         store.put(TARGET.child("").child("a/b"), values);
         load(export("a.jsonl"));
 
-Map<String, Object> back = store.get(TARGET.child("").child("a/b")).attributes();
-assertThat(back).containsOnlyKeys(values.keySet());
-values.forEach((name, value) -> assertThat(Objects.deepEquals(back.get(name), value)).as(name).isTrue());
-assertThat(store.get(TARGET).get("top")).isEqualTo(1L);
+        Map<String, Object> back = store.get(TARGET.child("").child("a/b")).attributes();
+        assertThat(back).containsOnlyKeys(values.keySet());
+        values.forEach((name, value) ->
+                assertThat(Objects.deepEquals(back.get(name), value)).as(name).isTrue());
+        assertThat(store.get(TARGET).get("top")).isEqualTo(1L);
     }
 
     @ParameterizedTest

@@ -1,5 +1,7 @@
 package dev.coppice.cluster.internal;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.coppice.store.StorageException;
@@ -14,7 +16,6 @@ import java.util.concurrent.locks.LockSupport;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.ds.PGSimpleDataSource;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /** The connections to one database. Lock owners have a pool of their own, so that they cannot keep a commit from its connection. */
 public final class Database implements AutoCloseable {
@@ -68,22 +69,22 @@ public final class Database implements AutoCloseable {
 
     /** Runs work on a pooled connection, undisturbed by interrupts. A connection that met a failure is not lent again. */
     <T> T once(Work<T> step) throws SQLException {
-    return runOn(connect(work), step);
-}
+        return runOn(connect(work), step);
+    }
 
-/** Both the pool and the driver give up when they see an interrupt, so it is put aside meanwhile. */
-private static Connection connect(DataSource from) throws SQLException {
-    boolean interrupted = Thread.interrupted();
+    /** Both the pool and the driver give up when they see an interrupt, so it is put aside meanwhile. */
+    private static Connection connect(DataSource from) throws SQLException {
+        boolean interrupted = Thread.interrupted();
         try {
             while (true) {
                 try {
-    return from.getConnection();
-} catch (SQLException failure) {
-    if (!Thread.interrupted()) {
-        throw failure;
-    }
-    interrupted = true;
-}
+                    return from.getConnection();
+                } catch (SQLException failure) {
+                    if (!Thread.interrupted()) {
+                        throw failure;
+                    }
+                    interrupted = true;
+                }
             }
         } finally {
             if (interrupted) {
@@ -95,9 +96,9 @@ private static Connection connect(DataSource from) throws SQLException {
     /** Opens a connection outside the pools, for a session that lasts. It fails at once, and with the true cause. */
     Connection openSession() throws SQLException {
         Connection connection = connect(source);
-connection.setAutoCommit(true);
-awaitAnswersFor(connection, Duration.ZERO);
-return connection;
+        connection.setAutoCommit(true);
+        awaitAnswersFor(connection, Duration.ZERO);
+        return connection;
     }
 
     Connection borrowForLocks() throws SQLException {

@@ -38,12 +38,12 @@ final class DirtyNodes {
     long lastCommit;
     long heapBytes;
     long logBytes;
-long firstWriteNanos;
+    long firstWriteNanos;
 
     void apply(Commit commit) {
-if (firstWriteNanos == 0) {
-    firstWriteNanos = System.nanoTime();
-}
+        if (firstWriteNanos == 0) {
+            firstWriteNanos = System.nanoTime();
+        }
         for (Commit.Write write : commit.writes()) {
             Fqn path = write.path();
             Entry entry =

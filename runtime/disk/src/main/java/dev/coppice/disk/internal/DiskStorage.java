@@ -52,7 +52,7 @@ final class DiskStorage implements Storage {
     private final RedoLog log;
     private volatile Layers layers;
     private volatile long lastCommit;
-private volatile boolean checkpointFails;
+    private volatile boolean checkpointFails;
     private volatile Durability durability = Durability.SYNC;
 
     /** Recovers what the log holds. If this returns, closing the storage closes the table and the lock. */
@@ -128,9 +128,9 @@ private volatile boolean checkpointFails;
         statistics.put("checkpoint.lag", Math.max(0, lastCommit - table.checkpoint()));
         statistics.put("checkpoint.dirty.bytes", now.active().heapBytes + now.frozen().heapBytes);
         long since = now.frozen().isEmpty() ? now.active().firstWriteNanos : now.frozen().firstWriteNanos;
-statistics.put("checkpoint.lag.millis", since == 0 ? 0 : (System.nanoTime() - since) / 1_000_000);
-statistics.put("disk.failing", checkpointFails || log.isSuspect() ? 1L : 0L);
-log.addStatistics(statistics);
+        statistics.put("checkpoint.lag.millis", since == 0 ? 0 : (System.nanoTime() - since) / 1_000_000);
+        statistics.put("disk.failing", checkpointFails || log.isSuspect() ? 1L : 0L);
+        log.addStatistics(statistics);
         return statistics;
     }
 
@@ -234,12 +234,12 @@ log.addStatistics(statistics);
         Layers before = layers;
         if (!before.frozen().isEmpty()) {
             boolean written = false;
-try {
-    table.write(before.frozen().entries(), before.frozen().lastCommit);
-    written = true;
-} finally {
-    checkpointFails = !written;
-}
+            try {
+                table.write(before.frozen().entries(), before.frozen().lastCommit);
+                written = true;
+            } finally {
+                checkpointFails = !written;
+            }
             layers = new Layers(before.active(), new DirtyNodes(), table);
             checkpoints.increment();
         }

@@ -1,5 +1,7 @@
 package dev.coppice.disk.internal;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import dev.coppice.storage.Commit;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.internal.keys.PathKeys;
@@ -11,7 +13,6 @@ import java.util.List;
 import java.util.OptionalInt;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.US_ASCII;
 
 /**
  * The bytes of a log segment.

@@ -17,17 +17,19 @@ final class Bundles {
 
     private Bundles() {}
 
-    static void startAll(BundleContext context, Path ownBundles) throws IOException, BundleException {
-        if (Files.isDirectory(ownBundles)) {
-            try (Stream<Path> files = Files.list(ownBundles)) {
+    /** Installs the jars of a folder, if there is one. */
+static void install(BundleContext context, Path folder) throws IOException { if (Files.isDirectory(folder)) { try (Stream<Path> files = Files.list(folder)) {
                 for (Path jar : files.filter(file -> file.toString().endsWith(".jar"))
                         .sorted()
                         .toList()) {
-                    install(context, jar);
+                    installJar(context, jar);
                 }
             }
         }
-        for (Bundle bundle : context.getBundles()) {
+        }
+
+static void startAll(BundleContext context) throws BundleException {
+for (Bundle bundle : context.getBundles()) {
             boolean fragment = (bundle.adapt(BundleRevision.class).getTypes() & BundleRevision.TYPE_FRAGMENT) != 0;
             if (bundle.getState() != Bundle.ACTIVE && !fragment && !GOGO_SHELL.equals(bundle.getSymbolicName())) {
                 bundle.start();
@@ -35,7 +37,7 @@ final class Bundles {
         }
     }
 
-    private static void install(BundleContext context, Path jar) throws IOException {
+    private static void installJar(BundleContext context, Path jar) throws IOException {
         try (InputStream content = Files.newInputStream(jar)) {
             context.installBundle(jar.toUri().toString(), content);
         } catch (BundleException failure) {

@@ -55,23 +55,27 @@ final class ConfFolder implements AutoCloseable {
     /** Gives each part a file that lists its settings, and applies edits from now on. */
     void watch() throws IOException {
         for (Setting setting : Setting.ALL) {
-    fileOf(setting.pid());
-}
-watcher.start();
-}
-
-/** Creates the file if it is missing, for its owner alone, since it may come to hold a password. */
-private Path fileOf(String pid) throws IOException {
-    Path file = Files.createDirectories(folder).resolve(pid + SUFFIX);
-    if (Files.notExists(file)) {
-        Files.writeString(file, Setting.ALL.stream().filter(setting -> setting.pid().equals(pid)).map(Setting::property)
-                .collect(Collectors.joining(", ", "# Lines of name = value, for: ", "\n")));
-        if (Files.getFileAttributeView(file, PosixFileAttributeView.class) != null) {
-            Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
+            fileOf(setting.pid());
         }
+        watcher.start();
     }
-    return file;
-}
+
+    /** Creates the file if it is missing, for its owner alone, since it may come to hold a password. */
+    private Path fileOf(String pid) throws IOException {
+        Path file = Files.createDirectories(folder).resolve(pid + SUFFIX);
+        if (Files.notExists(file)) {
+            Files.writeString(
+                    file,
+                    Setting.ALL.stream()
+                            .filter(setting -> setting.pid().equals(pid))
+                            .map(Setting::property)
+                            .collect(Collectors.joining(", ", "# Lines of name = value, for: ", "\n")));
+            if (Files.getFileAttributeView(file, PosixFileAttributeView.class) != null) {
+                Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
+            }
+        }
+        return file;
+    }
 
     void keep(String key, String value) {
         Setting setting = Setting.of(key);

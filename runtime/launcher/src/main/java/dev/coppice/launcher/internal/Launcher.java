@@ -1,10 +1,8 @@
 package dev.coppice.launcher.internal;
 
-import dev.coppice.lock.LockManager;
 import dev.coppice.shell.internal.control.Services;
 import dev.coppice.shell.internal.control.Setting;
 import dev.coppice.shell.internal.control.Settings;
-import dev.coppice.storage.StorageProvider;
 import dev.coppice.store.Store;
 import dev.coppice.store.TransactionInfo;
 import dev.coppice.support.IoErrors;
@@ -20,16 +18,13 @@ import org.jspecify.annotations.Nullable;
 import org.osgi.framework.BundleContext;
 import org.osgi.framework.BundleException;
 import org.osgi.framework.FrameworkUtil;
-import org.osgi.service.cm.ConfigurationAdmin;
-import org.osgi.service.component.ComponentContext;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Reference;
-import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
-import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
 
 /** One run: puts the settings in place, starts the bundles, runs the commands, and returns the exit status. */
-@Component(property = "dev.coppice.launcher=true") public final class Launcher implements ToIntFunction<String[]> {
+@Component(property = "dev.coppice.launcher=true")
+public final class Launcher implements ToIntFunction<String[]> {
     private static final System.Logger LOG = System.getLogger(Launcher.class.getName());
     private static final int DONE = 0;
     private static final int FAILED = 1;
@@ -37,14 +32,14 @@ import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
 
     private final BundleContext context;
     private final CommandProcessor processor;
-private final Services services;
+    private final Services services;
     private final Settings settings;
 
     @Activate
     public Launcher(BundleContext context, @Reference CommandProcessor processor) {
-this.context = context;
-this.processor = processor;
-this.services = Services.of(context);
+        this.context = context;
+        this.processor = processor;
+        this.services = Services.of(context);
         this.settings = new Settings(services);
     }
 
@@ -75,7 +70,8 @@ this.services = Services.of(context);
             initial.putAll(conf.load());
             initial.putAll(options.settings());
             initial.forEach((setting, value) -> settings.update(setting, setting.isStrategy() ? null : value));
-            Bundles.startAll(context, options.data().resolve("bundles"));
+            Bundles.install(context, options.data().resolve("bundles"));
+Bundles.startAll(context);
             options.settings().forEach(settings::check);
             // Only now can the name of a strategy be judged, since any bundle may bring one.
             initial.forEach((setting, value) -> {
@@ -89,12 +85,15 @@ this.services = Services.of(context);
                 settings.check(storage, initial.getOrDefault(storage, "disk"));
                 return FAILED;
             }
-            conf.watch();
+            if (options.console().isPresent()) {
+    WebConsole.start(context, services, options.console().getAsInt());
+}
+conf.watch();
             BiConsumer<String, String> keeper = conf::keep;
             context.registerService(
                     BiConsumer.class, keeper, FrameworkUtil.asDictionary(Map.of(Settings.KEEPER, true)));
             try {
-                
+
                 return script == null
                         ? Prompt.run(processor, options.data().resolve("history"))
                         : script.run(processor);
@@ -107,7 +106,7 @@ this.services = Services.of(context);
     private static void rollBackOpen(Store store) {
         for (TransactionInfo open : store.transactions()) {
             // Background work, such as building an index, ends with its bundle.
-if (!open.owner().startsWith("coppice-") && store.kill(open.id())) {
+            if (!open.owner().startsWith("coppice-") && store.kill(open.id())) {
                 LOG.log(Level.WARNING, "transaction " + open.id() + " was left open, and is rolled back");
             }
         }

@@ -7,6 +7,7 @@ import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /** The launcher's arguments. */
@@ -14,15 +15,15 @@ record Options(
         Path data,
         Map<Setting, String> settings,
         @Nullable String commands,
-        @Nullable Path script,
-        boolean help) {
-    static final String USAGE = "coppice [--data DIR] [--set KEY=VALUE]... [-c 'COMMAND; COMMAND' | SCRIPT]";
+        @Nullable Path script, OptionalInt console, boolean help) {
+    static final String USAGE = "coppice [--data DIR] [--set KEY=VALUE]... [--console PORT] [-c 'COMMAND; COMMAND' | SCRIPT]";
 
     static final String HELP = "usage: " + USAGE + """
 
 
               --data DIR       where the store and conf/*.cfg are kept (default: ./coppice-data)
               --set KEY=VALUE  a setting for this run alone
+              --console PORT   serve the web console on loopback, with a generated password; 0 picks a free port
               -c COMMANDS      run these commands, and stop at the first error
               SCRIPT           run this file of commands in the same way
 
@@ -35,6 +36,7 @@ record Options(
         Map<Setting, String> settings = new LinkedHashMap<>();
         String commands = null;
         Path script = null;
+OptionalInt console = OptionalInt.empty();
         for (Deque<String> rest = new ArrayDeque<>(arguments); !rest.isEmpty(); ) {
             String word = rest.pop();
             if (word.startsWith("--") && word.contains("=")) {
@@ -46,11 +48,12 @@ record Options(
             }
             switch (word) {
                 case "-h", "--help" -> {
-                    return new Options(data, Map.of(), null, null, true);
+                    return new Options(data, Map.of(), null, null, console, true);
                 }
                 case "--data" -> data = Path.of(valueOf(word, rest));
                 case "--set" -> addSetting(settings, valueOf(word, rest));
-                case "-c" -> commands = valueOf(word, rest);
+                case "--console" -> console = OptionalInt.of(portOf(valueOf(word, rest)));
+case "-c" -> commands = valueOf(word, rest);
                 default -> {
                     if (word.startsWith("-")) {
                         throw misuse("there is no option " + word);
@@ -59,8 +62,15 @@ record Options(
                 }
             }
         }
-        return new Options(data.toAbsolutePath().normalize(), settings, commands, script, false);
+        return new Options(data.toAbsolutePath().normalize(), settings, commands, script, console, false);
+}
+
+private static int portOf(String text) {
+    if (!text.matches("[0-9]{1,5}") || Integer.parseInt(text) > 65_535) {
+        throw misuse("--console takes a port from 0 to 65535, not '" + text + "'");
     }
+    return Integer.parseInt(text);
+}
 
     private static String valueOf(String option, Deque<String> rest) {
         if (rest.isEmpty() || (rest.peek().isEmpty() && !option.equals("-c"))) {

@@ -8,7 +8,6 @@ import dev.coppice.shell.internal.control.Report;
 import dev.coppice.shell.internal.control.Setting;
 import dev.coppice.shell.internal.control.Settings;
 import dev.coppice.shell.internal.load.LoadCommand;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
@@ -28,7 +27,8 @@ final class CoppiceCommands {
                         "coppice:status",
                         "[--json]",
                         "Show the strategies in force, swaps under way, sizes and rates",
-                        CoppiceCommands::status), LoadCommand.COMMAND);
+                        CoppiceCommands::status),
+                LoadCommand.COMMAND);
     }
 
     private static void config(Call call) {
@@ -41,8 +41,8 @@ final class CoppiceCommands {
         if (call.operands().size() == 1) {
             call.out()
                     .value(settings.inForce(setting)
-                            .orElseThrow(() -> new CommandException(
-                                    setting.key() + " is not set, or its part is not running")));
+                            .orElseThrow(() ->
+                                    new CommandException(setting.key() + " is not set, or its part is not running")));
             return;
         }
         settings.changeAndKeep(setting, call.operand(1));
@@ -56,13 +56,10 @@ final class CoppiceCommands {
         Object commitsBefore = Report.allFigures(call.services()).get("store.commits");
         LockSupport.parkNanos(RATE_NANOS);
         Map<String, Object> figures = Report.allFigures(call.services());
-List<String> problems = Health.problems(call.services()).stream().map(Health::problem).toList();
-figures.put("health", problems.isEmpty() ? "ok" : String.join("; ", problems));
+        figures.put("health", Health.summary(call.services()));
         if (commitsBefore instanceof Long before && figures.get("store.commits") instanceof Long after) {
             figures.put("store.commits.perSecond", Math.round((after - before) * 1e9 / (System.nanoTime() - start)));
         }
         call.out().properties("figure", figures);
     }
-
-    
 }

@@ -39,11 +39,25 @@ final class FileCommands {
                 new Command("store:export", "PATH FILE", """
                         Write a subtree to a .csv, .tsv, .json or .jsonl file
                         Only .jsonl imports back with every type.""", FileCommands::export),
-new Command("store:backup", "FILE", "Write one snapshot of everything to a file, while others go on",
-        call -> call.out().message("backed up " + outsideTransactions(call).backup(call.file(0)) + " nodes to " + call.operand(0))),
-new Command("store:restore", "FILE", "Fill an empty store from a backup",
-        call -> call.out().message("restored " + outsideTransactions(call).restore(call.file(0)) + " nodes")),
-new Command("store:check", "[--json]", "Verify the tree, the checksums and the indexes", FileCommands::check));
+                new Command(
+                        "store:backup",
+                        "FILE",
+                        "Write one snapshot of everything to a file, while others go on",
+                        call -> call.out()
+                                .message(
+                                        "backed up " + outsideTransactions(call).backup(call.file(0)) + " nodes to "
+                                                + call.operand(0))),
+                new Command(
+                        "store:restore",
+                        "FILE",
+                        "Fill an empty store from a backup",
+                        call -> call.out()
+                                .message("restored " + outsideTransactions(call).restore(call.file(0)) + " nodes")),
+                new Command(
+                        "store:check",
+                        "[--json]",
+                        "Verify the tree, the checksums and the indexes",
+                        FileCommands::check));
     }
 
     private static void importFile(Call call) {
@@ -69,26 +83,29 @@ new Command("store:check", "[--json]", "Verify the tree, the checksums and the i
     }
 
     private static Store outsideTransactions(Call call) {
-    if (call.session().current().isPresent()) {
-        throw new CommandException("it works on committed data alone; end the current transaction first");
+        if (call.session().current().isPresent()) {
+            throw new CommandException("it works on committed data alone; end the current transaction first");
+        }
+        return call.store();
     }
-    return call.store();
-}
 
-private static void check(Call call) {
-    CheckReport report = call.store().check();
-    List<String> problems = report.problems();
-    if (call.out().isJson()) {
-        call.out().value(new TreeMap<>(Map.of("nodes", report.nodes(), "ok", problems.isEmpty(), "problems", problems)));
-    } else {
-        (problems.isEmpty() ? List.of("ok: " + report.nodes() + " nodes checked") : problems).forEach(call.out()::line);
+    private static void check(Call call) {
+        CheckReport report = call.store().check();
+        List<String> problems = report.problems();
+        if (call.out().isJson()) {
+            call.out()
+                    .value(new TreeMap<>(
+                            Map.of("nodes", report.nodes(), "ok", problems.isEmpty(), "problems", problems)));
+        } else {
+            (problems.isEmpty() ? List.of("ok: " + report.nodes() + " nodes checked") : problems)
+                    .forEach(call.out()::line);
+        }
+        if (!problems.isEmpty()) {
+            throw new CommandException("the store is damaged: " + problems.get(0));
+        }
     }
-    if (!problems.isEmpty()) {
-        throw new CommandException("the store is damaged: " + problems.get(0));
-    }
-}
 
-private static void export(Call call) {
+    private static void export(Call call) {
         long nodes = Transfer.export(call.tree(), call.path(0), call.file(1), new Progress(call.out()));
         call.out().message("exported " + nodes + (nodes == 1 ? " node" : " nodes") + " to " + call.operand(1));
     }

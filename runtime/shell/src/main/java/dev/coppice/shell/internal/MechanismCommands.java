@@ -17,15 +17,34 @@ final class MechanismCommands {
 
     static List<Command> all() {
         return List.of(
-                new Command("cycle:stats", "[--json]", "List each cycle domain's garbage and oldest reader", MechanismCommands::cycles),
-                new Command("cycle:pump", "", "Wait for the present readers, and run every pending clean-up", call -> call.services().require(CycleManager.class).barrier()),
-                new Command("prefetch:stats", "[--json]", "Show hits, waits and misses, and what became of the hints", MechanismCommands::prefetch));
+                new Command(
+                        "cycle:stats",
+                        "[--json]",
+                        "List each cycle domain's garbage and oldest reader",
+                        MechanismCommands::cycles),
+                new Command(
+                        "cycle:pump",
+                        "",
+                        "Wait for the present readers, and run every pending clean-up",
+                        call -> call.services().require(CycleManager.class).barrier()),
+                new Command(
+                        "prefetch:stats",
+                        "[--json]",
+                        "Show hits, waits and misses, and what became of the hints",
+                        MechanismCommands::prefetch));
     }
 
     private static void cycles(Call call) {
         CycleStatus status = call.services().require(CycleManager.class).status();
         Table table = call.out().table("domain", "strategy", "pending", "cleaned", "failed", "oldestReaderMillis");
-        status.domains().forEach(domain -> table.row(domain.name(), status.strategy(), domain.pending(), domain.cleaned(), domain.failed(), domain.oldestReader().toMillis()));
+        status.domains()
+                .forEach(domain -> table.row(
+                        domain.name(),
+                        status.strategy(),
+                        domain.pending(),
+                        domain.cleaned(),
+                        domain.failed(),
+                        domain.oldestReader().toMillis()));
         table.end();
     }
 

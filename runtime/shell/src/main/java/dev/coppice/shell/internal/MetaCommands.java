@@ -26,7 +26,8 @@ import java.util.function.UnaryOperator;
 
 /** The {@code meta:} commands. */
 final class MetaCommands {
-    private static final String DEFINITION = "index|view|function|procedure|trigger NAME [--on SOURCE] [--attribute A] [--unique] [--where EXPR] [--params A,B] [--body SCRIPT]";
+    private static final String DEFINITION =
+            "index|view|function|procedure|trigger NAME [--on SOURCE] [--attribute A] [--unique] [--where EXPR] [--params A,B] [--body SCRIPT]";
 
     private static final Map<String, List<String>> OPTIONS = Map.of(
             "index", List.of("--on", "--attribute", "--unique"),
@@ -39,44 +40,71 @@ final class MetaCommands {
 
     static List<Command> all() {
         return List.of(
-                new Command("meta:create", DEFINITION, """
+                new Command(
+                        "meta:create", DEFINITION, """
                         Define an index, a view, a function, a procedure or a trigger
                           index NAME --on PATH --attribute A [--unique]
                           view NAME --on SOURCE --where EXPR
                           function|procedure NAME --params a,b --body SCRIPT
-                          trigger NAME --on PATH --body SCRIPT   with before, after, name and path; fail('why') rejects the write""",
-                        call -> call.queries().create(definitionOf(call, Map.of()))),
+                          trigger NAME --on PATH --body SCRIPT   with before, after, name and path; fail('why') rejects the write""", call -> call.queries().create(definitionOf(call, Map.of()))),
                 new Command("meta:alter", DEFINITION, """
                         Change a definition
                         It takes the options of meta:create. Those that are left out keep their values, except --unique.""", MetaCommands::alter),
-                new Command("meta:drop", "NAME [--cascade]", "Remove a definition, and with --cascade all that use it", MetaCommands::drop),
+                new Command(
+                        "meta:drop",
+                        "NAME [--cascade] [--if-exists]",
+                        "Remove a definition, and with --cascade all that use it",
+                        MetaCommands::drop),
                 new Command("meta:list", "[--json]", "List the definitions", MetaCommands::list),
-                new Command("meta:deps", "NAME [--json]", "List what a definition uses, and what uses it", MetaCommands::dependencies),
-                new Command("meta:locks", "[--json]", "List the statements and changes that hold definitions", MetaCommands::locks),
+                new Command(
+                        "meta:deps",
+                        "NAME [--json]",
+                        "List what a definition uses, and what uses it",
+                        MetaCommands::dependencies),
+                new Command(
+                        "meta:locks",
+                        "[--json]",
+                        "List the statements and changes that hold definitions",
+                        MetaCommands::locks),
                 new Command("meta:kill", "ID", "Take a prepared statement's locks away", MetaCommands::kill));
     }
 
     private static void alter(Call call) {
-        Map<String, String> old = new HashMap<>(optionsOf(find(call.queries().definitions(), call.operand(1)).definition()));
+        Map<String, String> old = new HashMap<>(
+                optionsOf(find(call.queries().definitions(), call.operand(1)).definition()));
         old.remove("--unique");
         call.queries().alter(definitionOf(call, old));
     }
 
     private static Definition definitionOf(Call call, Map<String, String> defaults) {
-        String kind = SettingValues.choice("the kind", call.operand(0), OPTIONS.keySet().stream().sorted().toList());
+        String kind = SettingValues.choice(
+                "the kind", call.operand(0), OPTIONS.keySet().stream().sorted().toList());
         String name = call.operand(1);
         Map<String, String> options = new HashMap<>(defaults);
         call.arguments().options().forEach((option, value) -> {
             if (!OPTIONS.getOrDefault(kind, List.of()).contains(option)) {
-                throw new CommandException("this kind takes " + String.join(", ", OPTIONS.getOrDefault(kind, List.of())) + ", not " + option);
+                throw new CommandException("this kind takes " + String.join(", ", OPTIONS.getOrDefault(kind, List.of()))
+                        + ", not " + option);
             }
             options.put(option, value);
         });
-        UnaryOperator<String> required = option -> Optional.ofNullable(options.get(option)).orElseThrow(() -> new CommandException(option + " is missing; see --help"));
-        List<String> parameters = Arrays.stream(options.getOrDefault("--params", "").split(",", -1)).map(String::strip).filter(each -> !each.isEmpty()).toList();
+        UnaryOperator<String> required = option -> Optional.ofNullable(options.get(option))
+                .orElseThrow(() -> new CommandException(option + " is missing; see --help"));
+        List<String> parameters = Arrays.stream(
+                        options.getOrDefault("--params", "").split(",", -1))
+                .map(String::strip)
+                .filter(each -> !each.isEmpty())
+                .toList();
         return switch (kind) {
-            case "index" -> new Definition.Index(name, Call.parsePath(required.apply("--on")), required.apply("--attribute"), options.containsKey("--unique"));
-            case "view" -> new Definition.View(name, Call.parseSource(required.apply("--on")), options.getOrDefault("--where", ""));
+            case "index" ->
+                new Definition.Index(
+                        name,
+                        Call.parsePath(required.apply("--on")),
+                        required.apply("--attribute"),
+                        options.containsKey("--unique"));
+            case "view" ->
+                new Definition.View(
+                        name, Call.parseSource(required.apply("--on")), options.getOrDefault("--where", ""));
             case "function" -> new Definition.Function(name, parameters, required.apply("--body"));
             case "procedure" -> new Definition.Procedure(name, parameters, required.apply("--body"));
             default -> new Definition.Trigger(name, Call.parsePath(required.apply("--on")), required.apply("--body"));
@@ -101,7 +129,10 @@ final class MetaCommands {
     }
 
     private static void drop(Call call) {
-        List<String> dropped = call.queries().drop(call.operand(0), call.has("--cascade"));
+        if (call.has("--if-exists") && call.queries().definitions().stream().noneMatch(info -> info.definition().name().equals(call.operand(0)))) {
+    return;
+}
+List<String> dropped = call.queries().drop(call.operand(0), call.has("--cascade"));
         if (dropped.size() > 1) {
             call.out().message("dropped " + String.join(", ", dropped));
         }
@@ -112,7 +143,9 @@ final class MetaCommands {
         Table table = call.out().table("name", "kind", "state", "definition");
         for (DefinitionInfo info : all) {
             Map<String, Object> parts = new LinkedHashMap<>();
-            optionsOf(info.definition()).forEach((option, value) -> parts.put(option.substring(2), option.equals("--unique") ? (Object) true : value));
+            optionsOf(info.definition())
+                    .forEach((option, value) ->
+                            parts.put(option.substring(2), option.equals("--unique") ? (Object) true : value));
             table.row(info.definition().name(), info.definition().kind(), info.isReady() ? "ready" : "building", parts);
         }
         table.end();
@@ -123,32 +156,57 @@ final class MetaCommands {
         DefinitionInfo start = find(all, call.operand(0));
         Table table = call.out().table("relation", "name", "through");
         follow(all, start, DefinitionInfo::uses, new HashSet<>(), (name, through) -> table.row("uses", name, through));
-        follow(all, start, DefinitionInfo::usedBy, new HashSet<>(), (name, through) -> table.row("used by", name, through));
+        follow(
+                all,
+                start,
+                DefinitionInfo::usedBy,
+                new HashSet<>(),
+                (name, through) -> table.row("used by", name, through));
         table.end();
     }
 
-    private static void follow(List<DefinitionInfo> all, DefinitionInfo from, Function<DefinitionInfo, List<String>> edges, Set<String> seen, BiConsumer<String, String> found) {
+    private static void follow(
+            List<DefinitionInfo> all,
+            DefinitionInfo from,
+            Function<DefinitionInfo, List<String>> edges,
+            Set<String> seen,
+            BiConsumer<String, String> found) {
         List<String> fresh = edges.apply(from).stream().filter(seen::add).toList();
         fresh.forEach(name -> found.accept(name, from.definition().name()));
-        all.stream().filter(info -> fresh.contains(info.definition().name())).forEach(next -> follow(all, next, edges, seen, found));
+        all.stream()
+                .filter(info -> fresh.contains(info.definition().name()))
+                .forEach(next -> follow(all, next, edges, seen, found));
     }
 
     private static DefinitionInfo find(List<DefinitionInfo> all, String name) {
-        return all.stream().filter(info -> info.definition().name().equals(name)).findFirst()
+        return all.stream()
+                .filter(info -> info.definition().name().equals(name))
+                .findFirst()
                 .orElseThrow(() -> new CommandException("there is no definition '" + name + "'; meta:list shows them"));
     }
 
     private static void locks(Call call) {
-        List<HolderInfo> holders = call.services().require(MetaObjectRegistry.class).holders();
+        List<HolderInfo> holders =
+                call.services().require(MetaObjectRegistry.class).holders();
         Table table = call.out().table("id", "holder", "mode", "objects");
-        holders.forEach(holder -> table.row(holder.id(), holder.label(), holder.mode(),
-                holder.objects().stream().filter(name -> !name.kind().startsWith("statement")).map(MetaName::name).toList()));
+        holders.forEach(holder -> table.row(
+                holder.id(),
+                holder.label(),
+                holder.mode(),
+                holder.objects().stream()
+                        .filter(name -> !name.kind().startsWith("statement"))
+                        .map(MetaName::name)
+                        .toList()));
         table.end();
     }
 
     private static void kill(Call call) {
         String word = call.operand(0);
-        long id = word.matches("[0-9]{1,18}") ? Long.parseLong(word) : Optional.ofNullable(call.session().statements().get(word)).map(statement -> statement.id()).orElse(0L);
+        long id = word.matches("[0-9]{1,18}")
+                ? Long.parseLong(word)
+                : Optional.ofNullable(call.session().statements().get(word))
+                        .map(statement -> statement.id())
+                        .orElse(0L);
         if (!call.services().require(MetaObjectRegistry.class).kill(id)) {
             throw new CommandException("there is no statement " + word + "; meta:locks shows them");
         }

@@ -21,14 +21,26 @@ final class QueryCommands {
 
     static List<Command> all() {
         return List.of(
-                new Command("query:select", "SOURCE [PARAMETER...] " + SHAPE + " [--count] [--explain] [--json]", """
+                new Command(
+                        "query:select",
+                        "SOURCE [PARAMETER...] " + SHAPE + " [--count] [--explain] [--json]",
+                        """
                         Find children of a path, or rows of a view
-                        In EXPR, attributes are variables: --where 'age > 10 && kind == "ash"'. A PARAMETER such as least:=10 sets $least.""", QueryCommands::select),
+                        In EXPR, attributes are variables: --where 'age > 10 && kind == "ash"'. A PARAMETER such as least:=10 sets $least.""",
+                        QueryCommands::select),
                 new Command("query:call", "NAME [ARG...] [--json]", """
                         Run a function or a procedure
                         An ARG that is a JSON number, boolean, list or string is taken as that, and any other as text.""", QueryCommands::call),
-                new Command("query:prepare", "NAME SOURCE " + SHAPE, "Compile a query, and hold what it uses", QueryCommands::prepare),
-                new Command("query:run", "NAME [PARAMETER...] [--count] [--json]", "Run a prepared query", QueryCommands::run),
+                new Command(
+                        "query:prepare",
+                        "NAME SOURCE " + SHAPE,
+                        "Compile a query, and hold what it uses",
+                        QueryCommands::prepare),
+                new Command(
+                        "query:run",
+                        "NAME [PARAMETER...] [--count] [--json]",
+                        "Run a prepared query",
+                        QueryCommands::run),
                 new Command("query:close", "NAME", "Close a prepared query", QueryCommands::close));
     }
 
@@ -47,7 +59,13 @@ final class QueryCommands {
     }
 
     private static void call(Call call) {
-        Object result = call.queries().call(call.operand(0), call.operands().stream().skip(1).map(QueryCommands::argumentOf).toArray());
+        Object result = call.queries()
+                .call(
+                        call.operand(0),
+                        call.operands().stream()
+                                .skip(1)
+                                .map(QueryCommands::argumentOf)
+                                .toArray());
         if (result != null) {
             call.out().value(result);
         } else if (call.out().isJson()) {
@@ -68,7 +86,13 @@ final class QueryCommands {
         if (call.session().statements().containsKey(name)) {
             throw new CommandException("a statement named '" + name + "' is open; use query:close, or another name");
         }
-        call.session().statements().put(name, call.session().attach(call.services().require(Queries.class)).prepare(name, queryOf(call, 1)));
+        call.session()
+                .statements()
+                .put(
+                        name,
+                        call.session()
+                                .attach(call.services().require(Queries.class))
+                                .prepare(name, queryOf(call, 1)));
     }
 
     private static void run(Call call) {
@@ -89,14 +113,20 @@ final class QueryCommands {
     private static Statement statementOf(Call call) {
         Statement statement = call.session().statements().get(call.operand(0));
         if (statement == null) {
-            throw new CommandException("this shell has no statement '" + call.operand(0) + "'; query:prepare makes one");
+            throw new CommandException(
+                    "this shell has no statement '" + call.operand(0) + "'; query:prepare makes one");
         }
         return statement;
     }
 
     private static Query queryOf(Call call, int operand) {
-        return new Query(Call.parseSource(call.operand(operand)), call.option("--where").orElse(""), call.option("--order").orElse(""),
-                call.has("--descending"), call.number("--limit", 0, Long.MAX_VALUE, Long.MAX_VALUE), Map.of());
+        return new Query(
+                Call.parseSource(call.operand(operand)),
+                call.option("--where").orElse(""),
+                call.option("--order").orElse(""),
+                call.has("--descending"),
+                call.number("--limit", 0, Long.MAX_VALUE, Long.MAX_VALUE),
+                Map.of());
     }
 
     private static void print(Call call, Results<Row> results) {

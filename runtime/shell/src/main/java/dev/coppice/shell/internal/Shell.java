@@ -34,7 +34,10 @@ final class Shell implements AutoCloseable {
                         StoreCommands.all(),
                         FileCommands.all(),
                         TransactionCommands.all(),
-                        MechanismCommands.all(), QueryCommands.all(), MetaCommands.all(), CoppiceCommands.all(),
+                        MechanismCommands.all(),
+                        QueryCommands.all(),
+                        MetaCommands.all(),
+                        CoppiceCommands.all(),
                         List.of(new Command(
                                 "coppice:help", "[COMMAND]", "List the commands, or explain one", this::help)))
                 .flatMap(List::stream)
@@ -87,17 +90,18 @@ final class Shell implements AutoCloseable {
         boolean terminal = gogo.get(IS_TERMINAL) instanceof Boolean known ? known : gogo.get(".jline.terminal") != null;
         Output out = new Output(System.out, System.err, arguments.options().containsKey("--json"), terminal);
         Session session = sessions.of(gogo);
-return new Call(arguments, session.narrow(services), session, out, gogo.currentDir());
+        return new Call(arguments, session.narrow(services), session, out, gogo.currentDir());
     }
 
     private static List<String> asText(List<Object> words) {
         if (words.stream().anyMatch(Objects::isNull)) {
             throw new CommandException("a word has no value; put text that has a $ in single quotes");
         }
-        if (words.stream().anyMatch(word -> word instanceof Collection || word instanceof Map || word instanceof Function)) {
-    throw new CommandException("the shell took [...] or {...} apart; put it in single quotes");
-}
-return words.stream().map(Object::toString).toList();
+        if (words.stream()
+                .anyMatch(word -> word instanceof Collection || word instanceof Map || word instanceof Function)) {
+            throw new CommandException("the shell took [...] or {...} apart; put it in single quotes");
+        }
+        return words.stream().map(Object::toString).toList();
     }
 
     private void help(Call call) {

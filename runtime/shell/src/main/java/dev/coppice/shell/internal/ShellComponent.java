@@ -1,30 +1,21 @@
 package dev.coppice.shell.internal;
 
-import dev.coppice.lock.LockManager;
 import dev.coppice.shell.internal.control.Services;
-import dev.coppice.shell.internal.control.Settings;
-import dev.coppice.storage.StorageProvider;
-import dev.coppice.store.Store;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.function.BiConsumer;
 import org.apache.felix.service.command.CommandProcessor;
 import org.apache.felix.service.command.Function;
 import org.osgi.framework.BundleContext;
 import org.osgi.framework.FrameworkUtil;
 import org.osgi.framework.ServiceRegistration;
-import org.osgi.service.cm.ConfigurationAdmin;
-import org.osgi.service.component.ComponentContext;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Deactivate;
-import org.osgi.service.component.annotations.Reference;
-import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
-import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
 
 /** Registers the commands. They are there even while their services are not, so that they can say what is missing. */
-@Component(service = {}) public final class ShellComponent {
+@Component(service = {})
+public final class ShellComponent {
     private final Shell shell;
     private final List<ServiceRegistration<Function>> registrations = new ArrayList<>();
 
@@ -35,8 +26,8 @@ import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
             String[] parts = name.split(":", 2);
             Map<String, String> properties =
                     Map.of(CommandProcessor.COMMAND_SCOPE, parts[0], CommandProcessor.COMMAND_FUNCTION, parts[1]);
-            registrations.add(context
-                    .registerService(Function.class, function, FrameworkUtil.asDictionary(properties)));
+            registrations.add(
+                    context.registerService(Function.class, function, FrameworkUtil.asDictionary(properties)));
         });
     }
 

@@ -8,11 +8,8 @@ import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
 import dev.coppice.store.Store;
 import dev.coppice.store.Tree;
-import dev.coppice.transfer.internal.json.JsonValues;
 import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 
@@ -22,9 +19,13 @@ final class StoreCommands {
 
     static List<Command> all() {
         return List.of(
-                new Command("store:put", "PATH [ASSIGNMENT...]", """
+                new Command(
+                        "store:put",
+                        "PATH [ASSIGNMENT...]",
+                        """
                         Set attributes, and create the node if it is missing
-                        name=text stores the text exactly; name:=JSON stores a number, a boolean or a list.""", call -> call.tree().put(call.path(0), call.assignments(1))),
+                        name=text stores the text exactly; name:=JSON stores a number, a boolean or a list.""",
+                        call -> call.tree().put(call.path(0), call.assignments(1))),
                 new Command(
                         "store:get",
                         "PATH [ATTRIBUTE] [--json]",
@@ -40,7 +41,7 @@ final class StoreCommands {
                         "Remove a subtree, or some attributes of a node",
                         StoreCommands::remove),
                 new Command("store:use", "NAME", "Turn to another of the container's named stores", StoreCommands::use),
-new Command(
+                new Command(
                         "store:mv",
                         "FROM TO",
                         "Move a subtree, so that TO is its new path",
@@ -48,14 +49,16 @@ new Command(
     }
 
     private static void use(Call call) {
-    if (!call.session().transactions().isEmpty() || !call.session().statements().isEmpty()) {
-        throw new CommandException("end this shell's transactions and close its statements first");
+        if (!call.session().transactions().isEmpty()
+                || !call.session().statements().isEmpty()) {
+            throw new CommandException("end this shell's transactions and close its statements first");
+        }
+        if (call.services().forStore(call.operand(0)).find(Store.class).isEmpty()) {
+            throw new CommandException(
+                    "no store named '" + call.operand(0) + "' is running; the usual one is named default");
+        }
+        call.session().useStore(call.operand(0));
     }
-    if (call.services().forStore(call.operand(0)).find(Store.class).isEmpty()) {
-    throw new CommandException("no store named '" + call.operand(0) + "' is running; the usual one is named default");
-}
-    call.session().useStore(call.operand(0));
-}
 
     private static void get(Call call) {
         call.read(tx -> {

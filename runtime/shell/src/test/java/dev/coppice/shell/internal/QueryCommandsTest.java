@@ -1,11 +1,12 @@
 package dev.coppice.shell.internal;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.nio.file.Path;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class QueryCommandsTest {
     @RegisterExtension
@@ -21,15 +22,20 @@ class QueryCommandsTest {
         assertThat(shell.run("query:select /t --where 'kind == \"ash\"' --order age --descending --limit 1 --json"))
                 .containsExactly("[{\"name\":\"c\",\"attributes\":{\"age\":20,\"kind\":\"ash\"}}]");
         shell.run("meta:create index by_kind --on /t --attribute kind");
-        assertThat(shell.run("query:select /t k=ash --where 'kind == $k' --count; query:select /t --where 'kind == \"x\"' --explain"))
+        assertThat(
+                        shell.run(
+                                "query:select /t k=ash --where 'kind == $k' --count; query:select /t --where 'kind == \"x\"' --explain"))
                 .containsExactly("2", "use index by_kind for one value of kind in /t, then filter");
     }
 
     @Test
     void definesAltersAndDrops() throws Exception {
-        shell.run("meta:create function old --params a --body 'a > 10'; meta:create view elders --on /t --where 'old(age)'");
-        assertThat(shell.run("query:call old 11; meta:alter function old --body 'a > 25'; query:select elders --count")).containsExactly("true", "1");
-        assertThat(shell.run("meta:deps old --json")).containsExactly("[{\"relation\":\"used by\",\"name\":\"elders\",\"through\":\"old\"}]");
+        shell.run(
+                "meta:create function old --params a --body 'a > 10'; meta:create view elders --on /t --where 'old(age)'");
+        assertThat(shell.run("query:call old 11; meta:alter function old --body 'a > 25'; query:select elders --count"))
+                .containsExactly("true", "1");
+        assertThat(shell.run("meta:deps old --json"))
+                .containsExactly("[{\"relation\":\"used by\",\"name\":\"elders\",\"through\":\"old\"}]");
         shell.assertFails("meta:drop old", "elders", "cascade");
         shell.assertFails("meta:create view v --on /t --body 1", "not --body");
         assertThat(shell.run("meta:drop old --cascade; meta:list --json")).containsExactly("[]");
@@ -44,7 +50,9 @@ class QueryCommandsTest {
     @Test
     void aPreparedStatementIsListedBlocksItsOwnShellAndCanBeKilled() throws Exception {
         shell.run("meta:create view all --on /t; query:prepare p all --where 'age > $least'");
-        assertThat(shell.run("query:run p least:=10 --count; meta:locks")).startsWith("2").anyMatch(row -> row.contains("statement 'p'") && row.contains("all"));
+        assertThat(shell.run("query:run p least:=10 --count; meta:locks"))
+                .startsWith("2")
+                .anyMatch(row -> row.contains("statement 'p'") && row.contains("all"));
         shell.assertFails("meta:drop all", "object in use", "statement 'p'");
         shell.run("meta:kill p; meta:drop all");
         shell.assertFails("query:run p least:=1", "killed");
@@ -55,13 +63,17 @@ class QueryCommandsTest {
     void aTriggerThatIsRolledBackIsGone() throws Exception {
         shell.run("tx:begin; meta:create trigger guard --on /t --body 'if (after.age < 0) fail(\"too young\")'");
         shell.assertFails("store:put /t/d age:=-1", "too young");
-        assertThat(shell.run("tx:rollback; store:put /t/d age:=-1; store:count /t")).containsExactly("4");
+        assertThat(shell.run("tx:rollback; store:put /t/d age:=-1; store:count /t"))
+                .containsExactly("4");
     }
 
     @Test
     void backsUpChecksAndShowsTheMechanisms(@TempDir Path folder) throws Exception {
         shell.session.currentDir(folder);
-        assertThat(shell.run("store:backup b; store:rm /t; store:restore b; store:count /t; store:check")).containsExactly("3", "ok: 6 nodes checked");
-        assertThat(shell.run("cycle:pump; cycle:stats; prefetch:stats")).anyMatch(row -> row.startsWith("store")).anyMatch(row -> row.startsWith("hits"));
+        assertThat(shell.run("store:backup b; store:rm /t; store:restore b; store:count /t; store:check"))
+                .containsExactly("3", "ok: 6 nodes checked");
+        assertThat(shell.run("cycle:pump; cycle:stats; prefetch:stats"))
+                .anyMatch(row -> row.startsWith("store"))
+                .anyMatch(row -> row.startsWith("hits"));
     }
 }

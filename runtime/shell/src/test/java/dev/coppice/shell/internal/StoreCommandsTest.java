@@ -1,5 +1,7 @@
 package dev.coppice.shell.internal;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.coppice.store.Fqn;
 import dev.coppice.testing.Stores;
 import java.nio.file.Files;
@@ -10,7 +12,6 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class StoreCommandsTest {
     @RegisterExtension
@@ -62,7 +63,7 @@ class StoreCommandsTest {
         shell.assertFails("store:put /a v=2 w:=nope", "w:=nope");
         shell.assertFails("store:put /a v=two words", "'words'", "quote");
         shell.assertFails("store:put /a v=[b=c]", "single quotes");
-shell.assertFails("store:rm /a v w", "no attribute 'w'");
+        shell.assertFails("store:rm /a v w", "no attribute 'w'");
         shell.assertFails("store:mv /a", "TO is missing", "usage: store:mv FROM TO");
         shell.assertFails("store:ls / --deep", "no option --deep");
         shell.assertFails("store:tree / --depth -1", "--depth", "whole number");

@@ -1,5 +1,7 @@
 package dev.coppice.shell.internal;
 
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.coppice.lock.internal.PerNodeLocks;
 import dev.coppice.lock.internal.SwappableLockManager;
 import dev.coppice.metadata.internal.LockingStrategy;
@@ -19,7 +21,6 @@ import org.apache.felix.gogo.runtime.threadio.ThreadIOImpl;
 import org.apache.felix.service.command.CommandSession;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 /** The commands in a real Gogo session, on a store in memory. */
 final class TestShell implements AfterEachCallback {
@@ -31,16 +32,16 @@ final class TestShell implements AfterEachCallback {
 
     private final ByteArrayOutputStream results = new ByteArrayOutputStream();
     private final SwappableRegistry registry = new SwappableRegistry(new LockingStrategy());
-private final QueryEngine engine = new QueryEngine(store, registry, Stores.PREFETCH, "");
-private final ThreadIOImpl threadIo = new ThreadIOImpl();
+    private final QueryEngine engine = new QueryEngine(store, registry, Stores.PREFETCH, "");
+    private final ThreadIOImpl threadIo = new ThreadIOImpl();
     private final CommandProcessorImpl processor = new CommandProcessorImpl(threadIo);
-    private final Shell shell =
-            new Shell((type, filter) -> services.stream().filter(type::isInstance).toList());
+    private final Shell shell = new Shell(
+            (type, filter) -> services.stream().filter(type::isInstance).toList());
 
     TestShell() {
         threadIo.start();
-engine.loaders().forEach(registry::add);
-services.addAll(List.of(registry, engine.start(), Stores.CYCLES, Stores.PREFETCH));
+        engine.loaders().forEach(registry::add);
+        services.addAll(List.of(registry, engine.start(), Stores.CYCLES, Stores.PREFETCH));
         shell.functions().forEach((name, function) -> {
             String[] parts = name.split(":", 2);
             processor.addCommand(parts[0], function, parts[1]);
@@ -66,6 +67,6 @@ services.addAll(List.of(registry, engine.start(), Stores.CYCLES, Stores.PREFETCH
         processor.stop();
         threadIo.stop();
         engine.close();
-store.close();
+        store.close();
     }
 }

@@ -49,10 +49,12 @@ final class CheckingSink implements Source.Sink {
                 throw file.error(line, 0, "a name may have " + Tree.MAX_NAME_LENGTH + " characters");
             }
         }
-        if (target.isRoot() && !path.isRoot() && path.names().get(0).codePoints().limit(1).anyMatch(point -> point == Character.MAX_CODE_POINT)) {
-    throw file.error(line, 0, "a name directly below the root may not start with U+10FFFF");
-}
-long bytes = 0;
+        if (target.isRoot()
+                && !path.isRoot()
+                && path.names().get(0).codePoints().limit(1).anyMatch(point -> point == Character.MAX_CODE_POINT)) {
+            throw file.error(line, 0, "a name directly below the root may not start with U+10FFFF");
+        }
+        long bytes = 0;
         for (Map.Entry<String, Object> attribute : attributes.entrySet()) {
             bytes += sizeOf(attribute.getKey(), 0, line) + sizeOf(attribute.getValue(), 0, line);
         }

@@ -50,7 +50,7 @@ public final class Main {
         Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(framework, scratch), "coppice-shutdown"));
         framework.start();
         BundleContext context = framework.getBundleContext();
-        for (Bundle bundle : install(context, Path.of(System.getProperty("coppice.bundles", "bundles")))) {
+        for (Bundle bundle : install(context, Path.of(System.getProperty("coppice.home", "."), "export", "coppice"))) {
             if (startsFirst(bundle.getSymbolicName())) {
                 bundle.start();
             }

@@ -3,7 +3,6 @@ package dev.coppice.shell.internal.command;
 import dev.coppice.query.Queries;
 import dev.coppice.shell.internal.control.Services;
 import dev.coppice.store.Fqn;
-import dev.coppice.store.Savepoint;
 import dev.coppice.store.Store;
 import dev.coppice.store.Transaction;
 import dev.coppice.store.Tree;
@@ -58,52 +57,55 @@ public record Call(Arguments arguments, Services services, Session session, Outp
     /** A trailing slash, which completion leaves, is dropped. An empty last name is spelled {@code ~e}. */
     public static Fqn parsePath(String text) {
         Fqn path = Fqn.parse(text.length() > 1 && text.endsWith("/") ? text.substring(0, text.length() - 1) : text);
-if (path.startsWith(Store.HIDDEN)) {
-    throw new CommandException("that path is reserved");
-}
-return path;
+        if (path.startsWith(Store.HIDDEN)) {
+            throw new CommandException("that path is reserved");
+        }
+        return path;
     }
 
     /** Returns a path as the store spells it, or the name of a view as it is. */
-public static String parseSource(String text) {
-    return text.startsWith("/") ? parsePath(text).toString() : text;
-}
+    public static String parseSource(String text) {
+        return text.startsWith("/") ? parsePath(text).toString() : text;
+    }
 
-/** Reads the operands from that one on as {@code name=text} and {@code name:=JSON}. */
-public Map<String, Object> assignments(int first) {
-    Map<String, Object> values = new LinkedHashMap<>();
-    for (String assignment : operands().subList(first, operands().size())) {
-        int sign = assignment.indexOf('=');
-        boolean typed = sign > 0 && assignment.charAt(sign - 1) == ':';
-        int nameEnd = typed ? sign - 1 : sign;
-        if (nameEnd <= 0) {
-            throw new CommandException("'" + assignment + "' is not name=text or name:=JSON; quote text that has spaces");
+    /** Reads the operands from that one on as {@code name=text} and {@code name:=JSON}. */
+    public Map<String, Object> assignments(int first) {
+        Map<String, Object> values = new LinkedHashMap<>();
+        for (String assignment : operands().subList(first, operands().size())) {
+            int sign = assignment.indexOf('=');
+            boolean typed = sign > 0 && assignment.charAt(sign - 1) == ':';
+            int nameEnd = typed ? sign - 1 : sign;
+            if (nameEnd <= 0) {
+                throw new CommandException(
+                        "'" + assignment + "' is not name=text or name:=JSON; quote text that has spaces");
+            }
+            String name = assignment.substring(0, nameEnd);
+            String text = assignment.substring(sign + 1);
+            if (values.put(name, typed ? parseJson(name, text) : text) != null) {
+                throw new CommandException("'" + name + "' is given twice");
+            }
         }
-        String name = assignment.substring(0, nameEnd);
-        String text = assignment.substring(sign + 1);
-        if (values.put(name, typed ? parseJson(name, text) : text) != null) {
-            throw new CommandException("'" + name + "' is given twice");
+        return values;
+    }
+
+    private static Object parseJson(String name, String text) {
+        try {
+            return JsonValues.parse(text);
+        } catch (IllegalArgumentException malformed) {
+            throw new CommandException(
+                    name + ":=" + text + " is not a JSON number, boolean or list; write " + name
+                            + "=... for text, and put a list in single quotes",
+                    malformed);
         }
     }
-    return values;
-}
 
-private static Object parseJson(String name, String text) {
-    try {
-        return JsonValues.parse(text);
-    } catch (IllegalArgumentException malformed) {
-        throw new CommandException(name + ":=" + text + " is not a JSON number, boolean or list; write " + name
-                + "=... for text, and put a list in single quotes", malformed);
+    /** The queries of this shell, in the current transaction if there is one. */
+    public Queries queries() {
+        Queries own = session.attach(services.require(Queries.class));
+        return session.current().map(own::in).orElse(own);
     }
-}
 
-/** The queries of this shell, in the current transaction if there is one. */
-public Queries queries() {
-    Queries own = session.attach(services.require(Queries.class));
-    return session.current().map(own::in).orElse(own);
-}
-
-public Path file(int operand) {
+    public Path file(int operand) {
         return folder.resolve(operand(operand));
     }
 
@@ -129,9 +131,12 @@ public Path file(int operand) {
 
     /** Writes all or nothing, in the current transaction or else in one of its own, which may be run again. */
     public void write(Consumer<Transaction> work) {
-        session.current().ifPresentOrElse(tx -> tx.atomically(same -> {
-    work.accept(same);
-    return true;
-}), () -> store().update(work));
-}
+        session.current()
+                .ifPresentOrElse(
+                        tx -> tx.atomically(same -> {
+                            work.accept(same);
+                            return true;
+                        }),
+                        () -> store().update(work));
+    }
 }

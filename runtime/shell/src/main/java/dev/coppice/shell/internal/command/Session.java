@@ -1,6 +1,7 @@
 package dev.coppice.shell.internal.command;
 
 import dev.coppice.query.Queries;
+import dev.coppice.query.Statement;
 import dev.coppice.shell.internal.control.Services;
 import dev.coppice.store.Savepoint;
 import dev.coppice.store.Transaction;
@@ -8,7 +9,6 @@ import java.util.Collection;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import dev.coppice.query.Statement;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
@@ -19,8 +19,8 @@ public final class Session implements AutoCloseable {
 
     private final Map<String, Open> transactions = new ConcurrentHashMap<>();
     private final Map<String, Statement> statements = new ConcurrentHashMap<>();
-private final Map<Queries, Queries> attachments = new ConcurrentHashMap<>();
-private volatile @Nullable String storeName;
+    private final Map<Queries, Queries> attachments = new ConcurrentHashMap<>();
+    private volatile @Nullable String storeName;
     private volatile @Nullable Open current;
 
     /** Stays present after a conflict, so that the commands that were meant for it do not commit one by one. */
@@ -57,29 +57,29 @@ private volatile @Nullable String storeName;
     }
 
     /** The prepared statements, by name. */
-public Map<String, Statement> statements() {
-    return statements;
-}
+    public Map<String, Statement> statements() {
+        return statements;
+    }
 
-/** Returns the service as one user, so that this shell never waits for its own statements and transactions. */
-public Queries attach(Queries service) {
-    attachments.keySet().retainAll(Set.of(service));
-    return attachments.computeIfAbsent(service, same -> service.attach("shell"));
-}
+    /** Returns the service as one user, so that this shell never waits for its own statements and transactions. */
+    public Queries attach(Queries service) {
+        attachments.keySet().retainAll(Set.of(service));
+        return attachments.computeIfAbsent(service, same -> service.attach("shell"));
+    }
 
-/** Picks one of several named stores. */
-public void useStore(String name) {
-    storeName = name;
-}
+    /** Picks one of several named stores. */
+    public void useStore(String name) {
+        storeName = name;
+    }
 
-public Services narrow(Services services) {
-    String name = storeName;
-    return name == null ? services : services.forStore(name);
-}
+    public Services narrow(Services services) {
+        String name = storeName;
+        return name == null ? services : services.forStore(name);
+    }
 
-@Override
-public void close() {
-    transactions.values().forEach(open -> open.transaction.rollback());
-    statements.values().forEach(Statement::close);
-}
+    @Override
+    public void close() {
+        transactions.values().forEach(open -> open.transaction.rollback());
+        statements.values().forEach(Statement::close);
+    }
 }

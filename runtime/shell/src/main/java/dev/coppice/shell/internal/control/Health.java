@@ -11,7 +11,12 @@ import java.util.Map;
 public record Health(boolean critical, String problem) {
     private static final Duration LONGEST_CHECKPOINT_LAG = Duration.ofMinutes(1);
 
-    /** Empty if all is well. */
+    /** Says {@code ok}, or what is wrong, in one line. */
+public static String summary(Services services) {
+    return problems(services).stream().map(Health::problem).reduce((a, b) -> a + "; " + b).orElse("ok");
+}
+
+/** Empty if all is well. */
     public static List<Health> problems(Services services) {
         List<Health> problems = new ArrayList<>();
         List<Store> stores = services.all(Store.class);
@@ -29,9 +34,14 @@ public record Health(boolean critical, String problem) {
                 problems.add(new Health(false, "the checkpoint of " + folder + " is " + lag / 1000 + "s behind"));
             }
         }
-        services.find(CycleManager.class).map(CycleManager::status).ifPresent(status -> status.domains().stream()
-                .filter(domain -> domain.oldestReader().compareTo(status.timeout()) > 0)
-                .forEach(domain -> problems.add(new Health(false, "a reader has stalled cycle domain '" + domain.name() + "' for " + domain.oldestReader().toMillis() + "ms"))));
+        services.find(CycleManager.class)
+                .map(CycleManager::status)
+                .ifPresent(status -> status.domains().stream()
+                        .filter(domain -> domain.oldestReader().compareTo(status.timeout()) > 0)
+                        .forEach(domain -> problems.add(new Health(
+                                false,
+                                "a reader has stalled cycle domain '" + domain.name() + "' for "
+                                        + domain.oldestReader().toMillis() + "ms"))));
         return problems;
     }
 }

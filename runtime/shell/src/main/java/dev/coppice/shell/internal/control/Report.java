@@ -28,7 +28,13 @@ public record Report(Map<String, String> settings, List<String> strategies, Map<
     /** The parts that have a strategy. */
     public static final List<String> MECHANISMS = List.of("lock", "cycle", "prefetch", "metadata");
 
-    private record Swap(String scope, String strategy, List<String> strategies, List<String> draining, List<String> waitsFor, long completed) {
+    private record Swap(
+            String scope,
+            String strategy,
+            List<String> strategies,
+            List<String> draining,
+            List<String> waitsFor,
+            long completed) {
         Report report(Map<String, String> otherSettings, Map<String, Long> statistics) {
             Map<String, String> settings = new LinkedHashMap<>(Map.of(scope + ".strategy", strategy));
             Map<String, Object> figures = new LinkedHashMap<>(settings);
@@ -51,7 +57,12 @@ public record Report(Map<String, String> settings, List<String> strategies, Map<
             case "prefetch" -> services.find(PrefetchService.class).map(prefetch -> of(prefetch.status()));
             case "metadata" -> services.find(MetaObjectRegistry.class).map(registry -> of(registry.status()));
             case "store" -> services.find(Store.class).map(Report::of);
-            case "query" -> services.find(Queries.class).map(queries -> new Report(Map.of("query.timeout", SettingValues.formatDuration(queries.timeLimit())), List.of(), Map.of()));
+            case "query" ->
+                services.find(Queries.class)
+                        .map(queries -> new Report(
+                                Map.of("query.timeout", SettingValues.formatDuration(queries.timeLimit())),
+                                List.of(),
+                                Map.of()));
             default -> Optional.empty();
         };
     }
@@ -59,30 +70,69 @@ public record Report(Map<String, String> settings, List<String> strategies, Map<
     /** The figures of every part that is running. */
     public static Map<String, Object> allFigures(Services services) {
         Map<String, Object> figures = new LinkedHashMap<>();
-        Stream.concat(MECHANISMS.stream(), Stream.of("store")).flatMap(scope -> of(scope, services).stream()).forEach(report -> figures.putAll(report.figures));
+        Stream.concat(MECHANISMS.stream(), Stream.of("store"))
+                .flatMap(scope -> of(scope, services).stream())
+                .forEach(report -> figures.putAll(report.figures));
         return figures;
     }
 
     private static Report of(LockStatus status) {
-        return new Swap("lock", status.strategy(), status.strategies(), status.draining(), status.swapWaitsFor(), status.completedSwaps())
+        return new Swap(
+                        "lock",
+                        status.strategy(),
+                        status.strategies(),
+                        status.draining(),
+                        status.swapWaitsFor(),
+                        status.completedSwaps())
                 .report(Map.of("timeout", SettingValues.formatDuration(status.timeout())), Map.of());
     }
 
     private static Report of(CycleStatus status) {
         Map<String, Long> statistics = new LinkedHashMap<>();
-        statistics.put("pending", status.domains().stream().mapToLong(CycleStatus.Domain::pending).sum());
-        statistics.put("oldestReader.millis", status.domains().stream().mapToLong(domain -> domain.oldestReader().toMillis()).max().orElse(0));
-        return new Swap("cycle", status.strategy(), status.strategies(), status.draining(), status.swapWaitsFor(), status.completedSwaps())
-                .report(Map.of("limit", Integer.toString(status.limit()), "timeout", SettingValues.formatDuration(status.timeout())), statistics);
+        statistics.put(
+                "pending",
+                status.domains().stream().mapToLong(CycleStatus.Domain::pending).sum());
+        statistics.put(
+                "oldestReader.millis",
+                status.domains().stream()
+                        .mapToLong(domain -> domain.oldestReader().toMillis())
+                        .max()
+                        .orElse(0));
+        return new Swap(
+                        "cycle",
+                        status.strategy(),
+                        status.strategies(),
+                        status.draining(),
+                        status.swapWaitsFor(),
+                        status.completedSwaps())
+                .report(
+                        Map.of(
+                                "limit",
+                                Integer.toString(status.limit()),
+                                "timeout",
+                                SettingValues.formatDuration(status.timeout())),
+                        statistics);
     }
 
     private static Report of(PrefetchStatus status) {
-        return new Swap("prefetch", status.strategy(), status.strategies(), status.draining(), List.of("the fetches under way"), status.completedSwaps())
+        return new Swap(
+                        "prefetch",
+                        status.strategy(),
+                        status.strategies(),
+                        status.draining(),
+                        List.of("the fetches under way"),
+                        status.completedSwaps())
                 .report(Map.of(), status.statistics());
     }
 
     private static Report of(MetaStatus status) {
-        return new Swap("metadata", status.strategy(), status.strategies(), status.draining(), status.swapWaitsFor(), status.completedSwaps())
+        return new Swap(
+                        "metadata",
+                        status.strategy(),
+                        status.strategies(),
+                        status.draining(),
+                        status.swapWaitsFor(),
+                        status.completedSwaps())
                 .report(Map.of("timeout", SettingValues.formatDuration(status.timeout())), status.statistics());
     }
 

@@ -16,15 +16,15 @@ public interface Services {
     /** Returns those of the type that match the filter, best first. */
     List<?> locate(Class<?> type, @Nullable String filter);
 
-    /** The services that it finds are singletons that outlive a use, so it does not hold on to them. */
+    /** The framework releases what it gets when a service or this bundle goes. Releasing sooner would end a per-bundle one. */
     static Services of(BundleContext context) {
         return (type, filter) -> {
             try {
-                return context.getServiceReferences(type, filter).stream().sorted(Comparator.reverseOrder()).map(reference -> {
-                    Object service = context.getService(reference);
-                    context.ungetService(reference);
-                    return service;
-                }).filter(Objects::nonNull).toList();
+                return context.getServiceReferences(type, filter).stream()
+                        .sorted(Comparator.reverseOrder())
+                        .map(context::getService)
+                        .filter(Objects::nonNull)
+                        .toList();
             } catch (InvalidSyntaxException malformed) {
                 throw new IllegalArgumentException(malformed);
             }
@@ -34,7 +34,8 @@ public interface Services {
     /** Returns a view in which the store and its queries are those of this name. */
     default Services forStore(String name) {
         String named = "(name=" + name.replaceAll("[\\\\*()]", "\\\\$0") + ")";
-        return (type, filter) -> locate(type, filter == null && (type == Store.class || type == Queries.class) ? named : filter);
+        return (type, filter) ->
+                locate(type, filter == null && (type == Store.class || type == Queries.class) ? named : filter);
     }
 
     default <T> List<T> all(Class<T> type) {
@@ -46,6 +47,8 @@ public interface Services {
     }
 
     default <T> T require(Class<T> type) {
-        return find(type).orElseThrow(() -> new IllegalStateException("no " + type.getSimpleName() + " service is running; start its bundle, or see the log"));
+        return find(type)
+                .orElseThrow(() -> new IllegalStateException(
+                        "no " + type.getSimpleName() + " service is running; start its bundle, or see the log"));
     }
 }

@@ -18,27 +18,30 @@ public record Setting(String key, boolean live, UnaryOperator<String> reader) {
             strategy("lock"),
             duration("lock.timeout"),
             strategy("cycle"),
-count("cycle.limit"),
-duration("cycle.timeout"),
-strategy("prefetch"),
-strategy("metadata"),
-duration("metadata.timeout"),
-duration("query.timeout"),
-text("store.storage"),
+            count("cycle.limit"),
+            duration("cycle.timeout"),
+            strategy("prefetch"),
+            strategy("metadata"),
+            duration("metadata.timeout"),
+            duration("query.timeout"),
+            text("store.storage"),
             text("store.folder"),
             choice("store.isolation", "READ_COMMITTED", "REPEATABLE_READ", "SERIALIZABLE", "READ_UNCOMMITTED"),
             choice("store.writeSkew", "reject", "accept"),
             choice("store.durability", "sync", "write"),
             sizeOrAuto("store.cache.heap"),
-new Setting("store.cache.offHeap", true, value -> SettingValues.formatSize(SettingValues.size("store.cache.offHeap", value, 512L << 30))),
+            new Setting(
+                    "store.cache.offHeap",
+                    true,
+                    value -> SettingValues.formatSize(SettingValues.size("store.cache.offHeap", value, 512L << 30))),
             sizeOrAuto("store.historyLimit"),
             sizeOrAuto("store.transactionLimit"),
-text("cluster.url"),
-text("cluster.user"),
-text("cluster.password"),
-duration("cluster.timeout").readAtStart(),
-duration("cluster.lease").readAtStart(),
-count("cluster.connections").readAtStart());
+            text("cluster.url"),
+            text("cluster.user"),
+            text("cluster.password"),
+            duration("cluster.timeout").readAtStart(),
+            duration("cluster.lease").readAtStart(),
+            count("cluster.connections").readAtStart());
 
     /** Throws {@link IllegalArgumentException} for an unknown key. */
     public static Setting of(String key) {
@@ -69,24 +72,24 @@ count("cluster.connections").readAtStart());
         return reader.apply(value);
     }
 
-    
-String withoutSecrets(String value) {
-    return switch (key) {
-        case "cluster.password" -> "****";
-        case "cluster.url" -> value.replaceAll("(?i)(password=)[^&]*", "$1****").replaceAll("//[^?]*@", "//****@");
-        default -> value;
-    };
-}
+    String withoutSecrets(String value) {
+        return switch (key) {
+            case "cluster.password" -> "****";
+            case "cluster.url" ->
+                value.replaceAll("(?i)(password=)[^&]*", "$1****").replaceAll("//[^?]*@", "//****@");
+            default -> value;
+        };
+    }
 
-private Setting readAtStart() {
-    return new Setting(key, false, reader);
-}
+    private Setting readAtStart() {
+        return new Setting(key, false, reader);
+    }
 
-private static Setting count(String key) {
-    return new Setting(key, true, value -> Integer.toString(SettingValues.count(key, value)));
-}
+    private static Setting count(String key) {
+        return new Setting(key, true, value -> Integer.toString(SettingValues.count(key, value)));
+    }
 
-private static Setting strategy(String scope) {
+    private static Setting strategy(String scope) {
         return new Setting(scope + ".strategy", true, String::strip);
     }
 
@@ -101,8 +104,6 @@ private static Setting strategy(String scope) {
     private static Setting duration(String key) {
         return new Setting(key, true, value -> SettingValues.formatDuration(SettingValues.duration(key, value)));
     }
-
-    
 
     private static Setting sizeOrAuto(String key) {
         return new Setting(

@@ -36,10 +36,10 @@ public final class Settings {
     }
 
     /** Returns the value in force, without any password, if the part that it belongs to is running. */
-public Optional<String> inForce(Setting setting) {
-    if (setting.scope().equals("cluster")) {
-        return configured(setting).map(setting::withoutSecrets);
-    }
+    public Optional<String> inForce(Setting setting) {
+        if (setting.scope().equals("cluster")) {
+            return configured(setting).map(setting::withoutSecrets);
+        }
         return Report.of(setting.scope(), services)
                 .map(report -> report.settings().get(setting.key()));
     }
@@ -68,13 +68,16 @@ public Optional<String> inForce(Setting setting) {
         String value = setting.read(text);
         List<String> choices = choices(setting);
         if (!choices.isEmpty() && !choices.contains(value)) {
-    if (value.equals("postgres") && (setting.key().equals("store.storage") || setting.key().equals("lock.strategy"))) {
-        // The storage is chosen at the next start, which is also when the URL is read.
-        if (!setting.live() && configured(Setting.of("cluster.url")).isPresent()) {
-            return value;
-        }
-        throw new IllegalArgumentException(setting.key() + " can be postgres only with cluster.url; without it, use one of " + String.join(", ", choices));
-    }
+            if (value.equals("postgres")
+                    && (setting.key().equals("store.storage") || setting.key().equals("lock.strategy"))) {
+                // The storage is chosen at the next start, which is also when the URL is read.
+                if (!setting.live() && configured(Setting.of("cluster.url")).isPresent()) {
+                    return value;
+                }
+                throw new IllegalArgumentException(
+                        setting.key() + " can be postgres only with cluster.url; without it, use one of "
+                                + String.join(", ", choices));
+            }
             throw SettingValues.notOneOf(setting.key(), value, choices);
         }
         return value;
@@ -84,7 +87,8 @@ public Optional<String> inForce(Setting setting) {
     @SuppressWarnings("unchecked") // The contract of KEEPER.
     public void changeAndKeep(Setting setting, String text) {
         change(setting, text);
-        services.locate(BiConsumer.class, "(" + KEEPER + "=true)").forEach(keeper -> ((BiConsumer<String, String>) keeper).accept(setting.key(), setting.read(text)));
+        services.locate(BiConsumer.class, "(" + KEEPER + "=true)")
+                .forEach(keeper -> ((BiConsumer<String, String>) keeper).accept(setting.key(), setting.read(text)));
     }
 
     /** Returns once new work uses the value. A value that its component refuses is taken back. */
@@ -115,15 +119,19 @@ public Optional<String> inForce(Setting setting) {
     }
 
     private Optional<String> configured(Setting setting) {
-    try {
-        Configuration[] found = services.require(ConfigurationAdmin.class).listConfigurations("(service.pid=" + setting.pid() + ")");
-        return Optional.ofNullable(found).map(all -> all[0].getProperties()).map(properties -> properties.get(setting.property())).map(Object::toString);
-    } catch (IOException | InvalidSyntaxException failure) {
-        throw new IllegalStateException("cannot read " + setting.key() + ": " + failure.getMessage(), failure);
+        try {
+            Configuration[] found = services.require(ConfigurationAdmin.class)
+                    .listConfigurations("(service.pid=" + setting.pid() + ")");
+            return Optional.ofNullable(found)
+                    .map(all -> all[0].getProperties())
+                    .map(properties -> properties.get(setting.property()))
+                    .map(Object::toString);
+        } catch (IOException | InvalidSyntaxException failure) {
+            throw new IllegalStateException("cannot read " + setting.key() + ": " + failure.getMessage(), failure);
+        }
     }
-}
 
-/** Configuration Admin delivers on a thread of its own, and tells nobody when it has. */
+    /** Configuration Admin delivers on a thread of its own, and tells nobody when it has. */
     private boolean awaitInForce(Setting setting, String value) {
         long deadline = System.nanoTime() + PATIENCE.toNanos();
         boolean interrupted = false;

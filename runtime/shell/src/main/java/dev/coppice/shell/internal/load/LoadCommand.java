@@ -12,7 +12,8 @@ import java.util.concurrent.locks.LockSupport;
 
 /** {@code coppice:load}. */
 public final class LoadCommand {
-    public static final Command COMMAND = new Command("coppice:load", "[--seconds N] [--threads N] [--swap] [--json]", """
+    public static final Command COMMAND = new Command(
+            "coppice:load", "[--seconds N] [--threads N] [--swap] [--json]", """
             Run bank transfers on a scratch subtree, with live figures
             --swap keeps swapping every strategy meanwhile, and restores them.""", call -> new LoadCommand(call).run());
 
@@ -31,7 +32,8 @@ public final class LoadCommand {
     private void run() {
         Duration length = Duration.ofSeconds(call.number("--seconds", 1, 86_400, 5));
         int threads = (int) call.number("--threads", 1, 256, 4);
-        try (Transfers transfers = new Transfers(call.store()); Swapper swapper = new Swapper(call.services())) {
+        try (Transfers transfers = new Transfers(call.store());
+                Swapper swapper = new Swapper(call.services())) {
             Deadline end = Deadline.after(length);
             boolean balanced = true;
             transfers.start(threads);
@@ -40,7 +42,11 @@ public final class LoadCommand {
             }
             transfers.stop();
             transfers.latencies.drainInto(total);
-            report(transfers, swapper.completed(), balanced && transfers.isBalanced(), System.nanoTime() - end.startNanos());
+            report(
+                    transfers,
+                    swapper.completed(),
+                    balanced && transfers.isBalanced(),
+                    System.nanoTime() - end.startNanos());
         }
     }
 
@@ -59,8 +65,16 @@ public final class LoadCommand {
         long rate = Math.round(latest.count() * 1e9 / (System.nanoTime() - row.startNanos()));
         bestRate = Math.max(bestRate, rate);
         if (call.out().isTerminal() && !call.out().isJson()) {
-            call.out().message(String.format(Locale.ROOT, "%-" + BAR + "s %,8d/s  p50 %,6dµs  p99 %,7dµs  %s", "█".repeat((int) (BAR * rate / bestRate)),
-                    rate, latest.micros(0.5), latest.micros(0.99), marks.isEmpty() ? "" : "⇄ " + marks).stripTrailing());
+            call.out()
+                    .message(String.format(
+                                    Locale.ROOT,
+                                    "%-" + BAR + "s %,8d/s  p50 %,6dµs  p99 %,7dµs  %s",
+                                    "█".repeat((int) (BAR * rate / bestRate)),
+                                    rate,
+                                    latest.micros(0.5),
+                                    latest.micros(0.99),
+                                    marks.isEmpty() ? "" : "⇄ " + marks)
+                            .stripTrailing());
         }
         return balanced;
     }
@@ -77,7 +91,10 @@ public final class LoadCommand {
         call.out().properties("figure", figures);
         RuntimeException failure = transfers.lastFailure;
         if (failure != null || !balanced) {
-            throw new CommandException(failure == null ? "the accounts did not balance" : "some transfers failed, the last with: " + failure.getMessage());
+            throw new CommandException(
+                    failure == null
+                            ? "the accounts did not balance"
+                            : "some transfers failed, the last with: " + failure.getMessage());
         }
     }
 }

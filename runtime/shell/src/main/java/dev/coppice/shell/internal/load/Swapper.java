@@ -20,19 +20,23 @@ final class Swapper implements AutoCloseable {
     Swapper(Services services) {
         this.services = services;
         this.settings = new Settings(services);
-        Setting.ALL.stream().filter(Setting::isStrategy).forEach(setting -> settings.inForce(setting).ifPresent(name -> original.put(setting, name)));
+        Setting.ALL.stream()
+                .filter(Setting::isStrategy)
+                .forEach(setting -> settings.inForce(setting).ifPresent(name -> original.put(setting, name)));
         this.completedBefore = completedEver();
     }
 
     /** Starts the next swap, unless that mechanism is still in its last, and returns the new strategy. */
     Optional<String> swapNext() {
         Setting setting = List.copyOf(original.keySet()).get(turn++ % original.size());
-        return Report.of(setting.scope(), services).filter(report -> !report.figures().containsKey(setting.scope() + ".swap.from")).map(report -> {
-            List<String> names = report.strategies();
-            String next = names.get((names.indexOf(report.settings().get(setting.key())) + 1) % names.size());
-            settings.change(setting, next);
-            return next;
-        });
+        return Report.of(setting.scope(), services)
+                .filter(report -> !report.figures().containsKey(setting.scope() + ".swap.from"))
+                .map(report -> {
+                    List<String> names = report.strategies();
+                    String next = names.get((names.indexOf(report.settings().get(setting.key())) + 1) % names.size());
+                    settings.change(setting, next);
+                    return next;
+                });
     }
 
     /** As the mechanisms count them: a swap is complete when its old strategy has no user left. */
@@ -51,6 +55,8 @@ final class Swapper implements AutoCloseable {
 
     private long completedEver() {
         Map<String, Object> figures = Report.allFigures(services);
-        return Report.MECHANISMS.stream().mapToLong(scope -> (Long) figures.getOrDefault(scope + ".swaps", 0L)).sum();
+        return Report.MECHANISMS.stream()
+                .mapToLong(scope -> (Long) figures.getOrDefault(scope + ".swaps", 0L))
+                .sum();
     }
 }

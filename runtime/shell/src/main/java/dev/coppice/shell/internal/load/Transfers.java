@@ -23,7 +23,9 @@ final class Transfers implements AutoCloseable {
 
     private final Store store;
     private final Fqn top = Store.HIDDEN.child("load").child(UUID.randomUUID().toString());
-    private final List<Fqn> accounts = IntStream.range(0, ACCOUNTS).mapToObj(number -> top.child(Integer.toString(number))).toList();
+    private final List<Fqn> accounts = IntStream.range(0, ACCOUNTS)
+            .mapToObj(number -> top.child(Integer.toString(number)))
+            .toList();
     private final List<Thread> threads = new ArrayList<>();
     private volatile boolean stopped;
 
@@ -45,7 +47,10 @@ final class Transfers implements AutoCloseable {
     }
 
     boolean isBalanced() {
-        return store.read(tx -> tx.children(top).stream().mapToLong(account -> account.getLong("balance")).sum()) == 0;
+        return store.read(tx -> tx.children(top).stream()
+                        .mapToLong(account -> account.getLong("balance"))
+                        .sum())
+                == 0;
     }
 
     @Override

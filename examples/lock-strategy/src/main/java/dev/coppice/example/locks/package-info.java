@@ -1,0 +1,5 @@
+/** A lock strategy from another bundle. */
+@NullMarked
+package dev.coppice.example.locks;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,66 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- In this version of the schema Karaf leaves service requirements alone, so the disk storage stays a choice. -->
+<features xmlns="http://karaf.apache.org/xmlns/features/v1.2.1" name="coppice-${project.version}">
+  <feature name="coppice-ds" version="${project.version}" description="Declarative Services, unless the container has them">
+    <bundle dependency="true">mvn:org.osgi/org.osgi.util.function/1.2.0</bundle>
+    <bundle dependency="true">mvn:org.osgi/org.osgi.util.promise/1.3.0</bundle>
+    <bundle dependency="true">mvn:org.osgi/org.osgi.service.component/1.5.1</bundle>
+    <bundle dependency="true">mvn:org.apache.felix/org.apache.felix.scr/${scr.version}</bundle>
+  </feature>
+
+  <feature name="coppice-cycle" version="${project.version}" description="CycleManager">
+    <feature>coppice-ds</feature>
+    <bundle>mvn:dev.coppice/coppice-cycle/${project.version}</bundle>
+  </feature>
+
+  <feature name="coppice-prefetch" version="${project.version}" description="PrefetchService">
+    <feature>coppice-ds</feature>
+    <bundle>mvn:dev.coppice/coppice-prefetch/${project.version}</bundle>
+  </feature>
+
+  <feature name="coppice-metadata" version="${project.version}" description="MetaObjectRegistry">
+    <feature>coppice-ds</feature>
+    <bundle>mvn:dev.coppice/coppice-metadata/${project.version}</bundle>
+  </feature>
+
+  <feature name="coppice-mvcc" version="${project.version}" description="LockManager, and the store with its memory storage">
+    <feature>coppice-cycle</feature>
+    <feature>coppice-prefetch</feature>
+    <bundle>mvn:dev.coppice/coppice-mvcc/${project.version}</bundle>
+  </feature>
+
+  <feature name="coppice-store" version="${project.version}" description="The store on disk">
+    <feature>coppice-mvcc</feature>
+    <bundle dependency="true">mvn:org.xerial/sqlite-jdbc/${sqlite.version}</bundle>
+    <bundle>mvn:dev.coppice/coppice-disk/${project.version}</bundle>
+  </feature>
+
+  <feature name="coppice-query" version="${project.version}" description="Queries, indexes, views, functions, procedures and triggers">
+    <feature>coppice-mvcc</feature>
+    <feature>coppice-metadata</feature>
+    <bundle dependency="true">mvn:org.apache.commons/commons-jexl3/${jexl.version}</bundle>
+    <bundle>mvn:dev.coppice/coppice-query/${project.version}</bundle>
+  </feature>
+
+  <feature name="coppice-cluster" version="${project.version}" description="The store and locks on PostgreSQL">
+    <feature>coppice-mvcc</feature>
+    <feature>coppice-metadata</feature>
+    <bundle dependency="true">mvn:org.postgresql/postgresql/${postgresql.version}</bundle>
+    <bundle dependency="true">mvn:com.zaxxer/HikariCP/${hikari.version}</bundle>
+    <bundle>mvn:dev.coppice/coppice-cluster/${project.version}</bundle>
+  </feature>
+
+  <feature name="coppice-shell" version="${project.version}" description="The commands, with import and export">
+    <feature>coppice-query</feature>
+    <bundle dependency="true">mvn:com.fasterxml.jackson.core/jackson-core/${jackson.version}</bundle>
+    <bundle dependency="true">mvn:de.siegmar/fastcsv/${fastcsv.version}</bundle>
+    <bundle>mvn:dev.coppice/coppice-transfer/${project.version}</bundle>
+    <bundle>mvn:dev.coppice/coppice-shell/${project.version}</bundle>
+  </feature>
+
+  <feature name="coppice-monitor" version="${project.version}" description="JMX figures and a health check">
+    <feature>coppice-query</feature>
+    <bundle dependency="true">mvn:org.apache.felix/org.apache.felix.healthcheck.api/2.0.4</bundle>
+    <bundle>mvn:dev.coppice/coppice-monitor/${project.version}</bundle>
+  </feature>
+</features>
