@@ -250,6 +250,11 @@
         <artifactId>org.apache.felix.healthcheck.api</artifactId>
         <version>2.0.4</version>
       </dependency>
+      <dependency>
+        <groupId>com.google.re2j</groupId>
+        <artifactId>re2j</artifactId>
+        <version>1.8</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 

@@ -2,6 +2,7 @@ package dev.coppice.storage;
 
 import dev.coppice.store.Fqn;
 import dev.coppice.store.StorageException;
+import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -53,6 +54,12 @@ public interface Storage extends AutoCloseable {
     default boolean isShared() {
         return false;
     }
+
+    /**
+     * Asks a shared storage to hold back the commits of other stores for up to this long, so that a transaction that keeps
+     * losing to them can finish. Zero ends it.
+     */
+    default void favourThisStore(Duration patience) {}
 
     /** Reports damage that reading every node would not show. */
     default void check(Consumer<String> problems) {}

@@ -1,5 +1,6 @@
 package dev.coppice.store;
 
+import java.util.List;
 import java.util.function.Consumer;
 import org.osgi.annotation.versioning.ConsumerType;
 
@@ -14,10 +15,18 @@ public interface RuleInterceptor {
     void afterWrite(Transaction transaction, String rule, Change change);
 
     /**
-     * Called at commit with each net change, if the rule was added after the transaction's first write. The rule may
-     * have seen any part of that change, or all of it. A throw rolls the transaction back.
+     * Called at commit with the net changes, if the rule was added after the transaction's first write. The rule may have
+     * seen any part of them, or all. A throw rolls the transaction back.
      */
-    default void catchUp(Transaction transaction, String rule, Change change) {}
+    default void catchUp(Transaction transaction, String rule, List<Change> changes) {}
+
+    /**
+     * True if it must see all changes of an operation before other interceptors can add to them, as an index must. It may
+     * then write only below {@link Store#HIDDEN}.
+     */
+    default boolean runsFirst() {
+        return false;
+    }
 
     /** Reports, for {@link Store#check}, where a snapshot breaks the rule. */
     default void check(Transaction snapshot, String rule, Consumer<String> problems) {}

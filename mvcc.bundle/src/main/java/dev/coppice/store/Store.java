@@ -81,6 +81,9 @@ public interface Store extends Tree {
      */
     void refresh();
 
+    /** Says whether other runtimes commit to the same storage. */
+    boolean isShared();
+
     /**
      * Writes one snapshot of everything to a file, while others go on. The file is replaced only by a complete one.
      *

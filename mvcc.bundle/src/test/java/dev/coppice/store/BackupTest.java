@@ -85,6 +85,7 @@ class BackupTest {
         assertThatThrownBy(() -> target.restore(file())).hasMessageContaining("disk full");
         assertThat(target.check().problems()).singleElement().asString().contains("did not finish");
 
+        assertThatThrownBy(() -> target.backup(folder.resolve("partial"))).hasMessageContaining("incomplete");
         target.restore(file());
         assertThat(Stores.contents(target)).isEqualTo(Stores.contents(source));
     }

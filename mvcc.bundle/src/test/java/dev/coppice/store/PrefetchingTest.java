@@ -133,6 +133,28 @@ class PrefetchingTest {
     }
 
     @Test
+    void aRetryAfterARehearsalThatReadNothingSeesNoStalePage() {
+        try (MvccStore store = coldStore(3)) {
+            AtomicInteger runs = new AtomicInteger();
+            store.serialize(tx -> {
+                int run = runs.incrementAndGet();
+                if (run == 3) {
+                    tx.root();
+                    // Enough history for the pruner to run.
+                    store.put(Fqn.of("ballast"), "v", new byte[100_000]);
+                }
+                if (run > 1) {
+                    tx.put(Fqn.of("count"), "v", tx.children(TOP).count());
+                }
+                if (run == 2) {
+                    store.put(child(9), "v", 1);
+                }
+            });
+            assertThat(store.get(Fqn.of("count")).getLong("v")).isEqualTo(4);
+        }
+    }
+
+    @Test
     void workUnderOneLockNeverRetries() {
         try (MvccStore store = coldStore(2)) {
             Background.inParallel(

@@ -30,8 +30,8 @@ class RulesTest {
         }
 
         @Override
-        public void catchUp(Transaction tx, String rule, Change change) {
-            calls.add(rule + " caught up with " + change.path());
+        public void catchUp(Transaction tx, String rule, List<Change> changes) {
+            changes.forEach(change -> calls.add(rule + " caught up with " + change.path()));
         }
     });
 
@@ -98,6 +98,30 @@ class RulesTest {
         store.kill(tx.id());
         tx.close();
         assertThat(calls).containsExactly("second false", "first false");
+    }
+
+    @Test
+    void aRuleThatWasAwayDuringAWriteCatchesUp() {
+        addRule();
+        try (Transaction tx = store.begin()) {
+            tx.put(Fqn.of("elsewhere"), "v", 1);
+            store.update(other -> other.rules().remove("audit", "r"));
+            tx.put(WATCHED.child("a"), "v", 1);
+            addRule();
+            assertThat(tx.rules().hasSeenAllWrites("audit", "r")).isFalse();
+            tx.commit();
+        }
+        assertThat(calls).containsExactly("r caught up with /t/a");
+    }
+
+    @Test
+    void aParticipantOfASnapshotThatWasEndedMayCommit() {
+        store.configure(Stores.settings("historyLimit=1k"));
+        Transaction forgotten = store.begin(Isolation.REPEATABLE_READ);
+        forgotten.root();
+        forgotten.enlist(committed -> store.put(Fqn.of("told"), "v", committed));
+        store.put(Fqn.of("large"), "v", new byte[5000]);
+        Background.until(() -> store.get(Fqn.of("told")).exists());
     }
 
     private void addRule() {

@@ -69,6 +69,17 @@ class JdbcSourceTest {
     }
 
     @Test
+    void aSecondPassSkipsNothingWhenRowsCome() throws SQLException {
+        try (Results<Integer> ids =
+                service.results(ids("SELECT * FROM tree WHERE note = ?").byKey(50, "id"), List.of())) {
+            assertThat(ids.size()).isEqualTo(1000);
+            execute("INSERT INTO tree VALUES (0, -1, 'it''s')");
+            assertThat(ids.stream().toList())
+                    .isEqualTo(IntStream.range(-1, 1000).boxed().toList());
+        }
+    }
+
+    @Test
     void theDatabasesErrorIsTheCause() {
         try (Results<Integer> ids =
                 service.results(ids("SELECT * FROM lost WHERE note = ?").byKey(10, "id"), List.of())) {

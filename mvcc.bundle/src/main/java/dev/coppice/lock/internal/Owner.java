@@ -109,13 +109,14 @@ final class Owner implements LockOwner {
         for (Hold hold = holds.newest(); hold != null; hold = holds.newest()) {
             release(hold);
         }
-        try {
-            if (isRemote()) {
-                epoch.remotes.forEach(remote -> remote.unlockAll(this));
+        for (int i = 0; i < epoch.remotes.size(); i++) {
+            try {
+                epoch.remotes.get(i).unlockAll(this);
+            } catch (RuntimeException | Error strategyFailure) {
+                LOG.log(Level.ERROR, "a lock strategy failed to release the locks of " + this, strategyFailure);
             }
-        } finally {
-            manager.epochs.leave(this);
         }
+        manager.epochs.leave(this);
     }
 
     @Override

@@ -4,6 +4,7 @@ import dev.coppice.store.Fqn;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +40,9 @@ final class CommitCheck {
         if (conflict == null) {
             conflict = checkRemovals();
         }
+        if (conflict == null && writer.lockedVersions != null) {
+            conflict = checkLocked(writer.lockedVersions);
+        }
         for (var copies = writer.writes.copies().iterator(); conflict == null && copies.hasNext(); ) {
             Copy copy = copies.next();
             conflict = copy.implied() ? ensureExists(copy.path()) : addChange(copy);
@@ -67,6 +71,22 @@ final class CommitCheck {
         return change == null
                 ? null
                 : Ending.conflict(change.path(), change.path() + " was changed in a range that this transaction read");
+    }
+
+    private @Nullable Ending checkLocked(Map<Fqn, Version> locked) {
+        for (Map.Entry<Fqn, Version> each : locked.entrySet()) {
+            Version found = each.getValue();
+            Version head = cache.head(each.getKey());
+            // As elsewhere, a node that has appeared as an empty ancestor is no change.
+            if (found.exists()
+                    ? !head.exists() || head.commit != found.commit
+                    : head.attributes != null && head.attributes.length > 0) {
+                return Ending.conflict(
+                        each.getKey(),
+                        each.getKey() + " was changed by another runtime after this transaction locked it");
+            }
+        }
+        return null;
     }
 
     private @Nullable Ending checkRemovals() {

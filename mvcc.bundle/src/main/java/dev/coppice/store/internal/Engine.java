@@ -11,7 +11,9 @@ import dev.coppice.support.Chore;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
@@ -40,6 +42,7 @@ final class Engine {
 
     private final Committer committer;
     private final Chore housekeeper = new Chore("coppice-housekeeper", IDLE_PRUNE, this::keepHouse);
+    private final Queue<Runnable> errands = new ConcurrentLinkedQueue<>();
     private final AtomicBoolean hasNews = new AtomicBoolean();
     private volatile StoreSettings settings;
     private volatile boolean closed;
@@ -53,7 +56,7 @@ final class Engine {
         this.cache = new NodeCache(new ColdNodes(storage, mechanisms.cycles()));
         this.history = new History(cache, storage.lastCommit());
         this.tree = new CommittedTree(storage, cache, history);
-        this.pruner = new Pruner(history, transactions);
+        this.pruner = new Pruner(history, transactions, this::runErrand);
         try {
             this.rules = new RuleBook(tree);
         } catch (RuntimeException unreadable) {
@@ -110,7 +113,7 @@ final class Engine {
     void skipTo(long commit, Runnable show) {
         skipping = true;
         try {
-            transactions.all().forEach(life -> life.end(FELL_BEHIND));
+            transactions.all().forEach(life -> life.end(FELL_BEHIND, this::runErrand));
             history.skipTo(commit);
             show.run();
             cache.forgetAll(commit);
@@ -150,11 +153,34 @@ final class Engine {
         transactions.all().forEach(life -> life.end(Ending.imposed("is rolled back: the store is closed")));
         housekeeper.close();
         commits.runAsLeader(committer::close);
+        finishErrands();
         cache.close();
+    }
+
+    /** Waits out a skip, and says whether there was one. What was read during it may be of either side. */
+    boolean awaitSkip() {
+        if (skipping) {
+            commits.runAsLeader(() -> {});
+            return true;
+        }
+        return false;
+    }
+
+    /** There is at most one for each open transaction. */
+    private void runErrand(Runnable errand) {
+        errands.add(errand);
+        housekeeper.runSoon();
+    }
+
+    private void finishErrands() {
+        for (Runnable errand = errands.poll(); errand != null; errand = errands.poll()) {
+            errand.run();
+        }
     }
 
     /** Does what commits do in passing, for a store that has none. */
     private void keepHouse() {
+        finishErrands();
         if (hasNews.getAndSet(false) && !closed) {
             refresh();
         }

@@ -2,9 +2,11 @@ package dev.coppice.store.internal;
 
 import dev.coppice.store.Change;
 import dev.coppice.store.Fqn;
+import dev.coppice.store.RuleInterceptor;
 import dev.coppice.store.internal.RuleBook.Edition;
 import dev.coppice.store.internal.RuleBook.Rule;
 import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
 
 /** Takes one transaction's changes to the interceptors and the rules. */
 final class Interception {
@@ -30,11 +32,19 @@ final class Interception {
     }
 
     void afterWrite(List<Change> changes) {
+        changes.forEach(change -> applyRules(change, true));
         for (Change change : changes) {
-            for (Rule rule : edition().watching(change.path())) {
-                book.keeperOf(rule).afterWrite(transaction, rule.name(), change);
-            }
+            applyRules(change, false);
             book.interceptors.forEach(each -> each.afterWrite(transaction, change));
+        }
+    }
+
+    private void applyRules(Change change, boolean first) {
+        for (Rule rule : edition().watching(change.path())) {
+            RuleInterceptor keeper = book.keeperOf(rule);
+            if (keeper.runsFirst() == first) {
+                keeper.afterWrite(transaction, rule.name(), change);
+            }
         }
     }
 
@@ -48,12 +58,17 @@ final class Interception {
     /** Shows the net changes to the rules that came late, and returns the edition that the transaction now obeys. */
     Edition catchUp() {
         Edition latest = book.inForce();
-        if (latest.number() != followed.number()) {
-            for (Change change : writes.netChanges()) {
-                for (Rule rule : edition().watching(change.path())) {
-                    if (!followed.watching(change.path()).contains(rule)) {
-                        book.keeperOf(rule).catchUp(transaction, rule.name(), change);
-                    }
+        if (latest.number() != followed.number() || touchedRules) {
+            List<Change> net = writes.netChanges();
+            Edition current = edition();
+            for (Rule rule : current.all()
+                    .filter(each -> followed.all().noneMatch(each::equals))
+                    .toList()) {
+                List<Change> watched = net.stream()
+                        .filter(change -> current.watching(change.path()).contains(rule))
+                        .toList();
+                if (!watched.isEmpty()) {
+                    book.keeperOf(rule).catchUp(transaction, rule.name(), watched);
                 }
             }
             followed = latest;
@@ -62,7 +77,14 @@ final class Interception {
     }
 
     void put(String kind, String name, Fqn parent) {
-        transaction.put(RuleBook.NODE, attributeOf(kind, name), List.of(kind, name, parent.toString()));
+        transaction.put(
+                RuleBook.NODE,
+                attributeOf(kind, name),
+                List.of(
+                        kind,
+                        name,
+                        parent.toString(),
+                        ThreadLocalRandom.current().nextLong()));
     }
 
     void remove(String kind, String name) {
@@ -70,12 +92,9 @@ final class Interception {
     }
 
     boolean hasFollowed(String kind, String name) {
-        return has(followed, kind, name) && has(edition(), kind, name);
-    }
-
-    static boolean has(Edition edition, String kind, String name) {
-        return edition.all()
-                .anyMatch(rule -> rule.kind().equals(kind) && rule.name().equals(name));
+        return edition()
+                .all()
+                .anyMatch(rule -> rule.is(kind, name) && followed.all().anyMatch(rule::equals));
     }
 
     /** A transaction that has changed the rules obeys its own. */

@@ -5,6 +5,7 @@ import dev.coppice.store.Isolation;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 import java.util.concurrent.atomic.AtomicLongFieldUpdater;
 import java.util.concurrent.atomic.AtomicReferenceFieldUpdater;
@@ -133,17 +134,22 @@ final class Lifecycle {
     void stopWriting() {
         state = IDLE;
         if (ending != null) {
-            release();
+            release(Runnable::run);
         }
     }
 
     /** Ends the transaction from any thread, and says whether it was open. */
     boolean end(Ending reason) {
+        return end(reason, Runnable::run);
+    }
+
+    /** The commit leader has the participants told elsewhere, since they may commit, and so would wait for it. */
+    boolean end(Ending reason, Executor telling) {
         if (!decide(reason)) {
             return false;
         }
         LockOwner owner = locks;
-        if (!release() && owner != null) {
+        if (!release(telling) && owner != null) {
             owner.cancel();
         }
         return true;
@@ -159,7 +165,7 @@ final class Lifecycle {
         ENDING.compareAndSet(this, Ending.COMMITTED, Ending.ROLLED_BACK);
     }
 
-    private boolean release() {
+    private boolean release(Executor telling) {
         if (state != IDLE || !STATE.compareAndSet(this, IDLE, RELEASED)) {
             return false;
         }
@@ -172,8 +178,9 @@ final class Lifecycle {
         if (unfinished != null) {
             unfinished.forEach(ReadAhead::close);
         }
-        if (participants != null) {
-            participants.end(false);
+        Participants enlisted = participants;
+        if (enlisted != null) {
+            telling.execute(() -> enlisted.end(false));
         }
         return true;
     }

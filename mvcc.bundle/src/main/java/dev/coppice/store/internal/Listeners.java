@@ -24,7 +24,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The backlog is bounded without making the commit leader wait, which would deadlock with a listener that writes.
  * Instead a transaction waits for room before its first write, when it holds no lock that a listener could need. The
- * listener thread cannot wait for itself, so its writes are refused at twice the bound.
+ * listener thread cannot wait for itself, so its writes are refused at twice the bound. Other runtimes
+ * cannot be made to wait at all, so their commits are dropped, and counted, at four times the bound.
  */
 final class Listeners {
     private static final System.Logger LOG = System.getLogger(Listeners.class.getName());
@@ -67,6 +68,7 @@ final class Listeners {
     private volatile long backlog;
     private volatile @Nullable Thread thread;
     private boolean closed;
+    private long missed;
 
     Registration add(Fqn subtree, CommitListener listener) {
         Subscription subscription = new Subscription(subtree, listener);
@@ -101,6 +103,15 @@ final class Listeners {
         }
         mutex.lock();
         try {
+            if (request == null && backlog > 4 * BACKLOG_BYTES) {
+                if (missed++ == 0) {
+                    LOG.log(
+                            Level.ERROR,
+                            "listeners are too slow for the other runtimes, and miss commits from " + commit.number()
+                                    + " on");
+                }
+                return;
+            }
             queue.add(new Event(commit, audience, unlocked));
             addBacklog(commit.weight());
             hasEvents.signal();
@@ -137,6 +148,7 @@ final class Listeners {
 
     void addStatistics(Map<String, Long> statistics) {
         statistics.put("listeners.backlog.bytes", backlog);
+        statistics.put("listeners.missed", missed);
     }
 
     /** Delivers what is queued, and drops the rest if that takes too long. */

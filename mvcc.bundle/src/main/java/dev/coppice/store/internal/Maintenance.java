@@ -50,6 +50,10 @@ final class Maintenance {
     long backup(Path file) {
         store.refresh();
         try (MvccTransaction snapshot = snapshot()) {
+            if (snapshot.get(RESTORING).exists()) {
+                throw new StoreException(
+                        "a restore did not finish, so the data is incomplete; run it again with the same file");
+            }
             AtomicLong count = new AtomicLong();
             AtomicFile.replace(
                     file,

@@ -62,7 +62,7 @@ public final class MvccStore extends View implements Store, AutoCloseable {
     Version resolve(Fqn path, @Nullable Version seen, long seenAt) {
         Version version = tree.latest(path, seen, seenAt);
         engine.checkOpen();
-        return version;
+        return engine.awaitSkip() ? resolve(path, null, 0) : version;
     }
 
     @Override
@@ -144,6 +144,11 @@ public final class MvccStore extends View implements Store, AutoCloseable {
     @Override
     public void refresh() {
         engine.refresh();
+    }
+
+    @Override
+    public boolean isShared() {
+        return engine.storage.isShared();
     }
 
     @Override

@@ -195,7 +195,7 @@ final class MvccTransaction extends View implements Transaction {
 
             @Override
             public boolean hasSeenAllWrites(String kind, String name) {
-                return Interception.has(engine.rules.inForce(), kind, name)
+                return engine.rules.inForce().all().anyMatch(rule -> rule.is(kind, name))
                         && (writer == null || writer.interception.hasFollowed(kind, name));
             }
         };

@@ -3,12 +3,17 @@ package dev.coppice.store.internal;
 import dev.coppice.cycle.CycleManager;
 import dev.coppice.lock.LockManager;
 import dev.coppice.prefetch.PrefetchService;
+import dev.coppice.storage.StorageProvider;
 import java.util.Map;
 import org.osgi.framework.BundleContext;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.ConfigurationPolicy;
+import org.osgi.service.component.annotations.Deactivate;
+import org.osgi.service.component.annotations.Modified;
 import org.osgi.service.component.annotations.Reference;
+import org.osgi.service.component.annotations.ReferenceCardinality;
+import org.osgi.service.component.annotations.ReferencePolicy;
 import org.osgi.service.metatype.annotations.AttributeDefinition;
 import org.osgi.service.metatype.annotations.Designate;
 import org.osgi.service.metatype.annotations.ObjectClassDefinition;
@@ -33,6 +38,31 @@ public final class NamedStoreComponent extends StoreComponent {
             @Reference CycleManager cycles,
             @Reference PrefetchService prefetch) {
         super(context, locks, cycles, prefetch);
+    }
+
+    // Declarative Services takes no annotation from a superclass.
+    @Override
+    @Reference(cardinality = ReferenceCardinality.MULTIPLE, policy = ReferencePolicy.DYNAMIC)
+    void addProvider(StorageProvider provider) {
+        super.addProvider(provider);
+    }
+
+    @Override
+    void removeProvider(StorageProvider provider) {
+        super.removeProvider(provider);
+    }
+
+    @Override
+    @Deactivate
+    void deactivate() {
+        super.deactivate();
+    }
+
+    @Override
+    @Activate
+    @Modified
+    void configure(Map<String, Object> properties) {
+        super.configure(properties);
     }
 
     @Override

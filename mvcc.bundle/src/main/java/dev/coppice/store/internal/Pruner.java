@@ -2,6 +2,7 @@ package dev.coppice.store.internal;
 
 import dev.coppice.support.SettingValues;
 import java.lang.System.Logger.Level;
+import java.util.concurrent.Executor;
 
 /** Drops the old versions that no snapshot needs, and ends snapshots that need too many. Leaders run it. */
 final class Pruner {
@@ -12,10 +13,12 @@ final class Pruner {
 
     private final History history;
     private final OpenTransactions transactions;
+    private final Executor errands;
     private volatile long limit;
     private long bytesAfterLastRun;
 
-    Pruner(History history, OpenTransactions transactions) {
+    Pruner(History history, OpenTransactions transactions, Executor errands) {
+        this.errands = errands;
         this.history = history;
         this.transactions = transactions;
     }
@@ -47,7 +50,7 @@ final class Pruner {
         Ending tooOld = Ending.imposed("is rolled back: its snapshot kept more than " + SettingValues.formatSize(limit)
                 + " of old versions in memory; end transactions sooner, or raise store.historyLimit");
         for (Lifecycle life : transactions.all()) {
-            if (life.pinned() <= commit && life.end(tooOld)) {
+            if (life.pinned() <= commit && life.end(tooOld, errands)) {
                 LOG.log(Level.WARNING, () -> life + " of thread '" + life.threadName + "' " + tooOld.reason());
             }
         }

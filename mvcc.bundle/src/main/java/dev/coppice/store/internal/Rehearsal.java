@@ -34,15 +34,18 @@ final class Rehearsal implements AutoCloseable {
 
     void run(Function<? super Transaction, ?> work) {
         transaction.reader.shareScansWith(this);
-        Savepoint start = transaction.savepoint();
+        // Whatever the work does: the kept pages rely on this pin.
+        transaction.reader.snapshot();
         try {
-            Object unused = work.apply(transaction);
+            Savepoint start = transaction.savepoint();
+            try {
+                Object unused = work.apply(transaction);
+            } finally {
+                transaction.rollback(start);
+            }
         } catch (RuntimeException failure) {
             // Its data was stale, or else the real run will fail in the same way.
             System.getLogger(Rehearsal.class.getName()).log(System.Logger.Level.DEBUG, "a rehearsal failed", failure);
-        }
-        if (transaction.isOpen()) {
-            transaction.rollback(start);
         }
     }
 

@@ -66,7 +66,11 @@ final class RetriedWork<T extends @Nullable Object> {
                 }
             } finally {
                 if (favoured) {
-                    engine.precedence.release();
+                    try {
+                        engine.storage.favourThisStore(Duration.ZERO);
+                    } finally {
+                        engine.precedence.release();
+                    }
                 }
             }
             backOff();
@@ -81,9 +85,12 @@ final class RetriedWork<T extends @Nullable Object> {
         if (claim != null) {
             tx.writer().lockAhead(List.of(claim));
             int doublings = Math.min(losses - LOSSES_BEFORE_PRECEDENCE, MAX_DOUBLINGS);
-            engine.precedence.enforce(claim, FIRST_PATIENCE.multipliedBy(1L << doublings));
+            Duration patience = FIRST_PATIENCE.multipliedBy(1L << doublings);
+            engine.storage.favourThisStore(patience);
+            engine.precedence.enforce(claim, patience);
             // Lets the batch in flight land before the snapshot is taken.
             engine.commits.runAsLeader(() -> {});
+            engine.refresh();
         }
         T result = work.apply(tx);
         Ending ending = tx.life.ending();

@@ -23,10 +23,14 @@ import java.util.stream.Stream;
  * the edition that it caught up with; the commit leader sends it back if a later one has been drafted since.
  */
 final class RuleBook {
-    /** Each attribute is a list of a rule's kind, name and parent. */
+    /** Each attribute is a list of a rule's kind, name, parent, and a random stamp that tells it from an earlier one of its name. */
     static final Fqn NODE = Store.HIDDEN.child("rules");
 
-    record Rule(String kind, String name, Fqn parent) {}
+    record Rule(String kind, String name, Fqn parent, long stamp) {
+        boolean is(String otherKind, String otherName) {
+            return kind.equals(otherKind) && name.equals(otherName);
+        }
+    }
 
     record Edition(long number, Map<Fqn, List<Rule>> byParent) {
         static Edition decode(long number, Version node) {
@@ -36,9 +40,11 @@ final class RuleBook {
                     new TreeMap<>(stored)
                             .values().stream()
                                     .map(value -> (List<?>) value)
-                                    .map(parts ->
-                                            new Rule((String) parts.get(0), (String) parts.get(1), Fqn.parse((String)
-                                                    parts.get(2))))
+                                    .map(parts -> new Rule(
+                                            (String) parts.get(0),
+                                            (String) parts.get(1),
+                                            Fqn.parse((String) parts.get(2)),
+                                            (Long) parts.get(3)))
                                     .collect(Collectors.groupingBy(Rule::parent)));
         }
 

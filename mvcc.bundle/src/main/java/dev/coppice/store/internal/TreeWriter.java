@@ -7,7 +7,9 @@ import dev.coppice.store.NotFoundException;
 import dev.coppice.store.StoreException;
 import dev.coppice.store.internal.codec.AttributeCodec;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +28,9 @@ final class TreeWriter {
     /** Whether writing a node that has changed since the snapshot is a conflict. */
     final boolean strict;
 
+    /** What get-for-update found, where another runtime's writers may not have been kept out. Otherwise null. */
+    final @Nullable Map<Fqn, Version> lockedVersions;
+
     private final CommittedTree tree;
     private final MvccTransaction transaction;
     private final TreeReader reader;
@@ -33,6 +38,7 @@ final class TreeWriter {
     TreeWriter(Engine engine, MvccTransaction transaction, int priority) {
         StoreSettings settings = engine.settings();
         this.tree = engine.tree;
+        this.lockedVersions = engine.storage.isShared() ? new HashMap<>() : null;
         this.transaction = transaction;
         this.reader = transaction.reader;
         this.writes = new WriteSet(settings.transactionLimit().bytes());
@@ -52,7 +58,13 @@ final class TreeWriter {
     }
 
     void lockForUpdate(Fqn path) {
-        operations.run(() -> copyOf(path).isRemoval());
+        operations.run(() -> {
+            Copy copy = copyOf(path);
+            if (lockedVersions != null) {
+                lockedVersions.putIfAbsent(path, copy.original());
+            }
+            return true;
+        });
     }
 
     void merge(Fqn path, byte[] attributes) {

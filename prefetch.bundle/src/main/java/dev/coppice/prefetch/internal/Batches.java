@@ -22,7 +22,7 @@ abstract class Batches<K, T> {
     private static final long WORTHWHILE_NANOS = 100_000;
 
     /** A batch, with its number and the index of its first item. */
-    record Placed<K, T>(long number, long start, Batch<K, T> batch) {
+    record Placed<K, T>(long number, long start, K key, Batch<K, T> batch) {
         long end() {
             return start + batch.items().size();
         }
@@ -86,7 +86,7 @@ abstract class Batches<K, T> {
     final Placed<K, T> load(long number, long start, K key) {
         checkOpen();
         Placed<K, T> placed = cache.get(number);
-        if (placed != null) {
+        if (placed != null && placed.start == start && placed.key.equals(key)) {
             return placed;
         }
         run = number == lastNumber + 1 ? run + 1 : 0;
@@ -95,7 +95,7 @@ abstract class Batches<K, T> {
             requests.cancel(source);
         }
         long asked = System.nanoTime();
-        placed = new Placed<>(number, start, requests.need(source, key));
+        placed = new Placed<>(number, start, key, requests.need(source, key));
         lastNumber = number;
         remember(placed);
         readAhead(placed, System.nanoTime() - asked > WORTHWHILE_NANOS);

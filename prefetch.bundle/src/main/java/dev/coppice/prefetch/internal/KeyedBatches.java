@@ -23,6 +23,7 @@ final class KeyedBatches<K, T> extends Batches<K, T> {
     private Bookmark<K> reached;
 
     private long size = -1;
+    private long reachedEnd;
 
     KeyedBatches(Requests requests, BatchSource<K, T> source, K firstKey) {
         super(requests, source);
@@ -34,12 +35,14 @@ final class KeyedBatches<K, T> extends Batches<K, T> {
     Placed<K, T> locate(long index) {
         Map.Entry<Long, Bookmark<K>> nearest = bookmarks.floorEntry(index);
         Bookmark<K> remembered = nearest == null ? first : nearest.getValue();
-        if (reached.start > index || reached.number < remembered.number) {
+        // A reader in order follows the batches' own keys. A bookmark may be from before the source changed.
+        if (reached.start > index || (reached.number < remembered.number && index != reachedEnd)) {
             reached = remembered;
         }
         while (true) {
             Placed<K, T> placed = load(reached.number, reached.start, reached.key);
             K next = placed.batch().next();
+            reachedEnd = placed.end();
             if (next == null) {
                 size = placed.end();
             }
@@ -65,7 +68,10 @@ final class KeyedBatches<K, T> extends Batches<K, T> {
     }
 
     private void mark(Bookmark<K> bookmark) {
-        if (bookmark.number % spacing == 0) {
+        if (bookmark.number % spacing == 0 && !bookmark.equals(bookmarks.get(bookmark.start))) {
+            if (!bookmarks.isEmpty() && bookmarks.lastEntry().getValue().number >= bookmark.number) {
+                bookmarks.values().removeIf(outdated -> outdated.number >= bookmark.number);
+            }
             bookmarks.put(bookmark.start, bookmark);
         }
         if (bookmarks.size() > MAX_BOOKMARKS) {

@@ -24,7 +24,7 @@ final class NumberedBatches<T> extends Batches<Long, T> {
     Placed<Long, T> locate(long index) {
         long number = index / batchSize;
         if (size >= 0 && index >= size) {
-            return new Placed<>(number, size, new Batch<>(List.of(), null));
+            return new Placed<>(number, size, number, new Batch<>(List.of(), null));
         }
         Placed<Long, T> placed = load(number, number * batchSize, number);
         int count = placed.batch().items().size();

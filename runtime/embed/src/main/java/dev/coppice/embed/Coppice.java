@@ -31,7 +31,6 @@ import dev.coppice.support.SettingValues;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
@@ -45,7 +44,6 @@ import java.util.concurrent.locks.ReentrantLock;
  * }</pre>
  */
 public final class Coppice implements AutoCloseable {
-    
 
     private final SwappableLockManager locks = new SwappableLockManager(new StripedLocks());
     private final SwappableCycleManager cycles = new SwappableCycleManager(new GlobalCycles());
@@ -66,7 +64,10 @@ public final class Coppice implements AutoCloseable {
         prefetch.strategies().offer(new DirectPrefetch());
         registry.strategies().offer(new VersionedStrategy());
         try {
-            store = new MvccStore(provider.open(folder), new Mechanisms(locks, cycles, prefetch), StoreSettings.parse(storeSettings),
+            store = new MvccStore(
+                    provider.open(folder),
+                    new Mechanisms(locks, cycles, prefetch),
+                    StoreSettings.parse(storeSettings),
                     Map.of("store.storage", provider.name(), "store.folder", folder.toString()));
         } catch (RuntimeException | Error failure) {
             closeMechanisms();
@@ -142,7 +143,9 @@ public final class Coppice implements AutoCloseable {
             case "metadata.timeout" -> registry.setTimeout(SettingValues.duration(key, value));
             case "query.timeout" -> engine.setTimeLimit(SettingValues.duration(key, value));
             case "cycle.timeout" -> cycles.setBounds(cycles.status().limit(), SettingValues.duration(key, value));
-            case "cycle.limit" -> cycles.setBounds(SettingValues.count(key, value), cycles.status().timeout());
+            case "cycle.limit" ->
+                cycles.setBounds(
+                        SettingValues.count(key, value), cycles.status().timeout());
             default -> setOnStore(key, value);
         }
         return this;

@@ -41,7 +41,7 @@ public interface Queries {
     /** Says in a line how the rows would be found, and names the index if one is used. */
     String explain(Query query);
 
-    /** Compiles a query, to be listed under the label. */
+    /** Compiles a query, to be listed under the label. The statement is bound to no transaction, even if this view is. */
     Statement prepare(String label, Query query);
 
     /** Runs a function or a procedure, whose writes happen all or not at all. */

@@ -178,6 +178,46 @@ class DefinitionsTest extends QueryFixture {
     }
 
     @Test
+    void twoEditorsCannotEachCloseHalfACycleOfViews() {
+        List.of("v1 /t", "v3 /t", "v2 v3", "v4 v1")
+                .forEach(view -> queries.create(new Definition.View(view.substring(0, 2), view.substring(3), "")));
+        try (Transaction first = store.begin()) {
+            queries.in(first).alter(new Definition.View("v1", "v2", ""));
+            Background<Object> second = Background.run(() -> queries.alter(new Definition.View("v3", "v4", "")))
+                    .untilParked();
+            first.commit();
+            assertThatThrownBy(second::join).hasMessageContaining("their own source");
+        }
+    }
+
+    @Test
+    void aWriterThatAChangeWaitsForDoesNotQueueBehindIt() {
+        queries.create(new Definition.Index("by_v", TOP, "v", false));
+        Background<Object> dropping;
+        try (Transaction tx = store.begin();
+                Results<Row> rows = queries.in(tx).select(where("v == 1"))) {
+            Row row = rows.get(0);
+            dropping = Background.run(() -> queries.drop("by_v", false));
+            Background.until(() -> dropping.isParked() || dropping.isDone());
+            tx.put(row.path(), "v", 9);
+        }
+        dropping.join();
+    }
+
+    @Test
+    void aStatementMayBePreparedOnAViewOfItsOwnTransaction() {
+        Statement statement;
+        try (Transaction tx = store.begin()) {
+            queries.in(tx).create(new Definition.View("big", "/t", "v > 1"));
+            statement = queries.in(tx).prepare("report", Query.from("big"));
+            assertThat(statement.in(tx).count(Map.of())).isEqualTo(4);
+            tx.commit();
+        }
+        assertThat(statement.count(Map.of())).isEqualTo(4);
+        statement.close();
+    }
+
+    @Test
     void replacingAJavaFunctionReachesEveryDependent() {
         Java old = new Java("least", arguments -> 1);
         engine.add(old);

@@ -3,6 +3,7 @@ package dev.coppice.query;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.coppice.prefetch.Results;
 import dev.coppice.store.ConflictException;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
@@ -106,6 +107,53 @@ class IndexTest extends QueryFixture {
         }
         store.move(TOP.child("a"), TOP.child("c"));
         assertThat(names(queries, where("v == 300"))).containsExactly("c");
+        assertThat(store.check().problems()).isEmpty();
+    }
+
+    @Test
+    void aSnapshotThatAcceptsWriteSkewDoesNotHideTheOwnerOfAValue() {
+        store.configure(Stores.settings("writeSkew=accept"));
+        queries.create(UNIQUE);
+        put("a", 1);
+        try (Transaction tx = store.begin(Isolation.REPEATABLE_READ)) {
+            tx.root();
+            put("a", 2);
+            put("b", 1);
+            assertThatThrownBy(() -> tx.put(TOP.child("a"), "v", 1)).hasMessageContaining("unique index");
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"READ_COMMITTED", "SERIALIZABLE"})
+    void aRowThatIsMovedWithinARangeIsMetOnce(Isolation level) {
+        IntStream.range(1, 100).forEach(i -> put("n" + i, i));
+        queries.create(PLAIN);
+        try (Transaction tx = store.begin(level);
+                Results<Row> rows = queries.in(tx).select(where("v > 0").limit(1000))) {
+            rows.forEach(row -> tx.put(row.path(), "v", (Long) row.get("v") + 100));
+            assertThat(rows.size()).isEqualTo(99);
+        }
+    }
+
+    @Test
+    void aTriggersWriteIsIndexedAfterTheOperationThatSetItOff() {
+        queries.create(PLAIN);
+        put("a", 0);
+        put("b", 1);
+        queries.create(new Definition.Trigger("revive", TOP, "if (after == null && name == 'a') put('/t/b', 'v', 1)"));
+        store.remove(TOP);
+        assertThat(names(queries, where("v == 1"))).containsExactly("b");
+    }
+
+    @Test
+    void aSwapFromBeforeAUniqueIndexCommits() {
+        put("a", 1);
+        put("b", 2);
+        Transaction early = store.begin();
+        early.put(TOP.child("a"), "v", 2);
+        early.put(TOP.child("b"), "v", 1);
+        queries.create(UNIQUE);
+        early.commit();
         assertThat(store.check().problems()).isEmpty();
     }
 

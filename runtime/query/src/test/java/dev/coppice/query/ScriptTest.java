@@ -67,7 +67,7 @@ class ScriptTest extends QueryFixture {
     @CsvSource(delimiterString = " => ", quoteCharacter = '"', textBlock = """
             while (true) {} => ran for more than
             for (x : 1..9000000000000000000) {} => ran for more than
-            'aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa!' =~ '(.*a){25}' => ran for more than
+            'a' =~ '((a{1000}){1000}){1000}' => too large
             p() => nested too deeply
             1 / 0 => division by zero
             """)
@@ -92,7 +92,24 @@ class ScriptTest extends QueryFixture {
     }
 
     @Test
+    void aPatternNeverBacktracks() {
+        assertThat(run("'' =~ '" + "(|)".repeat(60) + "x' || '" + "a".repeat(70) + "!' =~ '(.*a){25}'"))
+                .isEqualTo(false);
+    }
+
+    @Test
+    void aCascadeOfTriggersSharesOneScriptsLimits() {
+        queries.create(procedure("down", "n == 0 ? put('/t/a', 'v', 1) : down(n - 1)", "n"));
+        queries.create(new Definition.Trigger("again", TOP, "down(100)"));
+        assertThatThrownBy(() -> put("a", 0))
+                .isInstanceOf(QueryException.class)
+                .hasMessageContaining("nested too deeply");
+    }
+
+    @Test
     void deepSourceIsRefused() {
+        assertThatThrownBy(() -> run("/* ' */" + "(".repeat(40) + "1" + ")".repeat(40) + "/* ' */"))
+                .hasMessageContaining("brackets");
         for (String body : List.of(
                 "(".repeat(5000) + "1" + ")".repeat(5000),
                 "!".repeat(30_000) + "1",

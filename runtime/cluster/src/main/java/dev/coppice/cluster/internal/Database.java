@@ -106,7 +106,18 @@ public final class Database implements AutoCloseable {
     }
 
     void discardFromLocks(Connection connection) {
-        locks.evictConnection(connection);
+        discard(locks, connection);
+    }
+
+    /** Aborts first. Closing alone would hand a supplied pool the session with its transaction and its locks. */
+    private static void discard(HikariDataSource pool, Connection connection) {
+        try {
+            connection.abort(Runnable::run);
+        } catch (SQLException alreadyBroken) {
+            System.getLogger(Database.class.getName())
+                    .log(System.Logger.Level.DEBUG, "cannot end a session", alreadyBroken);
+        }
+        pool.evictConnection(connection);
     }
 
     /** Gives up on the server if it says nothing for the time-out, after a wait that it has been asked for. */
@@ -169,7 +180,7 @@ public final class Database implements AutoCloseable {
             if (clean) {
                 connection.close();
             } else {
-                work.evictConnection(connection);
+                discard(work, connection);
             }
         }
     }

@@ -22,11 +22,21 @@ final class Membership {
     private static final String PRUNE = """
             DELETE FROM coppice.node o
             USING (SELECT DISTINCT ON (key, digest) key, digest, version, attributes IS NULL AS removed FROM coppice.node
-                WHERE version > ? AND version <= ? ORDER BY key, digest, version DESC) n
-            WHERE o.key = n.key AND o.digest = n.digest AND (o.version + 0 < n.version OR (o.version + 0 = n.version AND n.removed));
+                WHERE version + 0 > ? AND version + 0 <= ? ORDER BY key, digest, version DESC) n
+            WHERE o.key = n.key AND o.digest = n.digest AND o.version < n.version + n.removed::integer;
+            DELETE FROM coppice.feed WHERE number < ?;
             UPDATE coppice.pruning SET up_to = greatest(up_to, ?);
             DELETE FROM coppice.member WHERE lease_until < now() - interval '2 days';
             COMMIT""";
+
+    /** A runtime that stops in the middle of a message is never idle, so the server's own time-out does not end it. */
+    private static final String EVICT = """
+            SELECT pg_terminate_backend(pid) FROM pg_stat_activity JOIN coppice.member ON application_name = 'Coppice commit ' || id
+            WHERE lease_until < now() AND datname = current_database() AND pg_has_role(usesysid, 'USAGE')""";
+
+    private static final String FAVOUR = """
+            UPDATE coppice.head SET favoured = ?, favoured_until = clock_timestamp() + ? * interval '1 millisecond'
+            WHERE favoured = ? OR favoured_until < clock_timestamp() RETURNING favoured""";
 
     private final Database database;
 
@@ -35,10 +45,24 @@ final class Membership {
     }
 
     /** Returns the commit to start from. */
-    long join(Connection connection) throws SQLException {
-        long head = Sql.one(connection, "SELECT last_commit FROM coppice.head", row -> row.getLong(1));
-        renew(connection, head, database.settings.lease());
+    NodeRows.Mark join(Connection connection) throws SQLException {
+        NodeRows.Mark head = Sql.one(
+                connection,
+                "SELECT last_commit, batch FROM coppice.head",
+                row -> new NodeRows.Mark(row.getLong(1), row.getLong(2)));
+        renew(connection, head.commit(), database.settings.lease());
         return head;
+    }
+
+    /** Ends the commits of runtimes whose lease has run out. */
+    void evictSilent(Connection connection) throws SQLException {
+        Sql.run(connection, EVICT);
+    }
+
+    /** Has the others hold their commits back for a time, unless another runtime is being favoured, and says which. */
+    boolean favour(Connection connection, Duration patience) throws SQLException {
+        return !Sql.rows(connection, FAVOUR, row -> true, database.runtime, patience.toMillis(), database.runtime)
+                .isEmpty();
     }
 
     void renew(Connection connection, long applied, Duration lease) throws SQLException {
@@ -59,7 +83,7 @@ final class Membership {
             Sql.run(connection, "ROLLBACK");
             return false;
         }
-        Sql.run(connection, PRUNE, horizon.from, to, to);
+        Sql.run(connection, PRUNE, horizon.from, to, to, to);
         return to < horizon.to;
     }
 

@@ -8,9 +8,10 @@ import dev.coppice.store.internal.keys.PathKeys;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +21,8 @@ import org.jspecify.annotations.Nullable;
 final class NodeRows {
     private static final int PAGE_BYTES = 1 << 20;
     private static final int FEED_COMMITS = 500;
+    private static final int FEED_BYTES = 4 << 20;
+    private static final int ROW_OVERHEAD = 400;
 
     /** The tables change faster than their statistics, and a plan that ignores the order of an index reads them whole. */
     private static final String BY_INDEX = """
@@ -29,37 +32,43 @@ final class NodeRows {
 
     private static final String READ = BY_INDEX + """
             SELECT up_to, version, attributes FROM coppice.pruning LEFT JOIN (
-                SELECT version, attributes FROM coppice.node WHERE key = ? AND digest = ? AND version + 0 <= ?
+                SELECT version, attributes FROM coppice.node WHERE key = ? AND digest = ? AND version <= ?
                 ORDER BY key DESC, digest DESC, version DESC LIMIT 1) newest ON true""";
 
     private static final String SCAN = BY_INDEX + """
             SELECT up_to, version, CASE WHEN before < ? THEN attributes END, key || rest, before >= ?
             FROM coppice.pruning LEFT JOIN (
-                SELECT *, coalesce(sum(length(attributes)) OVER (ORDER BY key, rest ROWS UNBOUNDED PRECEDING EXCLUDE CURRENT ROW), 0) AS before
+                SELECT *, coalesce(sum(length(attributes)) OVER (ORDER BY key, rest ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) AS before
                 FROM (SELECT DISTINCT ON (key, rest) key, rest, version, attributes FROM coppice.node
-                    WHERE key BETWEEN ? AND ? AND key || rest >= ? AND key || rest < ? AND version + 0 <= ?
+                    WHERE key BETWEEN ? AND ? AND key || rest >= ? AND key || rest < ? AND version <= ?
                     ORDER BY key, rest, version DESC LIMIT ?) newest) page ON true
             ORDER BY key, rest""";
 
     private static final String FEED = BY_INDEX + """
-            SELECT up_to, n.version, n.attributes, n.key || n.rest, last_commit, old.version, old.attributes
+            SELECT up_to, n.version, n.attributes, n.key || n.rest, last_commit, old.version,
+                CASE WHEN length(old.attributes) <= 4096 THEN old.attributes END, old.attributes IS NOT NULL,
+                head.batch, page.batch, (SELECT batch FROM coppice.feed WHERE number = ?), favoured, favoured_until > clock_timestamp()
             FROM coppice.head CROSS JOIN coppice.pruning
-            LEFT JOIN coppice.node n ON n.version > ? AND n.version <= ?
+            LEFT JOIN (SELECT number, batch, bytes, sum(bytes) OVER (ORDER BY number) AS total
+                FROM (SELECT * FROM coppice.feed WHERE number > ? ORDER BY number LIMIT ?) next) page
+                ON total - bytes < ? AND total < ?
+            LEFT JOIN LATERAL (SELECT * FROM coppice.node WHERE version + 0 = page.number OFFSET 0) n ON true
             LEFT JOIN LATERAL (SELECT version, attributes FROM coppice.node o
-                WHERE o.key = n.key AND o.digest = n.digest AND o.version + 0 < n.version
+                WHERE o.key = n.key AND o.digest = n.digest AND o.version < n.version
                 ORDER BY key DESC, digest DESC, version DESC LIMIT 1) old ON true
             ORDER BY n.version, n.key""";
 
     private static final String LOCK_HEAD = """
             BEGIN;
-            SELECT set_config('idle_in_transaction_session_timeout', ?, true);
+            SELECT set_config('idle_in_transaction_session_timeout', ?, true), set_config('application_name', ?, true);
             SELECT FROM coppice.head FOR UPDATE;
             """;
 
     private static final String STORE = """
             INSERT INTO coppice.node SELECT key, digest, rest, version, CASE WHEN present THEN attributes END
                 FROM unnest(?::bytea[], ?::bytea[], ?::bytea[], ?::bigint[], ?::bytea[], ?::boolean[]) AS given (key, digest, rest, version, attributes, present);
-            UPDATE coppice.head SET last_commit = ?;
+            INSERT INTO coppice.feed SELECT number, ?, bytes FROM unnest(?::bigint[], ?::bigint[]) AS given (number, bytes);
+            UPDATE coppice.head SET last_commit = ?, batch = ?;
             INSERT INTO coppice.member VALUES (?, ?, ?, now()) ON CONFLICT (id) DO UPDATE SET last_batch = excluded.last_batch;
             SELECT pg_notify(?, ?), CASE WHEN current_setting('synchronous_commit') = 'off' THEN set_config('synchronous_commit', 'on', true) END;
             COMMIT""";
@@ -67,11 +76,19 @@ final class NodeRows {
     /** A result, which is true only for a reader who is not behind {@code prunedUpTo}. */
     record Read<T>(long prunedUpTo, T result) {}
 
-    /** One write of a commit, with what it replaced. */
-    record Fed(long commit, Commit.Write write, Optional<StoredNode> replaced) {}
+    /** A commit, with the random number of its batch, which tells it from another of its number after the database lost it. */
+    record Mark(long commit, long batch) {}
 
-    /** The last commit of all, and the writes of the first few after some commit. */
-    record Feed(long head, List<Fed> writes) {}
+    /** One write of a commit. It has the node that it replaced, unless there was none or that is large. */
+    record Fed(Mark mark, Commit.Write write, Optional<StoredNode> replaced) {}
+
+    /**
+     * The writes of the first few commits after some commit.
+     *
+     * @param batchBefore the batch of that commit, as the database has it
+     * @param favoured the runtime for which the others are to hold their commits back, if any
+     */
+    record Feed(Mark head, long batchBefore, OptionalLong favoured, List<Fed> writes) {}
 
     private NodeRows() {}
 
@@ -116,28 +133,41 @@ final class NodeRows {
         return new Read<>(rows.get(0).pruned, new Page(nodes, taken < rows.size() ? rows.get(taken).path : null));
     }
 
-    /** With a lease, it first starts a transaction that keeps all other commits out until it ends or the lease does. */
-    static Read<Feed> feed(Connection connection, long after, @Nullable Duration lease) throws SQLException {
-        record Found(long pruned, long head, Optional<Fed> write) {}
+    /**
+     * Returns no writes if even the first commit has more bytes than {@code room}. With a database to commit to, it first
+     * starts a transaction that keeps all other commits out until it ends or the lease does.
+     */
+    static Read<Feed> feed(Connection connection, long after, long room, @Nullable Database committing)
+            throws SQLException {
         PathKeys.Decoder keys = new PathKeys.Decoder();
-        Sql.RowReader<Found> reader = row -> new Found(
-                row.getLong(1),
-                row.getLong(5),
-                row.getBytes(4) == null ? Optional.empty() : Optional.of(fedOf(keys, row)));
-        List<Found> rows = lease == null
-                ? Sql.rows(connection, FEED, reader, after, after + FEED_COMMITS)
-                : Sql.rows(
+        List<Fed> writes = new ArrayList<>();
+        Sql.RowReader<Read<Feed>> reader = row -> {
+            if (row.getBytes(4) != null) {
+                writes.add(fedOf(keys, row));
+            }
+            OptionalLong favoured = row.getBoolean(13) ? OptionalLong.of(row.getLong(12)) : OptionalLong.empty();
+            return new Read<>(
+                    row.getLong(1),
+                    new Feed(new Mark(row.getLong(5), row.getLong(9)), row.getLong(11), favoured, writes));
+        };
+        return committing == null
+                ? Sql.one(connection, FEED, reader, after, after, FEED_COMMITS, FEED_BYTES, room)
+                : Sql.one(
                         connection,
                         LOCK_HEAD + FEED,
                         reader,
-                        Long.toString(lease.toMillis()),
+                        Long.toString(committing.settings.lease().toMillis()),
+                        "Coppice commit " + committing.runtime,
                         after,
-                        after + FEED_COMMITS);
-        return new Read<>(
-                rows.get(0).pruned,
-                new Feed(
-                        rows.get(0).head,
-                        rows.stream().flatMap(row -> row.write.stream()).toList()));
+                        after,
+                        FEED_COMMITS,
+                        FEED_BYTES,
+                        room);
+    }
+
+    /** Roughly what a runtime needs to hold it. */
+    static long bytesOf(Commit.Write write) {
+        return ROW_OVERHEAD + 2L * write.attributes().length;
     }
 
     /** Ends the transaction that {@link #feed} started. The batch number stays behind as the proof that it committed. */
@@ -158,7 +188,15 @@ final class NodeRows {
                         .toArray(),
                 writes.stream().map(Commit.Write::attributes).toArray(byte[][]::new),
                 writes.stream().map(write -> write.kind() != Commit.Kind.REMOVE).toArray(Boolean[]::new),
+                batch,
+                commits.stream().mapToLong(Commit::number).toArray(),
+                commits.stream()
+                        .mapToLong(commit -> commit.writes().stream()
+                                .mapToLong(NodeRows::bytesOf)
+                                .sum())
+                        .toArray(),
                 last,
+                batch,
                 runtime,
                 last,
                 batch,
@@ -170,11 +208,12 @@ final class NodeRows {
         Fqn path = keys.decode(row.getBytes(4));
         byte[] attributes = row.getBytes(3);
         Optional<StoredNode> replaced = nodeOf(path, row, 6);
-        Commit.Kind kind = attributes == null
-                ? Commit.Kind.REMOVE
-                : replaced.isPresent() ? Commit.Kind.UPDATE : Commit.Kind.CREATE;
+        Commit.Kind kind =
+                attributes == null ? Commit.Kind.REMOVE : row.getBoolean(8) ? Commit.Kind.UPDATE : Commit.Kind.CREATE;
         return new Fed(
-                row.getLong(2), new Commit.Write(kind, path, attributes == null ? new byte[0] : attributes), replaced);
+                new Mark(row.getLong(2), row.getLong(10)),
+                new Commit.Write(kind, path, attributes == null ? new byte[0] : attributes),
+                replaced);
     }
 
     private static Optional<StoredNode> nodeOf(Fqn path, ResultSet row, int versionColumn) throws SQLException {

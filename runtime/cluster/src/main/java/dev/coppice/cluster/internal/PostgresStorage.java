@@ -19,10 +19,11 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
+import java.util.OptionalLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -62,13 +63,16 @@ public final class PostgresStorage implements Storage {
 
     private long batches;
 
+    /** The batch of the commit {@link #applied}. */
+    private long appliedBatch;
+
     public PostgresStorage(Database database, Runnable afterClose) {
         this.database = database;
         this.afterClose = afterClose;
         this.membership = new Membership(database);
         try (Connection connection = database.openSession()) {
             Schema.ensure(connection, database.settings.place());
-            applied = membership.join(connection);
+            advanceTo(membership.join(connection));
         } catch (SQLException failure) {
             throw database.failure(failure);
         }
@@ -108,7 +112,7 @@ public final class PostgresStorage implements Storage {
         committer = Thread.currentThread();
         try {
             if (batch.isEmpty()) {
-                database.retrying(connection -> follow(connection, batch, null));
+                database.retrying(connection -> follow(connection, batch, false));
             } else {
                 store(batch);
             }
@@ -125,6 +129,22 @@ public final class PostgresStorage implements Storage {
     @Override
     public boolean isShared() {
         return true;
+    }
+
+    @Override
+    public void favourThisStore(Duration patience) {
+        Duration lease = database.settings.lease();
+        Duration bounded = patience.compareTo(lease) < 0 ? patience : lease;
+        Deadline turn = Deadline.after(patience.isZero() ? patience : lease);
+        try {
+            while (!database.once(connection -> membership.favour(connection, bounded)) && !turn.hasPassed()) {
+                Database.pause();
+            }
+        } catch (SQLException failure) {
+            // It is only a courtesy, and lapses by itself. If the database is gone, the commit will say so.
+            System.getLogger(PostgresStorage.class.getName())
+                    .log(System.Logger.Level.DEBUG, "cannot claim precedence", failure);
+        }
     }
 
     @Override
@@ -157,8 +177,10 @@ public final class PostgresStorage implements Storage {
         long number = ++batches;
         while (true) {
             try {
-                database.once(connection -> lockAndStore(connection, batch, sealed, number));
-                break;
+                if (database.once(connection -> lockAndStore(connection, batch, sealed, number))) {
+                    break;
+                }
+                Database.pause();
             } catch (SQLException failure) {
                 if (!sealed.isEmpty()) {
                     settleDoubt(failure, number);
@@ -168,13 +190,17 @@ public final class PostgresStorage implements Storage {
             }
         }
         if (!sealed.isEmpty()) {
-            applied = sealed.get(sealed.size() - 1).number();
+            advanceTo(new NodeRows.Mark(sealed.get(sealed.size() - 1).number(), number));
         }
     }
 
+    /** Returns false, with the batch unsealed, while another runtime is being favoured. */
     private boolean lockAndStore(Connection connection, Batch batch, List<Commit> sealed, long number)
             throws SQLException {
-        follow(connection, batch, database.settings.lease());
+        if (follow(connection, batch, true).orElse(database.runtime) != database.runtime) {
+            Sql.run(connection, "ROLLBACK");
+            return false;
+        }
         sealed.addAll(batch.seal());
         if (!sealed.isEmpty()) {
             NodeRows.store(connection, sealed, database.runtime, number);
@@ -186,7 +212,7 @@ public final class PostgresStorage implements Storage {
             // The batch is sealed and must not be tried again. Ending the connection ends the transaction too.
             connection.abort(Runnable::run);
         }
-        return false;
+        return true;
     }
 
     /** Returns if the batch was committed although no answer came. It is never sent twice. */
@@ -205,42 +231,49 @@ public final class PostgresStorage implements Storage {
         }
     }
 
-    /** Hands the store every commit that the database had when this began. With a lease, it locks the head first. */
-    private long follow(Connection connection, Batch batch, @Nullable Duration lease) throws SQLException {
-        Read<Feed> read = NodeRows.feed(connection, applied, lease);
-        long target = read.result().head();
-        if (target < applied) {
-            throw new StorageException("the database is at commit " + target + ", and this runtime has seen " + applied
-                    + ": it has lost commits, as after a restore or an asynchronous failover; restart every runtime");
+    /** Hands the store every commit that the database had when this began, and returns the runtime that is favoured. */
+    private OptionalLong follow(Connection connection, Batch batch, boolean lockingHead) throws SQLException {
+        long room = Runtime.getRuntime().maxMemory() / 4;
+        Read<Feed> first = NodeRows.feed(connection, applied, room, lockingHead ? database : null);
+        NodeRows.Mark target = first.result().head();
+        if (target.commit() < applied
+                || (first.prunedUpTo() <= applied && first.result().batchBefore() != appliedBatch)) {
+            throw new StorageException(
+                    "the database no longer has commit " + applied
+                            + ", which this runtime has seen, as after a restore or an asynchronous failover; restart the runtime");
         }
-        long budget = Runtime.getRuntime().maxMemory() / 4;
-        while (applied < target) {
-            budget -= read.result().writes().stream()
-                    .mapToLong(fed -> 400L + 2L * fed.write().attributes().length)
+        for (Read<Feed> read = first; applied < target.commit(); ) {
+            Feed feed = read.result();
+            room -= feed.writes().stream()
+                    .mapToLong(fed -> NodeRows.bytesOf(fed.write()))
                     .sum();
-            if (read.prunedUpTo() > applied
-                    || budget < 0
-                    || read.result().writes().isEmpty()) {
-                long head = read.result().head();
-                membership.renew(connection, head, database.settings.lease());
-                batch.skipTo(head, () -> applied = head);
+            if (read.prunedUpTo() > applied || feed.writes().isEmpty()) {
+                membership.renew(connection, feed.head().commit(), database.settings.lease());
+                batch.skipTo(feed.head().commit(), () -> advanceTo(feed.head()));
             } else {
-                read.result().writes().stream()
-                        .collect(Collectors.groupingBy(Fed::commit, TreeMap::new, Collectors.toList()))
-                        .forEach((number, writes) -> followOne(batch, number, writes));
+                feed.writes().stream()
+                        .collect(Collectors.groupingBy(Fed::mark, LinkedHashMap::new, Collectors.toList()))
+                        .forEach((mark, writes) -> followOne(batch, mark, writes));
             }
-            if (applied < target) {
-                read = NodeRows.feed(connection, applied, null);
+            if (applied < target.commit()) {
+                read = NodeRows.feed(connection, applied, room, null);
             }
         }
-        return applied;
+        return first.result().favoured();
     }
 
-    private void followOne(Batch batch, long number, List<Fed> writes) {
-        writes.forEach(fed -> replaced.put(fed.write().path(), fed.replaced()));
-        batch.follow(new Commit(number, writes.stream().map(Fed::write).toList()));
+    private void followOne(Batch batch, NodeRows.Mark mark, List<Fed> writes) {
+        writes.stream()
+                .filter(fed -> fed.replaced().isPresent() || fed.write().kind() == Commit.Kind.CREATE)
+                .forEach(fed -> replaced.put(fed.write().path(), fed.replaced()));
+        batch.follow(new Commit(mark.commit(), writes.stream().map(Fed::write).toList()));
         replaced.clear();
-        applied = number;
+        advanceTo(mark);
+    }
+
+    private void advanceTo(NodeRows.Mark mark) {
+        appliedBatch = mark.batch();
+        applied = mark.commit();
     }
 
     private <T> T readAtApplied(Reading<T> reading) {
@@ -269,6 +302,7 @@ public final class PostgresStorage implements Storage {
             for (boolean more = true; more && !closed; ) {
                 more = database.once(connection -> {
                     membership.renew(connection, applied, database.settings.lease());
+                    membership.evictSilent(connection);
                     return membership.prune(connection);
                 });
             }

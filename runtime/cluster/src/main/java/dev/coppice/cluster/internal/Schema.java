@@ -14,18 +14,22 @@ final class Schema {
     static final int PRUNING_LOCK = 0x436F7002;
     static final int KEY_LOCKS = 0x436F7003;
 
+    /** The feed's index is on an expression, so that a statement chooses between it and the key by its spelling. */
     private static final String TABLES = """
             CREATE SCHEMA IF NOT EXISTS coppice;
             CREATE TABLE coppice.format (version integer NOT NULL);
-            CREATE TABLE coppice.head (last_commit bigint NOT NULL);
+            CREATE TABLE coppice.head (
+                last_commit bigint NOT NULL, batch bigint NOT NULL, favoured bigint NOT NULL, favoured_until timestamptz NOT NULL);
+            CREATE TABLE coppice.feed (number bigint PRIMARY KEY, batch bigint NOT NULL, bytes bigint NOT NULL);
             CREATE TABLE coppice.pruning (up_to bigint NOT NULL);
             CREATE TABLE coppice.member (
                 id bigint PRIMARY KEY, applied bigint NOT NULL, last_batch bigint NOT NULL, lease_until timestamptz NOT NULL);
             CREATE TABLE coppice.node (
                 key bytea NOT NULL, digest bytea NOT NULL, rest bytea NOT NULL, version bigint NOT NULL, attributes bytea,
                 PRIMARY KEY (key, digest, version));
-            CREATE INDEX node_feed ON coppice.node (version);
-            INSERT INTO coppice.head VALUES (0);
+            CREATE INDEX node_feed ON coppice.node ((version + 0));
+            INSERT INTO coppice.head VALUES (0, 0, 0, now());
+            INSERT INTO coppice.feed VALUES (0, 0, 0);
             INSERT INTO coppice.pruning VALUES (0);
             INSERT INTO coppice.format VALUES (1)""";
 

@@ -40,6 +40,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -115,6 +116,54 @@ class ClusterTest {
             assertThat(ListAppends.round(stores, Isolation.SERIALIZABLE, 300, round))
                     .isEmpty();
         }
+    }
+
+    @Test
+    void getForUpdateLosesNoUpdateEvenWithLocalLocks() {
+        Store one = SERVER.member().store;
+        one.put(A, "v", 100);
+        Transaction tx = one.begin(Isolation.READ_COMMITTED);
+        long balance = tx.getForUpdate(A).getLong("v");
+        SERVER.member().store.put(A, "v", 50);
+        one.refresh();
+        tx.put(A, "v", balance - 10);
+        assertThatThrownBy(tx::commit).isInstanceOf(ConflictException.class);
+    }
+
+    @Test
+    void workThatKeepsLosingToAnotherRuntimeFinishes() {
+        Store one = SERVER.member().store;
+        Store other = SERVER.member().store;
+        AtomicReference<Background<Object>> rival = new AtomicReference<>();
+        AtomicInteger runs = new AtomicInteger();
+        one.update(tx -> {
+            tx.put(Fqn.of("count"), "v", tx.children(A).count());
+            rival.set(Background.run(() -> other.put(A.child("n" + runs.incrementAndGet()), "v", 1)));
+            Background.until(() -> rival.get().isDone()
+                    || SERVER.number("SELECT count(*) FROM coppice.head WHERE favoured_until > now()") == 1);
+        });
+        rival.get().join();
+        assertThat(runs.get()).isGreaterThan(6);
+    }
+
+    @Test
+    void aDefinitionThatChangedWithNoNoticeIsFollowedThroughTheFeed() {
+        Member editor = SERVER.member();
+        Queries here = editor.startQueries();
+        Queries there = SERVER.member().startQueries();
+        here.create(new Definition.Function("f", List.of(), "1"));
+        assertThat(there.call("f")).isEqualTo(1L);
+        editor.registry.unshare(editor.metaLocks);
+        here.alter(new Definition.Function("f", List.of(), "2"));
+        Background.until(() -> there.call("f").equals(2L));
+    }
+
+    @Test
+    void aRuntimeThatSawALostCommitRefusesToGoOn() throws SQLException {
+        Store store = SERVER.member().store;
+        store.put(A, "v", 1);
+        SERVER.execute("UPDATE coppice.feed SET batch = batch # 1 WHERE number = 1");
+        assertThatThrownBy(() -> store.put(A, "v", 2)).hasMessageContaining("no longer has commit 1");
     }
 
     @Test

@@ -22,6 +22,7 @@ final class Member implements AutoCloseable {
     final SwappableLockManager locks = new SwappableLockManager(new PerNodeLocks());
     final SwappableRegistry registry = new SwappableRegistry(new LockingStrategy());
     final MvccStore store;
+    PostgresMetaLocks metaLocks;
 
     private final Deque<Runnable> closing = new ArrayDeque<>();
 
@@ -44,7 +45,7 @@ final class Member implements AutoCloseable {
     }
 
     Queries startQueries() {
-        PostgresMetaLocks metaLocks = new PostgresMetaLocks(database);
+        metaLocks = new PostgresMetaLocks(database);
         registry.share(metaLocks);
         registry.strategies().offer(new VersionedStrategy());
         QueryEngine engine = new QueryEngine(store, registry, Stores.PREFETCH, "");

@@ -1,5 +1,7 @@
 package dev.coppice.console.internal;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.coppice.shell.internal.control.Services;
 import dev.coppice.shell.internal.control.Setting;
 import dev.coppice.shell.internal.control.Settings;
@@ -22,12 +24,16 @@ import org.apache.felix.webconsole.servlet.ServletConstants;
 import org.osgi.framework.BundleContext;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /** Serves a fixed page, and the data for it as JSON. No stored text is ever part of the HTML. */
-@Component(service = Servlet.class, property = {
-    ServletConstants.PLUGIN_LABEL + "=coppice", ServletConstants.PLUGIN_TITLE + "=Coppice", ServletConstants.PLUGIN_CATEGORY + "=Coppice",
-    ServletConstants.PLUGIN_CSS_REFERENCES + "=/coppice/res/coppice.css"})
+@Component(
+        service = Servlet.class,
+        property = {
+            ServletConstants.PLUGIN_LABEL + "=coppice",
+            ServletConstants.PLUGIN_TITLE + "=Coppice",
+            ServletConstants.PLUGIN_CATEGORY + "=Coppice",
+            ServletConstants.PLUGIN_CSS_REFERENCES + "=/coppice/res/coppice.css"
+        })
 public final class ConsolePlugin extends AbstractServlet {
     private static final long serialVersionUID = 1L;
 
@@ -42,10 +48,15 @@ public final class ConsolePlugin extends AbstractServlet {
     }
 
     @Override
-    protected void doGet(HttpServletRequest request, HttpServletResponse response) throws ServletException, IOException {
+    protected void doGet(HttpServletRequest request, HttpServletResponse response)
+            throws ServletException, IOException {
         switch (String.valueOf(request.getPathInfo())) {
             case "/coppice/state.json" -> answer(response, new Views(services)::state);
-            case "/coppice/node.json" -> answer(response, () -> new Views(services).node(Fqn.parse(parameter(request, "path")), parameter(request, "from")));
+            case "/coppice/node.json" ->
+                answer(
+                        response,
+                        () -> new Views(services)
+                                .node(Fqn.parse(parameter(request, "path")), parameter(request, "from")));
             default -> super.doGet(request, response);
         }
     }
@@ -57,12 +68,17 @@ public final class ConsolePlugin extends AbstractServlet {
 
     @Override
     protected void doPost(HttpServletRequest request, HttpServletResponse response) throws IOException {
-        if (!MessageDigest.isEqual(token.getBytes(UTF_8), String.valueOf(request.getHeader("X-Coppice-Token")).getBytes(UTF_8))) {
-            response.sendError(HttpServletResponse.SC_FORBIDDEN, "the request lacks this page's token; reload the page");
+        if (!MessageDigest.isEqual(
+                token.getBytes(UTF_8),
+                String.valueOf(request.getHeader("X-Coppice-Token")).getBytes(UTF_8))) {
+            response.sendError(
+                    HttpServletResponse.SC_FORBIDDEN, "the request lacks this page's token; reload the page");
             return;
         }
         answer(response, () -> {
-            new Settings(services).changeAndKeep(Setting.of(parameter(request, "mechanism") + ".strategy"), parameter(request, "strategy"));
+            new Settings(services)
+                    .changeAndKeep(
+                            Setting.of(parameter(request, "mechanism") + ".strategy"), parameter(request, "strategy"));
             return Map.of();
         });
     }

@@ -1,5 +1,7 @@
 package dev.coppice.console.internal;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
@@ -12,13 +14,15 @@ import org.jspecify.annotations.Nullable;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.ConfigurationPolicy;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /**
  * Guards the whole console with one password, where the launcher has configured it. Browsers send a password that they
  * know with any site's request, so changes that come from another site are refused as well.
  */
-@Component(configurationPid = "dev.coppice.console", configurationPolicy = ConfigurationPolicy.REQUIRE, property = SecurityProvider.PROPERTY_ID + "=dev.coppice.console")
+@Component(
+        configurationPid = "dev.coppice.console",
+        configurationPolicy = ConfigurationPolicy.REQUIRE,
+        property = SecurityProvider.PROPERTY_ID + "=dev.coppice.console")
 public final class PasswordGuard implements SecurityProvider {
     private static final String USER = "admin";
 
@@ -30,12 +34,14 @@ public final class PasswordGuard implements SecurityProvider {
         if (password.isEmpty()) {
             throw new IllegalArgumentException("dev.coppice.console needs a password");
         }
-        expected = ("Basic " + Base64.getEncoder().encodeToString((USER + ":" + password).getBytes(UTF_8))).getBytes(UTF_8);
+        expected = ("Basic " + Base64.getEncoder().encodeToString((USER + ":" + password).getBytes(UTF_8)))
+                .getBytes(UTF_8);
     }
 
     @Override
     public @Nullable Object authenticate(HttpServletRequest request, HttpServletResponse response) {
-        if (!MessageDigest.isEqual(expected, String.valueOf(request.getHeader("Authorization")).getBytes(UTF_8))) {
+        if (!MessageDigest.isEqual(
+                expected, String.valueOf(request.getHeader("Authorization")).getBytes(UTF_8))) {
             logout(request, response);
             return null;
         }

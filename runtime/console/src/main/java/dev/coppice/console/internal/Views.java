@@ -23,17 +23,38 @@ record Views(Services services) {
 
     Map<String, Object> state() {
         Map<String, Object> strategies = new LinkedHashMap<>();
-        Report.MECHANISMS.forEach(scope -> Report.of(scope, services).ifPresent(report -> strategies.put(scope, report.strategies())));
+        Report.MECHANISMS.forEach(
+                scope -> Report.of(scope, services).ifPresent(report -> strategies.put(scope, report.strategies())));
         return Map.of(
                 "figures", Report.allFigures(services),
                 "health", Health.summary(services),
                 "strategies", strategies,
-                "transactions", services.find(Store.class).stream().flatMap(store -> store.transactions().stream()).limit(MAX_ROWS)
-                        .map(tx -> List.of(tx.id(), tx.isolation().name(), tx.age().toMillis(), tx.owner(), tx.writes())).toList(),
-                "waits", services.find(LockManager.class).stream().flatMap(locks -> locks.locks().stream())
-                        .flatMap(lock -> lock.waiters().stream().map(waiter -> List.of(waiter, lock.holder(), lock.key()))).limit(MAX_ROWS).toList(),
-                "definitions", services.find(Queries.class).stream().flatMap(queries -> queries.definitions().stream()).limit(MAX_ROWS)
-                        .map(info -> Map.of("name", info.definition().name(), "kind", info.definition().kind(), "uses", info.uses())).toList());
+                "transactions",
+                        services.find(Store.class).stream()
+                                .flatMap(store -> store.transactions().stream())
+                                .limit(MAX_ROWS)
+                                .map(tx -> List.of(
+                                        tx.id(), tx.isolation().name(), tx.age().toMillis(), tx.owner(), tx.writes()))
+                                .toList(),
+                "waits",
+                        services.find(LockManager.class).stream()
+                                .flatMap(locks -> locks.locks().stream())
+                                .flatMap(lock -> lock.waiters().stream()
+                                        .map(waiter -> List.of(waiter, lock.holder(), lock.key())))
+                                .limit(MAX_ROWS)
+                                .toList(),
+                "definitions",
+                        services.find(Queries.class).stream()
+                                .flatMap(queries -> queries.definitions().stream())
+                                .limit(MAX_ROWS)
+                                .map(info -> Map.of(
+                                        "name",
+                                        info.definition().name(),
+                                        "kind",
+                                        info.definition().kind(),
+                                        "uses",
+                                        info.uses()))
+                                .toList());
     }
 
     /** One node, and a page of its children that starts at a name. */
@@ -43,12 +64,30 @@ record Views(Services services) {
             if (!node.exists() || path.startsWith(Store.HIDDEN)) {
                 throw new IllegalArgumentException("there is no node " + path);
             }
-            List<Node> children = tx.children(path, from, null).stream().limit(CHILDREN_PER_PAGE + 1).toList();
+            List<Node> children = tx.children(path, from, null).stream()
+                    .limit(CHILDREN_PER_PAGE + 1)
+                    .toList();
             return Map.of(
-                    "trail", Stream.iterate(path, step -> !step.isRoot(), Fqn::parent).sorted().map(Views::link).toList(),
-                    "attributes", node.attributes().entrySet().stream().limit(MAX_ROWS).map(each -> List.of(each.getKey(), shown(each.getValue()))).toList(),
-                    "children", children.stream().limit(CHILDREN_PER_PAGE).map(child -> link(child.path())).toList(),
-                    "next", children.stream().skip(CHILDREN_PER_PAGE).map(Node::name).toList());
+                    "trail",
+                            Stream.iterate(path, step -> !step.isRoot(), Fqn::parent)
+                                    .sorted()
+                                    .map(Views::link)
+                                    .toList(),
+                    "attributes",
+                            node.attributes().entrySet().stream()
+                                    .limit(MAX_ROWS)
+                                    .map(each -> List.of(each.getKey(), shown(each.getValue())))
+                                    .toList(),
+                    "children",
+                            children.stream()
+                                    .limit(CHILDREN_PER_PAGE)
+                                    .map(child -> link(child.path()))
+                                    .toList(),
+                    "next",
+                            children.stream()
+                                    .skip(CHILDREN_PER_PAGE)
+                                    .map(Node::name)
+                                    .toList());
         });
     }
 

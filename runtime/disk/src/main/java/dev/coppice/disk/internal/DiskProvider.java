@@ -6,12 +6,15 @@ import dev.coppice.store.StorageException;
 import dev.coppice.support.IoErrors;
 import java.io.IOException;
 import java.nio.file.Path;
-import org.osgi.service.component.annotations.Component;
 import org.osgi.annotation.bundle.Capability;
+import org.osgi.service.component.annotations.Component;
 
 /** Offers {@code store.storage=disk}. */
 @Component
-@Capability(namespace = "osgi.service", attribute = {"objectClass:List<String>=\"dev.coppice.storage.StorageProvider\"", "storage=disk"}, effective = "active")
+@Capability(
+        namespace = "osgi.service",
+        attribute = {"objectClass:List<String>=\"dev.coppice.storage.StorageProvider\"", "storage=disk"},
+        effective = "active")
 public final class DiskProvider implements StorageProvider {
     @Override
     public String name() {

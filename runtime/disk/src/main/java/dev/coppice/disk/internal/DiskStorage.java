@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -53,6 +54,10 @@ final class DiskStorage implements Storage {
     private volatile Layers layers;
     private volatile long lastCommit;
     private volatile boolean checkpointFails;
+
+    /** Set if a commit is in the log but only partly in memory. Only the log can be trusted from then on. */
+    private volatile boolean torn;
+
     private volatile Durability durability = Durability.SYNC;
 
     /** Recovers what the log holds. If this returns, closing the storage closes the table and the lock. */
@@ -81,12 +86,16 @@ final class DiskStorage implements Storage {
 
     @Override
     public @Nullable StoredNode read(Fqn path) {
-        return layers.read(path);
+        StoredNode node = layers.read(path);
+        checkNotTorn();
+        return node;
     }
 
     @Override
     public Page scan(Fqn from, Fqn to, int limit) {
-        return layers.scan(from, to, limit);
+        Page page = layers.scan(from, to, limit);
+        checkNotTorn();
+        return page;
     }
 
     @Override
@@ -118,6 +127,13 @@ final class DiskStorage implements Storage {
         this.durability = durability;
     }
 
+    /** After a checkpoint the table has everything, so the log's own state no longer matters. */
+    @Override
+    public void check(Consumer<String> problems) {
+        table.check(problems);
+        checkpoint();
+    }
+
     @Override
     public Map<String, Long> statistics() {
         Map<String, Long> statistics = new HashMap<>();
@@ -129,7 +145,7 @@ final class DiskStorage implements Storage {
         statistics.put("checkpoint.dirty.bytes", now.active().heapBytes + now.frozen().heapBytes);
         long since = now.frozen().isEmpty() ? now.active().firstWriteNanos : now.frozen().firstWriteNanos;
         statistics.put("checkpoint.lag.millis", since == 0 ? 0 : (System.nanoTime() - since) / 1_000_000);
-        statistics.put("disk.failing", checkpointFails || log.isSuspect() ? 1L : 0L);
+        statistics.put("disk.failing", (checkpointFails || torn || log.isSuspect()) ? 1L : 0L);
         log.addStatistics(statistics);
         return statistics;
     }
@@ -141,7 +157,9 @@ final class DiskStorage implements Storage {
         try (folderLock;
                 table;
                 Closeable segment = log::closeSegment) {
-            checkpointForClose();
+            if (!torn) {
+                checkpointForClose();
+            }
         } catch (IOException failure) {
             throw logFailure(failure);
         }
@@ -175,7 +193,15 @@ final class DiskStorage implements Storage {
         withLog(() -> {
             DirtyNodes active = layers.active();
             active.logBytes += log.append(commits, durability == Durability.SYNC);
-            commits.forEach(active::apply);
+            boolean applied = false;
+            try {
+                commits.forEach(active::apply);
+                applied = true;
+            } finally {
+                if (!applied) {
+                    torn = true;
+                }
+            }
             lastCommit = active.lastCommit;
             if (limits.reached(active, 2)) {
                 checkpointer.runSoon();
@@ -267,9 +293,17 @@ final class DiskStorage implements Storage {
         }
     }
 
+    private void checkNotTorn() {
+        if (torn) {
+            throw new StorageException("a commit failed after it reached the log in " + place
+                    + "; reopen the store, which will then have it whole");
+        }
+    }
+
     private void withLog(LogStep step) {
         writing.lock();
         try {
+            checkNotTorn();
             step.run();
         } catch (IOException failure) {
             throw logFailure(failure);

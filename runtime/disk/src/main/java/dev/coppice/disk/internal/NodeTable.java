@@ -5,6 +5,7 @@ import dev.coppice.storage.Storage;
 import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
 import java.util.Collection;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Where checkpoints go. Reads follow the rules of {@link Storage}, and may run beside one {@link #write}. */
@@ -21,6 +22,9 @@ interface NodeTable extends AutoCloseable {
     void write(Collection<DirtyNodes.Entry> entries, long lastCommit);
 
     long sizeInBytes();
+
+    /** Reports damage to the table's own structure. */
+    default void check(Consumer<String> problems) {}
 
     @Override
     void close();

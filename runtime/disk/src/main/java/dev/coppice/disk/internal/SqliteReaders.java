@@ -49,6 +49,13 @@ final class SqliteReaders implements AutoCloseable {
         }
     }
 
+    /** Closes the idle connections, so that the next reads come from the file. */
+    void forgetPages() {
+        for (SqliteConnection connection = idle.poll(); connection != null; connection = idle.poll()) {
+            connection.close();
+        }
+    }
+
     /** Waits for the reads under way. */
     @Override
     public void close() {

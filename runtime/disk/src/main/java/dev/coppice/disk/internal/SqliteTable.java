@@ -15,6 +15,7 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
@@ -116,6 +117,22 @@ final class SqliteTable implements NodeTable {
         } catch (SQLException failure) {
             throw abandonWriter("cannot write ", failure);
         }
+    }
+
+    /** On a new connection, whose page cache cannot hide what is on the disk. */
+    @Override
+    public void check(Consumer<String> problems) {
+        try (SqliteConnection connection = new SqliteConnection(file);
+                ResultSet row = connection.prepare("PRAGMA integrity_check(20)").executeQuery()) {
+            while (row.next()) {
+                if (!row.getString(1).equals("ok")) {
+                    problems.accept(damage(row.getString(1).replace('\n', ' ')).getMessage());
+                }
+            }
+        } catch (SQLException failure) {
+            throw damage(String.valueOf(failure.getMessage()));
+        }
+        readers.forgetPages();
     }
 
     @Override

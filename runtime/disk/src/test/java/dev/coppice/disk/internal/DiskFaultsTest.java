@@ -1,19 +1,22 @@
 package dev.coppice.disk.internal;
 
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-
+import dev.coppice.storage.Commit;
 import dev.coppice.storage.Durability;
 import dev.coppice.store.StorageException;
 import dev.coppice.testing.Background;
 import dev.coppice.testing.Gate;
+import dev.coppice.testing.Stores;
 import java.io.IOException;
+import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class DiskFaultsTest {
     private static final String FIRST_SEGMENT = "0000000000000000001.log";
@@ -78,7 +81,8 @@ class DiskFaultsTest {
 
         assertThatThrownBy(() -> rig.commit(1)).hasMessageContaining("simulated");
         assertThatThrownBy(() -> rig.commit(1)).hasMessageContaining("simulated");
-        assertThat(rig.verify()).isEqualTo(6);
+        assertThat(rig.storage.statistics()).containsEntry("disk.failing", 1L);
+assertThat(rig.verify()).isEqualTo(6);
         rig.kill();
         failAt("grow", "checkpoint");
         rig.open();
@@ -87,6 +91,7 @@ class DiskFaultsTest {
         failAt();
         rig.commit(1);
         assertThat(rig.verify()).isEqualTo(7);
+assertThat(rig.storage.statistics()).containsEntry("disk.failing", 0L);
     }
 
     @Test
@@ -114,6 +119,34 @@ class DiskFaultsTest {
     }
 
     @Test
+void anErrorBetweenTheLogAndMemoryStopsTheStorageAndLeavesTheCommitWhole() throws IOException {
+    rig.commit(1);
+    AtomicBoolean logged = new AtomicBoolean();
+    rig.disk.fault = operation -> logged.set(true);
+    List<Commit.Write> writes = new AbstractList<>() {
+        @Override
+        public Commit.Write get(int index) {
+            if (index == 1 && logged.get()) {
+                throw new OutOfMemoryError("simulated");
+            }
+            return Rig.writesOf(2).get(index);
+        }
+
+        @Override
+        public int size() {
+            return 2;
+        }
+    };
+    assertThatThrownBy(() -> Stores.commit(rig.storage, new Commit(2, writes))).isInstanceOf(OutOfMemoryError.class);
+    assertThatThrownBy(rig::verify).hasMessageContaining("reopen");
+    assertThatThrownBy(() -> rig.commit(1)).hasMessageContaining("reopen");
+
+    rig.storage.close();
+    rig.open();
+    assertThat(rig.verify()).isEqualTo(2);
+}
+
+@Test
     void aMissingSegmentIsDamage() throws IOException {
         for (int i = 0; i < 10; i++) {
             rig.commit(1);

@@ -1,10 +1,8 @@
 package dev.coppice.disk.internal;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
-
 import dev.coppice.store.internal.MvccStore;
 import dev.coppice.testing.Bank;
+import dev.coppice.testing.Soak;
 import dev.coppice.testing.Stores;
 import java.io.BufferedReader;
 import java.nio.file.Path;
@@ -12,9 +10,11 @@ import java.util.Random;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
 class KilledProcessTest {
-    private static final int KILLS = Integer.getInteger("coppice.kills", 3);
+    private static final int KILLS = Soak.size(3, 100);
 
     @TempDir
     Path parent;

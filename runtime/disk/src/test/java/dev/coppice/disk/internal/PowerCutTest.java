@@ -1,17 +1,17 @@
 package dev.coppice.disk.internal;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import dev.coppice.storage.Durability;
 import dev.coppice.store.StorageException;
+import dev.coppice.testing.Soak;
 import java.io.IOException;
 import java.util.Random;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import static org.assertj.core.api.Assertions.assertThat;
 
 /** Cuts the power at each operation of a run in turn, and again during the recovery from that. */
 class PowerCutTest {
-    private static final int SEEDS = Integer.getInteger("coppice.powerCutSeeds", 2);
+    private static final int SEEDS = Soak.size(2, 25);
 
     private Rig rig;
     private long durable;

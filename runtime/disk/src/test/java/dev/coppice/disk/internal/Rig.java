@@ -1,7 +1,5 @@
 package dev.coppice.disk.internal;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import dev.coppice.storage.Commit;
 import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
@@ -12,6 +10,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.LongStream;
+import static org.assertj.core.api.Assertions.assertThat;
 
 /**
  * A disk storage on a simulated disk, which does nothing in the background unless its limits are reached. Commit n
@@ -39,18 +38,16 @@ final class Rig {
         Stores.commit(
                 storage,
                 LongStream.range(first, first + count)
-                        .mapToObj(number -> new Commit(
-                                number,
-                                List.of(
-                                        new Commit.Write(Commit.Kind.CREATE, Fqn.of("" + number), content(number)),
-                                        new Commit.Write(
-                                                number == 1 ? Commit.Kind.CREATE : Commit.Kind.UPDATE,
-                                                LAST,
-                                                content(number)))))
+                        .mapToObj(number -> new Commit(number, writesOf(number)))
                         .toArray(Commit[]::new));
     }
 
-    /** Ends the storage's threads without letting it touch the disk again. */
+    static List<Commit.Write> writesOf(long number) {
+    return List.of(new Commit.Write(Commit.Kind.CREATE, Fqn.of("" + number), content(number)),
+            new Commit.Write(number == 1 ? Commit.Kind.CREATE : Commit.Kind.UPDATE, LAST, content(number)));
+}
+
+/** Ends the storage's threads without letting it touch the disk again. */
     void kill() {
         disk.fault = operation -> {
             throw new SimulatedDisk.PowerCut();

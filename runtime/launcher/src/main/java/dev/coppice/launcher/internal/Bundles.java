@@ -18,7 +18,9 @@ final class Bundles {
     private Bundles() {}
 
     /** Installs the jars of a folder, if there is one. */
-static void install(BundleContext context, Path folder) throws IOException { if (Files.isDirectory(folder)) { try (Stream<Path> files = Files.list(folder)) {
+    static void install(BundleContext context, Path folder) throws IOException {
+        if (Files.isDirectory(folder)) {
+            try (Stream<Path> files = Files.list(folder)) {
                 for (Path jar : files.filter(file -> file.toString().endsWith(".jar"))
                         .sorted()
                         .toList()) {
@@ -26,10 +28,10 @@ static void install(BundleContext context, Path folder) throws IOException { if 
                 }
             }
         }
-        }
+    }
 
-static void startAll(BundleContext context) throws BundleException {
-for (Bundle bundle : context.getBundles()) {
+    static void startAll(BundleContext context) throws BundleException {
+        for (Bundle bundle : context.getBundles()) {
             boolean fragment = (bundle.adapt(BundleRevision.class).getTypes() & BundleRevision.TYPE_FRAGMENT) != 0;
             if (bundle.getState() != Bundle.ACTIVE && !fragment && !GOGO_SHELL.equals(bundle.getSymbolicName())) {
                 bundle.start();

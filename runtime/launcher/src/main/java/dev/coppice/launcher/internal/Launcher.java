@@ -71,7 +71,7 @@ public final class Launcher implements ToIntFunction<String[]> {
             initial.putAll(options.settings());
             initial.forEach((setting, value) -> settings.update(setting, setting.isStrategy() ? null : value));
             Bundles.install(context, options.data().resolve("bundles"));
-Bundles.startAll(context);
+            Bundles.startAll(context);
             options.settings().forEach(settings::check);
             // Only now can the name of a strategy be judged, since any bundle may bring one.
             initial.forEach((setting, value) -> {
@@ -86,9 +86,9 @@ Bundles.startAll(context);
                 return FAILED;
             }
             if (options.console().isPresent()) {
-    WebConsole.start(context, services, options.console().getAsInt());
-}
-conf.watch();
+                WebConsole.start(context, services, options.console().getAsInt());
+            }
+            conf.watch();
             BiConsumer<String, String> keeper = conf::keep;
             context.registerService(
                     BiConsumer.class, keeper, FrameworkUtil.asDictionary(Map.of(Settings.KEEPER, true)));

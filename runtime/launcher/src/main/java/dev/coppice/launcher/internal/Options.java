@@ -15,8 +15,11 @@ record Options(
         Path data,
         Map<Setting, String> settings,
         @Nullable String commands,
-        @Nullable Path script, OptionalInt console, boolean help) {
-    static final String USAGE = "coppice [--data DIR] [--set KEY=VALUE]... [--console PORT] [-c 'COMMAND; COMMAND' | SCRIPT]";
+        @Nullable Path script,
+        OptionalInt console,
+        boolean help) {
+    static final String USAGE =
+            "coppice [--data DIR] [--set KEY=VALUE]... [--console PORT] [-c 'COMMAND; COMMAND' | SCRIPT]";
 
     static final String HELP = "usage: " + USAGE + """
 
@@ -36,7 +39,7 @@ record Options(
         Map<Setting, String> settings = new LinkedHashMap<>();
         String commands = null;
         Path script = null;
-OptionalInt console = OptionalInt.empty();
+        OptionalInt console = OptionalInt.empty();
         for (Deque<String> rest = new ArrayDeque<>(arguments); !rest.isEmpty(); ) {
             String word = rest.pop();
             if (word.startsWith("--") && word.contains("=")) {
@@ -53,7 +56,7 @@ OptionalInt console = OptionalInt.empty();
                 case "--data" -> data = Path.of(valueOf(word, rest));
                 case "--set" -> addSetting(settings, valueOf(word, rest));
                 case "--console" -> console = OptionalInt.of(portOf(valueOf(word, rest)));
-case "-c" -> commands = valueOf(word, rest);
+                case "-c" -> commands = valueOf(word, rest);
                 default -> {
                     if (word.startsWith("-")) {
                         throw misuse("there is no option " + word);
@@ -63,14 +66,14 @@ case "-c" -> commands = valueOf(word, rest);
             }
         }
         return new Options(data.toAbsolutePath().normalize(), settings, commands, script, console, false);
-}
-
-private static int portOf(String text) {
-    if (!text.matches("[0-9]{1,5}") || Integer.parseInt(text) > 65_535) {
-        throw misuse("--console takes a port from 0 to 65535, not '" + text + "'");
     }
-    return Integer.parseInt(text);
-}
+
+    private static int portOf(String text) {
+        if (!text.matches("[0-9]{1,5}") || Integer.parseInt(text) > 65_535) {
+            throw misuse("--console takes a port from 0 to 65535, not '" + text + "'");
+        }
+        return Integer.parseInt(text);
+    }
 
     private static String valueOf(String option, Deque<String> rest) {
         if (rest.isEmpty() || (rest.peek().isEmpty() && !option.equals("-c"))) {

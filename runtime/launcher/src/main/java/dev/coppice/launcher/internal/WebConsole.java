@@ -38,7 +38,9 @@ final class WebConsole {
         // With this, the console stays off until the guard is there, and never takes its own default password.
         System.setProperty("felix.webconsole.security.providers", "dev.coppice.console");
         System.setProperty("org.ops4j.pax.logging.DefaultServiceLog.level", "NONE");
-        services.require(ConfigurationAdmin.class).getConfiguration("dev.coppice.console", "?").update(FrameworkUtil.asDictionary(Map.of("password", password)));
+        services.require(ConfigurationAdmin.class)
+                .getConfiguration("dev.coppice.console", "?")
+                .update(FrameworkUtil.asDictionary(Map.of("password", password)));
         Bundles.install(context, Path.of(System.getProperty("coppice.home", "."), "console"));
         Bundles.startAll(context);
         String address = "http://" + LOOPBACK + ":" + port + "/system/console/coppice";
@@ -47,10 +49,11 @@ final class WebConsole {
     }
 
     private static int freePort(int wanted) throws IOException {
-        try (ServerSocket trial = new ServerSocket(wanted, 1, InetAddress.getByName(LOOPBACK))) {
+        try (ServerSocket trial = new ServerSocket(wanted, 1, InetAddress.getAllByName(LOOPBACK)[0])) {
             return trial.getLocalPort();
         } catch (BindException taken) {
-            throw new IOException("the console cannot use port " + wanted + ": " + taken.getMessage() + "; choose another", taken);
+            throw new IOException(
+                    "the console cannot use port " + wanted + ": " + taken.getMessage() + "; choose another", taken);
         }
     }
 
@@ -66,7 +69,8 @@ final class WebConsole {
     }
 
     private static boolean asksForPassword(String address) throws IOException {
-        HttpURLConnection connection = (HttpURLConnection) URI.create(address).toURL().openConnection(java.net.Proxy.NO_PROXY);
+        HttpURLConnection connection =
+                (HttpURLConnection) URI.create(address).toURL().openConnection(java.net.Proxy.NO_PROXY);
         connection.setReadTimeout((int) PATIENCE.toMillis());
         try {
             return connection.getResponseCode() == HttpURLConnection.HTTP_UNAUTHORIZED;

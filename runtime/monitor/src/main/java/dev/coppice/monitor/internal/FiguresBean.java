@@ -51,13 +51,17 @@ public final class FiguresBean implements DynamicMBean {
     @Override
     public AttributeList getAttributes(String[] names) {
         Map<String, Object> figures = figures();
-        return new AttributeList(Arrays.stream(names).filter(figures::containsKey).map(name -> new Attribute(name, figures.get(name))).toList());
+        return new AttributeList(Arrays.stream(names)
+                .filter(figures::containsKey)
+                .map(name -> new Attribute(name, figures.get(name)))
+                .toList());
     }
 
     @Override
     public MBeanInfo getMBeanInfo() {
         MBeanAttributeInfo[] attributes = figures().entrySet().stream()
-                .map(each -> new MBeanAttributeInfo(each.getKey(), each.getValue().getClass().getName(), each.getKey(), true, false, false))
+                .map(each -> new MBeanAttributeInfo(
+                        each.getKey(), each.getValue().getClass().getName(), each.getKey(), true, false, false))
                 .toArray(MBeanAttributeInfo[]::new);
         return new MBeanInfo(getClass().getName(), "The figures of Coppice", attributes, null, null, null);
     }

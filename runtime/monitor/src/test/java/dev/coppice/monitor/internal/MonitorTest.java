@@ -1,5 +1,7 @@
 package dev.coppice.monitor.internal;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.coppice.cycle.CycleLock;
 import dev.coppice.cycle.internal.GlobalCycles;
 import dev.coppice.cycle.internal.SwappableCycleManager;
@@ -18,7 +20,6 @@ import javax.management.ObjectName;
 import org.apache.felix.hc.api.Result;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class MonitorTest {
     private final SteeredStorage storage = new SteeredStorage(new MemoryStorage());
@@ -29,7 +30,8 @@ class MonitorTest {
     @AutoClose
     private final SwappableCycleManager cycles = new SwappableCycleManager(new GlobalCycles());
 
-    private final Services services = (type, filter) -> Stream.of(store, cycles).filter(type::isInstance).toList();
+    private final Services services =
+            (type, filter) -> Stream.of(store, cycles).filter(type::isInstance).toList();
     private final StoreHealthCheck check = new StoreHealthCheck(services);
 
     @Test
@@ -38,8 +40,12 @@ class MonitorTest {
         store.put(Fqn.of("a"), "v", 1);
         try {
             ObjectName name = new ObjectName(FiguresBean.NAME);
-            assertThat(ManagementFactory.getPlatformMBeanServer().getAttribute(name, "store.commits")).isEqualTo(1L);
-            assertThat(ManagementFactory.getPlatformMBeanServer().getMBeanInfo(name).getAttributes()).anyMatch(info -> info.getName().equals("cycle.strategy"));
+            assertThat(ManagementFactory.getPlatformMBeanServer().getAttribute(name, "store.commits"))
+                    .isEqualTo(1L);
+            assertThat(ManagementFactory.getPlatformMBeanServer()
+                            .getMBeanInfo(name)
+                            .getAttributes())
+                    .anyMatch(info -> info.getName().equals("cycle.strategy"));
         } finally {
             bean.deactivate();
         }

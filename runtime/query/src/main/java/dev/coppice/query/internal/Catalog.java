@@ -11,12 +11,13 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** The definitions, as they are stored below {@link Store#HIDDEN}. The attributes here are part of the store's format. */
 final class Catalog {
     static final Fqn TOP = Store.HIDDEN.child("query");
 
-    private static final Fqn DEFINITIONS = TOP.child("definitions");
+    static final Fqn DEFINITIONS = TOP.child("definitions");
 
     /** Has an attribute for each index that queries may use, so that a plan reads one node. */
     private static final Fqn READY = TOP.child("ready");
@@ -40,6 +41,10 @@ final class Catalog {
 
     static Fqn pathOf(String name) {
         return DEFINITIONS.child(name);
+    }
+
+    static Optional<Object> idIn(@Nullable Map<String, Object> stored) {
+        return Optional.ofNullable(stored).map(attributes -> attributes.get("id"));
     }
 
     Optional<Entry> find(String name) {

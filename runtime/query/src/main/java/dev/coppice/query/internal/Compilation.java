@@ -2,7 +2,6 @@ package dev.coppice.query.internal;
 
 import dev.coppice.query.Definition;
 import dev.coppice.query.QueryException;
-import dev.coppice.query.QueryFunction;
 import dev.coppice.query.internal.script.Calls;
 import dev.coppice.query.internal.script.Linker;
 import dev.coppice.query.internal.script.Run;
@@ -10,6 +9,7 @@ import dev.coppice.query.internal.script.Script;
 import dev.coppice.query.internal.script.Values;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
+import dev.coppice.store.Store;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 final class Compilation implements Linker {
     private static final List<String> TRIGGER_VARIABLES = List.of("before", "after", "name", "path");
 
-    private record Link(String kind, int arity, Supplier<Compiled> compiled) implements Linker.Target {
+    private record Link(Store store, String kind, int arity, Supplier<Compiled> compiled) implements Linker.Target {
         @Override
         public @Nullable Object call(Run run, List<@Nullable Object> arguments) {
             return compiled.get() instanceof Compiled.Source
@@ -34,7 +34,8 @@ final class Compilation implements Linker {
 
         @Override
         public Stream<Node> rows(Run run) {
-            return new Plan((Compiled.Source) compiled.get(), run.transaction(), Map.of(), name -> true)
+            return new Plan((Compiled.Source) compiled.get(), store, run.transaction(), Map.of(), name -> true)
+                    .withNoWrites()
                     .rows(() -> run);
         }
     }
@@ -42,22 +43,20 @@ final class Compilation implements Linker {
     final Set<String> uses = new TreeSet<>();
 
     private final Catalog catalog;
-    private final Function<String, Optional<QueryFunction>> functions;
+    private final Loaders loaders;
     private final Function<String, Supplier<Compiled>> dependencies;
 
-    Compilation(
-            Catalog catalog,
-            Function<String, Optional<QueryFunction>> functions,
-            Function<String, Supplier<Compiled>> dependencies) {
+    Compilation(Catalog catalog, Loaders loaders, Function<String, Supplier<Compiled>> dependencies) {
         this.catalog = catalog;
-        this.functions = functions;
+        this.loaders = loaders;
         this.dependencies = dependencies;
     }
 
     static @Nullable Object invoke(Compiled callee, Run run, List<@Nullable Object> arguments) {
         if (callee instanceof Compiled.Foreign foreign) {
-            run.step(1);
+            run.checkTime();
             Object result = Values.admit(foreign.function().call(arguments));
+            run.checkTime();
             return result == null ? null : run.made(result);
         }
         return ((Compiled.Routine) callee).script().call(run, arguments);
@@ -66,7 +65,7 @@ final class Compilation implements Linker {
     Optional<Compiled> named(String name) {
         return catalog.find(name)
                 .map(this::compile)
-                .or(() -> functions.apply(name).map(Compiled.Foreign::new));
+                .or(() -> loaders.function(name).map(Compiled.Foreign::new));
     }
 
     Compiled compile(Catalog.Entry entry) {
@@ -115,12 +114,16 @@ final class Compilation implements Linker {
         Definition definition =
                 catalog.find(name).map(Catalog.Entry::definition).orElse(null);
         if (definition instanceof Definition.Function function) {
-            return new Link(function.kind(), function.parameters().size(), compiled);
+            return new Link(
+                    loaders.store, function.kind(), function.parameters().size(), compiled);
         }
         if (definition instanceof Definition.Procedure procedure) {
-            return new Link(procedure.kind(), procedure.parameters().size(), compiled);
+            return new Link(
+                    loaders.store, procedure.kind(), procedure.parameters().size(), compiled);
         }
-        return definition == null ? new Link("function", -1, compiled) : new Link(definition.kind(), 0, compiled);
+        return definition == null
+                ? new Link(loaders.store, "function", -1, compiled)
+                : new Link(loaders.store, definition.kind(), 0, compiled);
     }
 
     private Compiled routine(String title, List<String> parameters, String body, Script.Power power) {

@@ -102,6 +102,8 @@ final class Editor {
             if (!seen.add(view.name())) {
                 throw new QueryException("the views " + String.join(", ", seen) + " would be their own source");
             }
+            // Two editors could otherwise each close one half of a cycle.
+            pin(view.on());
         }
     }
 

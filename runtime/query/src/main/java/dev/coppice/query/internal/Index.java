@@ -7,6 +7,7 @@ import dev.coppice.store.Change;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
 import dev.coppice.store.Transaction;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -36,16 +37,15 @@ record Index(Definition.Index definition, String id) implements Compiled {
         return rule.substring(0, rule.indexOf(' '));
     }
 
-    /** Applies a change, all of which or any part of which may have been applied before. */
-    void update(Transaction tx, Change change) {
-        String child = change.path().name();
-        Map<String, Object> after = change.after();
-        Optional<Fqn> old = entryFor(child, change.before());
-        Optional<Fqn> current = entryFor(child, after);
-        if (!old.equals(current)) {
-            old.ifPresent(entry -> remove(tx, entry, child));
-            add(tx, child, after);
-        }
+    /** Applies changes, all or any part of which may have been applied before. Removals go first, so values can be swapped. */
+    void update(Transaction tx, List<Change> changes) {
+        List<Change> moved = changes.stream()
+                .filter(change -> !entryFor(change.path().name(), change.before())
+                        .equals(entryFor(change.path().name(), change.after())))
+                .toList();
+        moved.forEach(change -> entryFor(change.path().name(), change.before())
+                .ifPresent(entry -> remove(tx, entry, change.path().name())));
+        moved.forEach(change -> add(tx, change.path().name(), change.after()));
     }
 
     void add(Transaction tx, String child, @Nullable Map<String, Object> attributes) {
@@ -53,28 +53,28 @@ record Index(Definition.Index definition, String id) implements Compiled {
         if (entry.isEmpty() || attributes == null) {
             return;
         }
-        Object owner = definition.unique() ? tx.getForUpdate(entry.get()).get(CHILD) : null;
-        // The result of the write knows of an entry that a snapshot does not show.
-        boolean existed = tx.replace(entry.get(), Map.of(CHILD, child));
-        if (definition.unique() && existed && !child.equals(owner)) {
-            throw clash(attributes, child, owner);
+        Optional<String> owner = definition.unique() ? claim(tx, entry.get()) : Optional.empty();
+        if (owner.isPresent() && !owner.get().equals(child)) {
+            throw clash(attributes, child, owner.get());
         }
+        tx.put(entry.get(), CHILD, child);
     }
 
-    QueryException clash(Map<String, Object> attributes, String child, @Nullable Object owner) {
+    QueryException clash(Map<String, Object> attributes, String child, String owner) {
         return new QueryException("the unique index '" + definition.name() + "' is broken: "
                 + definition.on().child(child) + " and "
-                + (owner == null ? "a newer node" : definition.on().child(owner.toString())) + " would both have "
+                + definition.on().child(owner) + " would both have "
                 + definition.attribute() + " = " + Values.toText(attributes.get(definition.attribute())));
     }
 
-    /** The children whose entries lie in the span. Without a snapshot, one may have changed since its entry was read. */
-    Stream<Node> find(Transaction tx, IndexKeys.Span span, @Nullable String afterEntry, Consumer<String> position) {
-        return tx.children(entries(), afterEntry == null ? span.from() : afterEntry + '\0', span.to()).stream()
-                .mapMulti((entry, found) -> {
-                    position.accept(entry.name());
-                    childOf(tx, entry).ifPresent(found);
-                });
+    /** The entries in the span, from one name on. */
+    Stream<Node> entriesIn(Transaction tx, IndexKeys.Span span, String from) {
+        IndexKeys.Span rest = span.and(new IndexKeys.Span(from, span.to()));
+        return tx.children(entries(), rest.from(), rest.to()).stream();
+    }
+
+    static Optional<String> childNameOf(Node entry) {
+        return Optional.ofNullable(entry.get(CHILD)).map(Object::toString);
     }
 
     void check(Transaction snapshot, Consumer<String> problems) {
@@ -107,22 +107,27 @@ record Index(Definition.Index definition, String id) implements Compiled {
         return Optional.of(entries().child(IndexKeys.keyOf(value) + (definition.unique() ? "" : suffix)));
     }
 
-    private Optional<Node> childOf(Transaction tx, Node entry) {
-        return Optional.ofNullable(entry.get(CHILD))
-                .map(name -> tx.get(definition.on().child(name.toString())))
+    /** Returns the child, unless it has changed since the entry was read. */
+    Optional<Node> childOf(Transaction tx, Node entry) {
+        return childNameOf(entry)
+                .map(name -> tx.get(definition.on().child(name)))
                 .filter(child ->
                         entryOf(child.name(), child.get(definition.attribute())).equals(Optional.of(entry.path())));
     }
 
-    private void remove(Transaction tx, Fqn entry, String child) {
-        Object owner = tx.getForUpdate(entry).get(CHILD);
-        if (owner == null) {
-            // The builder has not come this far. Writing the entry makes a builder on another runtime conflict.
-            tx.put(entry, CHILD, child);
-        }
-        if (owner == null || child.equals(owner)) {
+    private static void remove(Transaction tx, Fqn entry, String child) {
+        if (claim(tx, entry).orElse(child).equals(child)) {
             tx.remove(entry);
         }
+    }
+
+    /**
+     * Returns whose entry it is. Writing it first shows the latest version where a snapshot would show an older one, and
+     * makes a rival on another runtime conflict even if the entry is missing.
+     */
+    private static Optional<String> claim(Transaction tx, Fqn entry) {
+        tx.put(entry, Map.of());
+        return childNameOf(tx.get(entry));
     }
 
     private Fqn entries() {

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 final class Loaders {
     private static final int CACHED_STATEMENTS = 1000;
 
-    private final Store store;
+    final Store store;
     private final MetaObjectRegistry registry;
     private final String definitions;
     private final String statements;
@@ -101,7 +101,7 @@ final class Loaders {
 
         Compilation compilation(Dependencies dependencies) {
             store.refresh();
-            return new Compilation(new Catalog(store), Loaders.this::function, name -> {
+            return new Compilation(new Catalog(store), Loaders.this, name -> {
                 MetaObject object = dependencies.require(nameOf(name));
                 return () -> object.value(Compiled.class);
             });

@@ -24,7 +24,7 @@ record PreparedQuery(Session session, LockHolder holder, Query query) implements
             holder.close();
             throw failure;
         }
-        return statement;
+        return new PreparedQuery(new Session(session.engine(), session.attachment(), null), holder, query);
     }
 
     @Override
@@ -66,6 +66,12 @@ record PreparedQuery(Session session, LockHolder holder, Query query) implements
 
     /** Holds the statement, and the indexes that it could use. */
     private void hold(Query bound) {
+        Transaction tx = session.transaction();
+        if (tx != null && session.engine().isEditing(tx)) {
+            // Its definitions are its own until it commits. A later run takes the locks.
+            new PrivateResolver(tx, session.engine().loaders).statement(bound);
+            return;
+        }
         Resolver resolver = new SharedResolver(session.engine().loaders, holder);
         Compiled.Source source = resolver.statement(bound);
         Set<String> attributes = source.filters().stream()

@@ -39,7 +39,7 @@ final class PrivateResolver implements Resolver {
     public void close() {}
 
     Compilation newCompilation() {
-        return new Compilation(catalog, loaders::function, this::require);
+        return new Compilation(catalog, loaders, this::require);
     }
 
     private Supplier<Compiled> require(String name) {

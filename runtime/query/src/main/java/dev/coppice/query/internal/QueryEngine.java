@@ -7,7 +7,6 @@ import dev.coppice.metadata.UnknownObjectException;
 import dev.coppice.prefetch.PrefetchService;
 import dev.coppice.query.Queries;
 import dev.coppice.query.QueryFunction;
-import dev.coppice.query.internal.script.Run;
 import dev.coppice.store.Change;
 import dev.coppice.store.Registration;
 import dev.coppice.store.RuleInterceptor;
@@ -32,6 +31,7 @@ public final class QueryEngine implements AutoCloseable {
     final PrefetchService prefetch;
     final Loaders loaders;
     final IndexBuilder builder;
+    final Activities activities = new Activities();
     volatile Duration timeLimit = Duration.ofSeconds(5);
 
     private final Map<Transaction, PendingChange> pending = new ConcurrentHashMap<>();
@@ -54,6 +54,10 @@ public final class QueryEngine implements AutoCloseable {
     public Queries start() {
         registrations.add(store.intercept(TRIGGER, this::fire));
         registrations.add(store.intercept(Index.KIND, new IndexKeeper()));
+        if (store.isShared()) {
+            registrations.add(store.listen(
+                    Catalog.DEFINITIONS, (commit, changes) -> changes.forEach(this::invalidateIfRedefined)));
+        }
         builder.start();
         return new Session(this, null, null);
     }
@@ -78,9 +82,13 @@ public final class QueryEngine implements AutoCloseable {
 
     /** A transaction that is changing definitions sees its own. */
     Resolver resolver(@Nullable Transaction tx, Attachment user, String label) {
-        return tx != null && pending.containsKey(tx)
+        return tx != null && isEditing(tx)
                 ? new PrivateResolver(tx, loaders)
                 : new SharedResolver(loaders, user.newLockHolder(label));
+    }
+
+    boolean isEditing(Transaction tx) {
+        return pending.containsKey(tx);
     }
 
     Editor editor(Transaction tx, Attachment user) {
@@ -96,6 +104,13 @@ public final class QueryEngine implements AutoCloseable {
             }
         }
         return new Editor(tx, loaders, change);
+    }
+
+    /** The shared locks see to this first. The feed makes up for one that was lost with its connection. */
+    private void invalidateIfRedefined(Change change) {
+        if (!Catalog.idIn(change.before()).equals(Catalog.idIn(change.after()))) {
+            registry.invalidate(loaders.nameOf(change.path().name()));
+        }
     }
 
     private void dropIndex(String name, String id) {
@@ -114,21 +129,20 @@ public final class QueryEngine implements AutoCloseable {
         withRule(tx, name, compiled -> {
             if (compiled instanceof Compiled.Trigger trigger
                     && trigger.on().equals(change.path().parent())) {
-                trigger.script()
-                        .call(
-                                new Run(tx, Map.of(), timeLimit),
-                                Arrays.asList(
-                                        change.before(),
-                                        change.after(),
-                                        change.path().name(),
-                                        change.path().toString()));
+                List<@Nullable Object> variables = Arrays.asList(
+                        change.before(),
+                        change.after(),
+                        change.path().name(),
+                        change.path().toString());
+                activities.run(tx, timeLimit, run -> trigger.script().call(run, variables));
             }
         });
     }
 
     /** Does nothing if the definition has been dropped since the store looked at its rules. */
     private void withRule(Transaction tx, String name, Consumer<Compiled> use) {
-        try (Resolver resolver = resolver(tx, registry.attach("writer"), "a write")) {
+        Attachment user = activities.enter(tx, registry.attach("writer"));
+        try (Resolver resolver = resolver(tx, user, "a write")) {
             Compiled compiled;
             try {
                 compiled = resolver.named(name);
@@ -139,12 +153,24 @@ public final class QueryEngine implements AutoCloseable {
                 return;
             }
             use.accept(compiled);
+        } finally {
+            activities.leave(tx);
         }
     }
 
     private final class IndexKeeper implements RuleInterceptor {
         @Override
+        public boolean runsFirst() {
+            return true;
+        }
+
+        @Override
         public void afterWrite(Transaction tx, String rule, Change change) {
+            catchUp(tx, rule, List.of(change));
+        }
+
+        @Override
+        public void catchUp(Transaction tx, String rule, List<Change> changes) {
             String name = Index.nameInRule(rule);
             withRule(tx, name, compiled -> {
                 // A runtime that has lost its shared locks and does not know it yet may have an older index of the
@@ -156,13 +182,8 @@ public final class QueryEngine implements AutoCloseable {
                                         .find(name)
                                         .flatMap(Catalog.Entry::asIndex)
                                         .filter(index -> index.rule().equals(rule));
-                current.ifPresent(index -> index.update(tx, change));
+                current.ifPresent(index -> index.update(tx, changes));
             });
-        }
-
-        @Override
-        public void catchUp(Transaction tx, String rule, Change change) {
-            afterWrite(tx, rule, change);
         }
 
         @Override

@@ -39,7 +39,7 @@ final class Selection implements BatchSource<Selection.Place, Row> {
     }
 
     long count() {
-        return plan.rows(runs).limit(query.maxRows()).count();
+        return plan.withNoWrites().rows(runs).limit(query.maxRows()).count();
     }
 
     String describe() {
@@ -88,7 +88,7 @@ final class Selection implements BatchSource<Selection.Place, Row> {
         PriorityQueue<Row> kept = new PriorityQueue<>(order.reversed());
         long limit = Runtime.getRuntime().maxMemory() / 4;
         AtomicLong bytes = new AtomicLong();
-        plan.rows(runs).map(Selection::rowOf).forEach(row -> {
+        plan.withNoWrites().rows(runs).map(Selection::rowOf).forEach(row -> {
             kept.add(row);
             long dropped = kept.size() > query.maxRows() ? weigh(kept.remove()) : 0;
             if (bytes.addAndGet(weigh(row) - dropped) > limit) {

@@ -69,10 +69,18 @@ record Session(
     public @Nullable Object call(String name, @Nullable Object... given) {
         List<@Nullable Object> arguments =
                 Arrays.stream(given).map(Values::admit).toList();
-        try (Resolver resolver = engine.resolver(transaction, user(), "a call of '" + name + "'")) {
+        Attachment user = user();
+        try (Resolver resolver = engine.resolver(transaction, user, "a call of '" + name + "'")) {
             Compiled callee = callable(resolver, name, arguments.size());
-            Function<Transaction, Optional<Object>> work = tx ->
-                    Optional.ofNullable(Compilation.invoke(callee, new Run(tx, Map.of(), engine.timeLimit), arguments));
+            Function<Transaction, Optional<Object>> work = tx -> {
+                engine.activities.enter(tx, user);
+                try {
+                    return engine.activities.run(
+                            tx, engine.timeLimit, run -> Compilation.invoke(callee, run, arguments));
+                } finally {
+                    engine.activities.leave(tx);
+                }
+            };
             boolean writes = callee instanceof Compiled.Routine routine && routine.writes();
             return (writes ? write(Isolation.SERIALIZABLE, work) : read(work)).orElse(null);
         }
@@ -118,8 +126,10 @@ record Session(
     /** Plans a query, and hands the snapshot and the locks to the selection. */
     private Selection open(Query query) {
         Transaction tx = transaction == null ? engine.store.begin(Isolation.REPEATABLE_READ) : transaction;
-        Resolver resolver = engine.resolver(transaction, user(), "a query of " + query.source());
+        Resolver resolver =
+                engine.resolver(transaction, engine.activities.enter(tx, user()), "a query of " + query.source());
         Runnable release = () -> {
+            engine.activities.leave(tx);
             resolver.close();
             if (transaction == null) {
                 tx.close();
@@ -127,9 +137,14 @@ record Session(
         };
         try {
             Map<String, ?> parameters = parametersOf(query);
-            Plan plan = new Plan(resolver.statement(query), tx, parameters, index -> holds(resolver, index));
+            Plan plan =
+                    new Plan(resolver.statement(query), engine.store, tx, parameters, index -> holds(resolver, index));
             Duration limit = engine.timeLimit;
-            return new Selection(plan, query, () -> new Run(tx, parameters, limit), release);
+            return new Selection(
+                    transaction == null ? plan.withNoWrites() : plan,
+                    query,
+                    () -> new Run(tx, parameters, limit),
+                    release);
         } catch (RuntimeException | Error failure) {
             release.run();
             throw failure;

@@ -129,10 +129,12 @@ final class MetaCommands {
     }
 
     private static void drop(Call call) {
-        if (call.has("--if-exists") && call.queries().definitions().stream().noneMatch(info -> info.definition().name().equals(call.operand(0)))) {
-    return;
-}
-List<String> dropped = call.queries().drop(call.operand(0), call.has("--cascade"));
+        if (call.has("--if-exists")
+                && call.queries().definitions().stream()
+                        .noneMatch(info -> info.definition().name().equals(call.operand(0)))) {
+            return;
+        }
+        List<String> dropped = call.queries().drop(call.operand(0), call.has("--cascade"));
         if (dropped.size() > 1) {
             call.out().message("dropped " + String.join(", ", dropped));
         }

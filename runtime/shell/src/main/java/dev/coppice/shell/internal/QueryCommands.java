@@ -1,7 +1,6 @@
 package dev.coppice.shell.internal;
 
 import dev.coppice.prefetch.Results;
-import dev.coppice.query.Queries;
 import dev.coppice.query.Query;
 import dev.coppice.query.Row;
 import dev.coppice.query.Statement;
@@ -86,13 +85,7 @@ final class QueryCommands {
         if (call.session().statements().containsKey(name)) {
             throw new CommandException("a statement named '" + name + "' is open; use query:close, or another name");
         }
-        call.session()
-                .statements()
-                .put(
-                        name,
-                        call.session()
-                                .attach(call.services().require(Queries.class))
-                                .prepare(name, queryOf(call, 1)));
+        call.session().statements().put(name, call.queries().prepare(name, queryOf(call, 1)));
     }
 
     private static void run(Call call) {

@@ -4,6 +4,7 @@ import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;
 import de.siegmar.fastcsv.reader.CsvRecord;
 import de.siegmar.fastcsv.reader.FieldMismatchStrategy;
+import dev.coppice.transfer.internal.json.Bounds;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.Reader;
@@ -71,6 +72,7 @@ record CsvLayout(char delimiter, int skipLines, boolean hasTitle) {
                 .extraFieldStrategy(FieldMismatchStrategy.IGNORE)
                 .missingFieldStrategy(FieldMismatchStrategy.IGNORE)
                 .allowUnclosedQuote(false)
+.maxBufferSize(Bounds.recordChars())
                 .ofCsvRecord(in);
     }
 

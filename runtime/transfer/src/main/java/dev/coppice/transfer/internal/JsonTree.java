@@ -4,6 +4,7 @@ import com.fasterxml.jackson.core.JsonParseException;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.coppice.store.Fqn;
+import dev.coppice.transfer.internal.json.Bounds;
 import dev.coppice.transfer.internal.json.JsonValues;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -22,7 +23,9 @@ final class JsonTree {
         void accept(Fqn path, Map<String, Object> attributes, long line);
     }
 
-    private final boolean allText;
+    private static final int LIST_ITEM_BYTES = 16;
+
+private final boolean allText;
 
     /** The lengths of the arrays of nodes that need padded names, by their offsets in the text. */
     private final Map<Long, Long> longArrays = new HashMap<>();
@@ -84,6 +87,9 @@ final class JsonTree {
                 isList = false;
             } else {
                 plain.add(value);
+if (plain.size() > Bounds.recordChars() / LIST_ITEM_BYTES || (isList && in.currentLocation().getCharOffset() - offset > 2L * Bounds.recordChars())) {
+    throw new JsonParseException(in, "the list is too large for one node; make its items objects");
+}
             }
             if (!isList) {
                 long first = position - plain.size() + (value == null ? 0 : 1);

@@ -9,9 +9,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.regex.Pattern;
 import org.apache.commons.jexl3.parser.ASTIdentifier;
 import org.apache.commons.jexl3.parser.ASTIdentifierAccess;
 import org.apache.commons.jexl3.parser.ASTRegexLiteral;
@@ -115,14 +115,21 @@ final class Compiler {
         return located(node, frame -> operator.apply(frame.run, left.run(frame), right.run(frame)));
     }
 
-    /** A pattern is no value, so it may stand only where it is matched. */
+    /** A pattern that is written out is compiled once. It is no value, so it may stand only where it is matched. */
     private Code rightOperand(JexlNode node) {
-        if (node.jjtGetChild(1) instanceof ASTRegexLiteral regex
-                && List.of("ERNode", "NRNode").contains(Syntax.kindOf(node))) {
-            Pattern pattern = regex.getLiteral();
-            return frame -> pattern;
+        JexlNode operand = node.jjtGetChild(1);
+        Optional<Object> text = operand instanceof ASTRegexLiteral regex
+                ? Optional.of(regex.getLiteral().pattern())
+                : Syntax.literal(operand);
+        if (List.of("ERNode", "NRNode").contains(Syntax.kindOf(node)) && text.orElse(null) instanceof String source) {
+            try {
+                TextPattern pattern = new TextPattern(source);
+                return frame -> pattern;
+            } catch (ScriptError malformed) {
+                throw error(operand, String.valueOf(malformed.getMessage()));
+            }
         }
-        return compile(node.jjtGetChild(1));
+        return compile(operand);
     }
 
     private Code unary(JexlNode node, Function<@Nullable Object, Object> operator) {

@@ -8,43 +8,16 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiPredicate;
 import java.util.function.IntPredicate;
-import java.util.regex.Pattern;
-import java.util.regex.PatternSyntaxException;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The operators. With a missing operand, arithmetic gives a missing result and a comparison is false. */
 final class Operators {
-    private static final int MAX_PATTERN = 1000;
 
     @FunctionalInterface
     interface Binary {
         @Nullable
         Object apply(Run run, @Nullable Object a, @Nullable Object b);
-    }
-
-    /** Lets the time limit stop a pattern that backtracks for ever. */
-    private record Metered(String text, Run run) implements CharSequence {
-        @Override
-        public int length() {
-            return text.length();
-        }
-
-        @Override
-        public char charAt(int index) {
-            run.step(1);
-            return text.charAt(index);
-        }
-
-        @Override
-        public CharSequence subSequence(int from, int to) {
-            return new Metered(text.substring(from, to), run);
-        }
-
-        @Override
-        public String toString() {
-            return text;
-        }
     }
 
     private Operators() {}
@@ -149,24 +122,9 @@ final class Operators {
         if (among instanceof Map<?, ?> map) {
             return map.containsKey(value);
         }
-        try {
-            Pattern pattern = among instanceof Pattern ready ? ready : patternOf(Values.as(String.class, among));
-            return value instanceof String text
-                    && pattern.matcher(new Metered(text, run)).matches();
-        } catch (StackOverflowError tooDeep) {
-            throw new ScriptError("the text is too long for this pattern");
-        }
-    }
-
-    private static Pattern patternOf(String text) {
-        try {
-            if (text.length() > MAX_PATTERN) {
-                throw new ScriptError("a pattern may have " + MAX_PATTERN + " characters");
-            }
-            return Pattern.compile(text);
-        } catch (PatternSyntaxException malformed) {
-            throw new ScriptError("malformed pattern '" + text + "': " + malformed.getDescription());
-        }
+        TextPattern pattern =
+                among instanceof TextPattern ready ? ready : new TextPattern(Values.as(String.class, among));
+        return value instanceof String text && pattern.matches(run, text);
     }
 
     private static Binary ordering(IntPredicate test) {

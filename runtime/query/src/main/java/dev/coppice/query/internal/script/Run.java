@@ -44,7 +44,7 @@ public final class Run {
         }
     }
 
-    void checkTime() {
+    public void checkTime() {
         steps = 0;
         if (deadline == null) {
             deadline = Deadline.after(timeLimit);

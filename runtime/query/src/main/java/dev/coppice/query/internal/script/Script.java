@@ -4,13 +4,14 @@ import dev.coppice.query.QueryException;
 import dev.coppice.store.Node;
 import java.util.List;
 import java.util.Set;
-import java.util.regex.Pattern;
 import org.apache.commons.jexl3.JexlException;
 import org.apache.commons.jexl3.JexlFeatures;
 import org.apache.commons.jexl3.JexlInfo;
 import org.apache.commons.jexl3.parser.JexlNode;
 import org.apache.commons.jexl3.parser.Parser;
+import org.apache.commons.jexl3.parser.ParserConstants;
 import org.apache.commons.jexl3.parser.StringProvider;
+import org.apache.commons.jexl3.parser.TokenMgrException;
 import org.jspecify.annotations.Nullable;
 
 /** A compiled filter or body. Immutable. */
@@ -19,8 +20,6 @@ public final class Script {
 
     /** The parser looks ahead at each bracket, which takes twice as long with every level. */
     private static final int MAX_BRACKETS = 12;
-
-    private static final Pattern QUOTED = Pattern.compile("'(?:[^'\\\\]++|\\\\.)*+'|\"(?:[^\"\\\\]++|\\\\.)*+\"");
 
     /** What a script may do. */
     public enum Power {
@@ -86,7 +85,11 @@ public final class Script {
             throw new QueryException(title + " is longer than " + MAX_LENGTH + " characters");
         }
         try {
-            checkBrackets(title, source);
+            try {
+                checkBrackets(title, source);
+            } catch (TokenMgrException leftToTheParser) {
+                // It meets the same token, no deeper than the check has come, and says where it is.
+            }
             JexlFeatures features =
                     JexlFeatures.createDefault().pragma(false).annotation(false).namespaceIdentifier(true);
             return new Parser(new StringProvider(";")).parse(new JexlInfo(title, 1, 1), features, source, null);
@@ -114,8 +117,11 @@ public final class Script {
 
     private static void checkBrackets(String title, String source) {
         int open = 0;
-        for (char each : QUOTED.matcher(source).replaceAll("").toCharArray()) {
-            open = Math.max(0, open + ("([{".indexOf(each) >= 0 ? 1 : ")]}".indexOf(each) >= 0 ? -1 : 0));
+        for (Parser tokens = new Parser(source); tokens.getNextToken().kind != ParserConstants.EOF; ) {
+            String token = tokens.getToken(0).image;
+            open += List.of("(", "[", "?[", "{").contains(token)
+                    ? 1
+                    : List.of(")", "]", "}").contains(token) ? -1 : 0;
             if (open > MAX_BRACKETS) {
                 throw new QueryException(title + " nests brackets more than " + MAX_BRACKETS + " deep");
             }

@@ -12,11 +12,14 @@ public record Health(boolean critical, String problem) {
     private static final Duration LONGEST_CHECKPOINT_LAG = Duration.ofMinutes(1);
 
     /** Says {@code ok}, or what is wrong, in one line. */
-public static String summary(Services services) {
-    return problems(services).stream().map(Health::problem).reduce((a, b) -> a + "; " + b).orElse("ok");
-}
+    public static String summary(Services services) {
+        return problems(services).stream()
+                .map(Health::problem)
+                .reduce((a, b) -> a + "; " + b)
+                .orElse("ok");
+    }
 
-/** Empty if all is well. */
+    /** Empty if all is well. */
     public static List<Health> problems(Services services) {
         List<Health> problems = new ArrayList<>();
         List<Store> stores = services.all(Store.class);

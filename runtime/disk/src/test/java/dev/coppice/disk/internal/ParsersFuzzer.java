@@ -1,0 +1,53 @@
+package dev.coppice.disk.internal;
+
+import com.code_intelligence.jazzer.junit.FuzzTest;
+import dev.coppice.item.Item;
+import dev.coppice.store.Fqn;
+import dev.coppice.store.internal.codec.AttributeCodec;
+import dev.coppice.store.internal.keys.PathKeys;
+import dev.coppice.support.SettingValues;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** The parsers written for Coppice must return or refuse. The first byte picks one. The soak runs this under Jazzer. */
+class ParsersFuzzer {
+    static final List<Consumer<byte[]>> PARSERS = List.of(
+            bytes -> roundTrip(Fqn.parse(new String(bytes, UTF_8))),
+            bytes -> roundTrip(new PathKeys.Decoder().decode(bytes)),
+            bytes -> AttributeCodec.decode(bytes).keySet().forEach(name -> AttributeCodec.find(bytes, name)),
+            bytes -> {
+                LogFormat.readSalt(bytes, 1);
+                LogFormat.readFrame(bytes, 0, 0);
+                LogFormat.provesSynced(bytes, 0, 0, 1);
+                if (bytes.length >= LogFormat.RECORD_HEADER) {
+                    // As if the checksum had been right, which a fuzzer could hardly arrange.
+                    LogFormat.readCommit(bytes, new LogFormat.Frame(0, bytes.length, 1, 0));
+                }
+            },
+            bytes -> assertThat(SettingValues.size("key", new String(bytes, UTF_8))).isNotNegative(),
+            bytes -> assertThat(SettingValues.duration("key", new String(bytes, UTF_8)).toNanos()).isNotNegative(),
+            bytes -> Item.fromBytes(bytes).components());
+
+    @FuzzTest(maxDuration = "60s")
+    void fuzz(byte[] input) {
+        if (input.length > 0) {
+            accepts(PARSERS.get(Math.floorMod(input[0], PARSERS.size())), Arrays.copyOfRange(input, 1, input.length));
+        }
+    }
+
+    static boolean accepts(Consumer<byte[]> parser, byte[] input) {
+        try {
+            parser.accept(input);
+            return true;
+        } catch (IllegalArgumentException refusal) {
+            return false;
+        }
+    }
+
+    private static void roundTrip(Fqn path) {
+        assertThat(Fqn.parse(path.toString())).isEqualTo(path);
+    }
+}
