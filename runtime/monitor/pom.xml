@@ -27,6 +27,11 @@
       <groupId>org.apache.felix</groupId>
       <artifactId>org.apache.felix.healthcheck.api</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-nop</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

@@ -1,7 +1,7 @@
 import { html, svg } from "./dom.js";
 
-const BOX = { width: 124, height: 34 };
-const STEP = { x: 152, y: 46 };
+const BOX = { width: 100, height: 34 };
+const STEP = { x: 126, y: 46 };
 
 const cut = (text, length) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);
 
@@ -39,6 +39,6 @@ export function graph(notes, edges, whenEmpty) {
     ...[...places].map(([name, { x, y }]) => svg("g", {},
       svg("title", {}, `${name} ${notes.get(name) ?? ""}`),
       svg("rect", { class: "box", x, y, rx: 4, ...BOX }),
-      svg("text", { x: x + 6, y: y + 14 }, cut(name, 18)),
-      svg("text", { class: "note", x: x + 6, y: y + 28 }, cut(notes.get(name) ?? "", 22)))));
+      svg("text", { x: x + 6, y: y + 14 }, cut(name, 15)),
+      svg("text", { class: "note", x: x + 6, y: y + 28 }, cut(notes.get(name) ?? "", 18)))));
 }

@@ -56,16 +56,16 @@ public final class SettingValues {
         }
         long count = Long.parseLong(match.group(1));
         Duration duration = switch (match.group(2)) {
-    case "ms" -> Duration.ofMillis(count);
-    case "s" -> Duration.ofSeconds(count);
-    case "m" -> Duration.ofMinutes(count);
-    default -> Duration.ofHours(count);
-};
-// Waits count in nanoseconds, which a long runs out of after 292 years.
-if (duration.toDays() > 36_500) {
-    throw invalid(key, text, "at most a hundred years");
-}
-return duration;
+            case "ms" -> Duration.ofMillis(count);
+            case "s" -> Duration.ofSeconds(count);
+            case "m" -> Duration.ofMinutes(count);
+            default -> Duration.ofHours(count);
+        };
+        // Waits count in nanoseconds, which a long runs out of after 292 years.
+        if (duration.toDays() > 36_500) {
+            throw invalid(key, text, "at most a hundred years");
+        }
+        return duration;
     }
 
     public static String formatDuration(Duration duration) {

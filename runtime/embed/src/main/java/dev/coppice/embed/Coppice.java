@@ -81,7 +81,7 @@ public final class Coppice implements AutoCloseable {
     /**
      * Opens the store in a folder, and creates it if there is none. The launcher's is {@code store} in its data folder.
      *
-     * @throws StorageException if the folder is in use, damaged, or of a newer format
+     * @throws dev.coppice.store.StorageException if the folder is in use, damaged, or of a newer format
      */
     public static Coppice open(Path folder) {
         return new Coppice(new DiskProvider(), folder.toAbsolutePath());

@@ -1,5 +1,8 @@
 package dev.coppice.embed;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.coppice.item.Item;
 import dev.coppice.query.Queries;
 import dev.coppice.query.Query;
@@ -18,16 +21,29 @@ import java.util.zip.ZipInputStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 /**
  * Every version must open what format 1 stored. The fixture is never made again: it holds a store that was killed with
  * its last commits in the log alone, and a backup of the same data.
  */
 class FormatOneTest {
-    static final Map<String, Object> VALUES = Map.of("long", 300L, "double", 300.0, "big", 9007199254740993L, "text", "007", "decimal", new BigDecimal("1.10"),
-            "truth", true, "instant", Instant.ofEpochSecond(1, 2), "list", List.of(1L, List.of("é\uD83C\uDF33")));
+    static final Map<String, Object> VALUES = Map.of(
+            "long",
+            300L,
+            "double",
+            300.0,
+            "big",
+            9007199254740993L,
+            "text",
+            "007",
+            "decimal",
+            new BigDecimal("1.10"),
+            "truth",
+            true,
+            "instant",
+            Instant.ofEpochSecond(1, 2),
+            "list",
+            List.of(1L, List.of("é\uD83C\uDF33")));
 
     @TempDir
     Path folder;
@@ -69,7 +85,8 @@ class FormatOneTest {
 
         Queries queries = coppice.queries();
         for (String attribute : List.of("long", "big", "text", "truth", "instant", "list")) {
-            Query query = Query.from("/t").where("attr('" + attribute + "') == $v").with("v", VALUES.get(attribute));
+            Query query =
+                    Query.from("/t").where("attr('" + attribute + "') == $v").with("v", VALUES.get(attribute));
             assertThat(queries.explain(query)).contains("by_" + attribute);
             assertThat(queries.count(query)).isEqualTo(2);
         }

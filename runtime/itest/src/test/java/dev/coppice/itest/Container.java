@@ -34,28 +34,28 @@ final class Container implements AfterEachCallback {
             "org.osgi.service.component",
             "org.apache.felix.scr",
             "org.apache.felix.configadmin");
-    private static final List<String> SHARED = List.of("lock", "store", "storage", "cycle", "prefetch", "item", "metadata", "query");
+    private static final List<String> SHARED =
+            List.of("lock", "store", "storage", "cycle", "prefetch", "item", "metadata", "query");
 
     /** What the store needs, with the memory storage alone. */
     static final List<String> STORE = List.of("coppice-cycle", "coppice-prefetch", "coppice-mvcc");
 
-static final List<String> QUERY = List.of("coppice-metadata", "commons-logging", "commons-jexl3", "coppice-query");
+    static final List<String> QUERY = List.of("coppice-metadata", "commons-logging", "commons-jexl3", "coppice-query");
 
     static final List<String> DISK = List.of("sqlite-jdbc", "coppice-disk");
 
-    
-private boolean sharesApi = true;
-private ExamSystem system;
+    private boolean sharesApi = true;
+    private ExamSystem system;
     private NativeTestContainer container;
     private Framework framework;
 
     /** Leaves the bundles to export their own packages, which tests can then not use. */
-Container isolated() {
-    sharesApi = false;
-    return this;
-}
+    Container isolated() {
+        sharesApi = false;
+        return this;
+    }
 
-/** Starts Felix with Declarative Services and Configuration Admin. */
+    /** Starts Felix with Declarative Services and Configuration Admin. */
     Container start() throws IOException {
         return start(new org.apache.felix.framework.FrameworkFactory());
     }
@@ -64,7 +64,9 @@ Container isolated() {
         List<Option> options = new ArrayList<>();
         INFRASTRUCTURE.forEach(name ->
                 options.add(CoreOptions.bundle(Checkout.jar(name).toUri().toString())));
-        SHARED.stream().filter(name -> sharesApi).forEach(name -> options.add(CoreOptions.systemPackage("dev.coppice." + name + ";version=1.0.0")));
+        SHARED.stream()
+                .filter(name -> sharesApi)
+                .forEach(name -> options.add(CoreOptions.systemPackage("dev.coppice." + name + ";version=1.0.0")));
         options.add(CoreOptions.systemPackage("org.osgi.service.cm;version=1.6.1"));
         system = DefaultExamSystem.create(options.toArray(Option[]::new));
         container = new NativeTestContainer(system, properties -> framework = factory.newFramework(properties));

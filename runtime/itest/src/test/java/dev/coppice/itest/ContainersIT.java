@@ -1,5 +1,7 @@
 package dev.coppice.itest;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.coppice.metadata.LockHolder;
 import dev.coppice.metadata.MetaLoader;
 import dev.coppice.metadata.MetaName;
@@ -33,10 +35,12 @@ import org.osgi.framework.wiring.BundleWiring;
 import org.osgi.framework.wiring.FrameworkWiring;
 import org.osgi.service.cm.Configuration;
 import org.osgi.service.cm.ConfigurationAdmin;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class ContainersIT {
-    private static final List<String> ALL = Stream.of(Container.STORE, Container.DISK, Container.QUERY, List.of("coppice-example-devices")).flatMap(List::stream).toList();
+    private static final List<String> ALL = Stream.of(
+                    Container.STORE, Container.DISK, Container.QUERY, List.of("coppice-example-devices"))
+            .flatMap(List::stream)
+            .toList();
     private static final Fqn LAMP = Fqn.of("devices", "lamp");
 
     @TempDir
@@ -46,46 +50,70 @@ class ContainersIT {
     final Container container = new Container();
 
     @ParameterizedTest
-    @CsvSource({"cycle, dev.coppice.cycle.CycleManager", "prefetch, dev.coppice.prefetch.PrefetchService", "metadata, dev.coppice.metadata.MetaObjectRegistry",
-        "cycle prefetch mvcc, dev.coppice.lock.LockManager"})
+    @CsvSource({
+        "cycle, dev.coppice.cycle.CycleManager",
+        "prefetch, dev.coppice.prefetch.PrefetchService",
+        "metadata, dev.coppice.metadata.MetaObjectRegistry",
+        "cycle prefetch mvcc, dev.coppice.lock.LockManager"
+    })
     void aMechanismRunsWithOnlyWhatItDeclares(String bundles, String type) throws Exception {
-        List<Bundle> installed = container.isolated().start().install(Arrays.stream(bundles.split(" ")).map(name -> "coppice-" + name).toList());
+        List<Bundle> installed = container
+                .isolated()
+                .start()
+                .install(Arrays.stream(bundles.split(" "))
+                        .map(name -> "coppice-" + name)
+                        .toList());
         Bundle bundle = installed.get(installed.size() - 1);
-        Object service = bundle.getBundleContext().getService(bundle.getBundleContext().getServiceReference(type));
-        assertThat(bundle.loadClass(type).getMethod("status").invoke(service).toString()).containsPattern("strategies=\\[\\S+, \\S+]");
+        Object service =
+                bundle.getBundleContext().getService(bundle.getBundleContext().getServiceReference(type));
+        assertThat(bundle.loadClass(type).getMethod("status").invoke(service).toString())
+                .containsPattern("strategies=\\[\\S+, \\S+]");
         assertThat(bundle.adapt(BundleWiring.class).getRequiredWires("osgi.wiring.package"))
-                .allMatch(wire -> wire.getCapability().getAttributes().get("osgi.wiring.package").toString().matches("(javax?|org\\.osgi|dev\\.coppice)\\..*"));
+                .allMatch(wire -> wire.getCapability()
+                        .getAttributes()
+                        .get("osgi.wiring.package")
+                        .toString()
+                        .matches("(javax?|org\\.osgi|dev\\.coppice)\\..*"));
     }
 
     @Test
     void theRegistryServesAWhiteboardLoaderWithNoOtherBundle() throws Exception {
         container.start().install(List.of("coppice-metadata"));
-        container.context().registerService(MetaLoader.class, new MetaLoader<String>() {
-            @Override
-            public String kind() {
-                return "word";
-            }
+        container
+                .context()
+                .registerService(
+                        MetaLoader.class,
+                        new MetaLoader<String>() {
+                            @Override
+                            public String kind() {
+                                return "word";
+                            }
 
-            @Override
-            public String load(String name, Dependencies dependencies) {
-                return name + "!";
-            }
-        }, null);
-        try (LockHolder holder = container.service(MetaObjectRegistry.class).attach("test").newLockHolder("test")) {
-            assertThat(holder.lookup(new MetaName("word", "ash")).value(String.class)).isEqualTo("ash!");
+                            @Override
+                            public String load(String name, Dependencies dependencies) {
+                                return name + "!";
+                            }
+                        },
+                        null);
+        try (LockHolder holder =
+                container.service(MetaObjectRegistry.class).attach("test").newLockHolder("test")) {
+            assertThat(holder.lookup(new MetaName("word", "ash")).value(String.class))
+                    .isEqualTo("ash!");
         }
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"felix", "equinox"})
     void bundlesStopAndStartInAnyOrder(String framework) throws Exception {
-        container.start(framework.equals("felix") ? new org.apache.felix.framework.FrameworkFactory() : new org.eclipse.osgi.launch.EquinoxFactory());
+        container.start(
+                framework.equals("felix") ? new org.apache.felix.framework.FrameworkFactory() : Equinox.factory());
         container.configure("store", "folder=" + folder);
         List<Bundle> bundles = container.install(ALL);
         Random random = new Random(1);
         for (int round = 0; round < 6; round++) {
             String address = "0a:1b:2c:3d:4e:0" + round;
-            Background.until(() -> container.service(Queries.class).definitions().size() == 2);
+            Background.until(
+                    () -> container.service(Queries.class).definitions().size() == 2);
             container.service(Store.class).put(LAMP, "address", address);
             Collections.shuffle(bundles, random);
             for (Bundle bundle : bundles) {
@@ -95,7 +123,10 @@ class ContainersIT {
             for (Bundle bundle : bundles) {
                 bundle.start();
             }
-            assertThat(container.service(Queries.class).count(Query.from("/devices").where("address == $a").with("a", address))).isEqualTo(1);
+            assertThat(container
+                            .service(Queries.class)
+                            .count(Query.from("/devices").where("address == $a").with("a", address)))
+                    .isEqualTo(1);
         }
         assertThat(container.service(Store.class).check().problems()).isEmpty();
     }
@@ -104,7 +135,9 @@ class ContainersIT {
     void updatedBundlesLeaveNoClassLoaderAndNoThreadBehind() throws Exception {
         Set<Thread> before = Thread.getAllStackTraces().keySet();
         container.start().configure("store", "folder=" + folder, "cache.heap=0", "cache.offHeap=1m");
-        List<Bundle> own = container.install(ALL).stream().filter(bundle -> bundle.getSymbolicName().startsWith("dev.coppice")).toList();
+        List<Bundle> own = container.install(ALL).stream()
+                .filter(bundle -> bundle.getSymbolicName().startsWith("dev.coppice"))
+                .toList();
         List<WeakReference<ClassLoader>> loaders = new ArrayList<>();
         for (int round = 0; round < 20; round++) {
             useEverything(round);
@@ -115,7 +148,11 @@ class ContainersIT {
                 bundle.update();
             }
             CountDownLatch refreshed = new CountDownLatch(1);
-            container.context().getBundle(0).adapt(FrameworkWiring.class).refreshBundles(updated, event -> refreshed.countDown());
+            container
+                    .context()
+                    .getBundle(0)
+                    .adapt(FrameworkWiring.class)
+                    .refreshBundles(updated, event -> refreshed.countDown());
             refreshed.await();
         }
         useEverything(20);
@@ -126,7 +163,9 @@ class ContainersIT {
         for (Bundle bundle : own) {
             bundle.stop();
         }
-        Background.until(() -> Thread.getAllStackTraces().keySet().stream().noneMatch(thread -> !before.contains(thread) && thread.getName().startsWith("coppice-")));
+        Background.until(() -> Thread.getAllStackTraces().keySet().stream()
+                .noneMatch(
+                        thread -> !before.contains(thread) && thread.getName().startsWith("coppice-")));
     }
 
     @Test
@@ -134,23 +173,38 @@ class ContainersIT {
         container.start().configure("store", "storage=memory");
         container.install(Container.STORE);
         container.install(Container.QUERY);
-        Configuration orders = container.service(ConfigurationAdmin.class).getFactoryConfiguration("dev.coppice.stores", "orders", "?");
+        Configuration orders = container
+                .service(ConfigurationAdmin.class)
+                .getFactoryConfiguration("dev.coppice.stores", "orders", "?");
         orders.update(FrameworkUtil.asDictionary(Map.of("name", "orders", "storage", "memory")));
-        Background.until(() -> container.context().getServiceReferences(Queries.class, "(name=orders)").size() == 1);
-        Queries named = container.context().getService(container.context().getServiceReferences(Queries.class, "(name=orders)").iterator().next());
+        Background.until(() -> container
+                        .context()
+                        .getServiceReferences(Queries.class, "(name=orders)")
+                        .size()
+                == 1);
+        Queries named = container
+                .context()
+                .getService(container
+                        .context()
+                        .getServiceReferences(Queries.class, "(name=orders)")
+                        .iterator()
+                        .next());
 
         named.create(new Definition.Function("f", List.of(), "'orders'"));
         container.service(Queries.class).create(new Definition.Function("f", List.of(), "'default'"));
 
-        assertThat(List.of(named.call("f"), container.service(Queries.class).call("f"))).containsExactly("orders", "default");
+        assertThat(List.of(named.call("f"), container.service(Queries.class).call("f")))
+                .containsExactly("orders", "default");
         orders.delete();
-        Background.until(() -> container.context().getServiceReferences(Store.class, null).size() == 1);
+        Background.until(() ->
+                container.context().getServiceReferences(Store.class, null).size() == 1);
     }
 
     private void useEverything(int round) {
         Background.until(() -> container.service(Queries.class).definitions().size() == 2);
         Store store = container.service(Store.class);
         store.put(LAMP, "address", "0a:1b:2c:3d:4e:" + (10 + round));
-        assertThat(container.service(Queries.class).count(Query.from("/devices").where("isAddress(address)"))).isEqualTo(1);
+        assertThat(container.service(Queries.class).count(Query.from("/devices").where("isAddress(address)")))
+                .isEqualTo(1);
     }
 }

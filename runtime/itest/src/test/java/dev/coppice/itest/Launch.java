@@ -1,5 +1,8 @@
 package dev.coppice.itest;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.coppice.testing.Background;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -11,8 +14,6 @@ import java.util.Map;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** Runs the launcher script as a user would, in a folder of the test's. */
 final class Launch implements AfterEachCallback {
@@ -42,10 +43,10 @@ final class Launch implements AfterEachCallback {
     private final Supplier<Path> folder;
     private final List<Process> processes = new ArrayList<>();
 
-/** What is run, before the arguments. */
-List<String> program = List.of(Checkout.ROOT.resolve("coppice").toString());
+    /** What is run, before the arguments. */
+    List<String> program = List.of(Checkout.ROOT.resolve("coppice").toString());
 
-final Map<String, String> environment = new HashMap<>(Map.of("COPPICE_HOME", Checkout.HOME.toString()));
+    final Map<String, String> environment = new HashMap<>(Map.of("COPPICE_HOME", Checkout.HOME.toString()));
 
     Launch(Supplier<Path> folder) {
         this.folder = folder;
@@ -65,16 +66,15 @@ final Map<String, String> environment = new HashMap<>(Map.of("COPPICE_HOME", Che
     }
 
     Running start(String... arguments) throws IOException {
-        List<String> command =
-                new ArrayList<>(program);
+        List<String> command = new ArrayList<>(program);
         command.addAll(List.of(arguments));
         ProcessBuilder builder =
                 new ProcessBuilder(command).directory(folder.get().toFile());
-        
+
         builder.environment().put("JAVA_OPTS", "-XX:TieredStopAtLevel=1 -Xmx256m -Djava.io.tmpdir=" + folder.get());
         builder.environment().keySet().removeIf(name -> name.matches("LANG|LC_.*|COPPICE_DEBUG|JAVA_TOOL_OPTIONS"));
         builder.environment().putAll(environment);
-Process process = builder.start();
+        Process process = builder.start();
         processes.add(process);
         return new Running(process, process.inputReader(UTF_8), process.errorReader(UTF_8));
     }
@@ -83,7 +83,7 @@ Process process = builder.start();
     public void afterEach(ExtensionContext test) throws InterruptedException {
         for (Process process : processes) {
             process.descendants().forEach(ProcessHandle::destroyForcibly);
-process.destroyForcibly().waitFor();
+            process.destroyForcibly().waitFor();
         }
     }
 }

@@ -1,5 +1,7 @@
 package dev.coppice.itest;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.coppice.testing.Background;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.nio.file.Files;
@@ -12,7 +14,6 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class LauncherIT {
     @TempDir
@@ -30,84 +31,121 @@ class LauncherIT {
     }
 
     @Test
-void theDistributionRunsFromAnywhereWithNoMaven() throws Exception {
-    Path archive;
-    try (Stream<Path> files = Files.list(Checkout.HOME.getParent())) {
-        archive = files.filter(file -> file.toString().endsWith("-bin.tar.gz")).findFirst().orElseThrow();
+    void theDistributionRunsFromAnywhereWithNoMaven() throws Exception {
+        Path archive;
+        try (Stream<Path> files = Files.list(Checkout.HOME.getParent())) {
+            archive = files.filter(file -> file.toString().endsWith("-bin.tar.gz"))
+                    .findFirst()
+                    .orElseThrow();
+        }
+        Path home = Files.createDirectory(folder.resolve("with a space"));
+        assertThat(new ProcessBuilder("tar", "-xzf", archive.toString(), "--strip-components=1", "-C", home.toString())
+                        .start()
+                        .waitFor())
+                .isZero();
+        coppice.program = List.of(home.resolve("coppice").toString());
+        coppice.environment.putAll(Map.of("COPPICE_HOME", "", "JAVA_HOME", System.getProperty("java.home")));
+        assertThat(coppice.run(home.resolve("examples/tour.gosh").toString()).lines())
+                .contains("Corylus avellana");
     }
-    Path home = Files.createDirectory(folder.resolve("with a space"));
-    assertThat(new ProcessBuilder("tar", "-xzf", archive.toString(), "--strip-components=1", "-C", home.toString()).start().waitFor()).isZero();
-    coppice.program = List.of(home.resolve("coppice").toString());
-    coppice.environment.putAll(Map.of("COPPICE_HOME", "", "JAVA_HOME", System.getProperty("java.home")));
-    assertThat(coppice.run(home.resolve("examples/tour.gosh").toString()).lines()).contains("Corylus avellana");
-}
 
-@Test
-void loadSwapsEveryStrategyAndPutsThemBack() throws Exception {
-    assertThat(coppice.commands("coppice:load --seconds 2 --threads 4 --swap --json; coppice:config lock.strategy; store:count /").lines())
-            .satisfiesExactly(
-                    figures -> assertThat(figures).matches("\\{\"commits\":[1-9][0-9]*,\"failed\":0,\"swaps\":[1-9][0-9]*,\"balanced\":true,.*"),
-                    strategy -> assertThat(strategy).isEqualTo("striped"),
-                    children -> assertThat(children).isEqualTo("0"));
-}
-
-@Test
-void aUsersBundleRunsFromTheDataFolder() throws Exception {
-    Files.copy(Checkout.jar("coppice-example-devices"), Files.createDirectories(folder.resolve("coppice-data/bundles")).resolve("devices.jar"));
-    assertThat(coppice.commands("device:register lamp 0a:1b:2c:3d:4e:5f; device:at 0a:1b:2c:3d:4e:5f").lines()).containsExactly("lamp");
-    coppice.commands("store:put /devices/fan address=0a:1b:2c:3d:4e:5f").assertFails(1, "unique index");
-    coppice.commands("device:register fan nowhere").assertFails(1, "needs an address");
-}
-
-@Test
-void theClusterWorksThroughSettingsAndNeverShowsItsPassword() throws Exception {
-    String url;
-    try (EmbeddedPostgres postgres = EmbeddedPostgres.builder().setServerConfig("listen_addresses", "127.0.0.1").start()) {
-        url = "cluster.url=jdbc:postgresql://127.0.0.1:" + postgres.getPort() + "/postgres?user=postgres&password=hunter2";
-        coppice.commands("store:put /a v=1; meta:create view all --on /; store:backup backup").lines();
-        Launch.Running one = coppice.start("--set", url, "--set", "store.storage=postgres", "--set", "lock.strategy=postgres");
-        assertThat(one.ask("store:restore backup; query:prepare p all; query:run p --count")).isEqualTo("1");
-        Launch.Result other = coppice.run("--set", url, "--set", "store.storage=postgres", "--set", "metadata.timeout=2s",
-                "-c", "store:get /a v; coppice:config; coppice:status; meta:drop all");
-        other.assertFails(1, "object in use", "statement 'p'");
-        assertThat(other.out()).startsWith("1\n").contains("password=****").doesNotContain("hunter2");
+    @Test
+    void loadSwapsEveryStrategyAndPutsThemBack() throws Exception {
+        assertThat(coppice.commands(
+                                "coppice:load --seconds 2 --threads 4 --swap --json; coppice:config lock.strategy; store:count /")
+                        .lines())
+                .satisfiesExactly(
+                        figures -> assertThat(figures)
+                                .matches(
+                                        "\\{\"commits\":[1-9][0-9]*,\"failed\":0,\"swaps\":[1-9][0-9]*,\"balanced\":true,.*"),
+                        strategy -> assertThat(strategy).isEqualTo("striped"),
+                        children -> assertThat(children).isEqualTo("0"));
     }
-    Launch.Result unreachable = coppice.run("--set", url, "--set", "store.storage=postgres", "-c", "store:count /");
-    unreachable.assertFails(1, "cannot use PostgreSQL at");
-    assertThat(unreachable.err()).doesNotContain("hunter2");
-}
 
-@Test
-void aFileSizeLimitFailsWritesCleanlyAndLosesNothing() throws Exception {
-    Files.writeString(folder.resolve("big.csv"), "id,text\n" + IntStream.range(0, 60_000).mapToObj(i -> i + "," + "x".repeat(900) + "\n").collect(Collectors.joining()));
-    List<String> plain = coppice.program;
-    coppice.program = List.of("bash", "-c", "ulimit -f 10000; exec \"$0\" \"$@\"", plain.get(0));
-    Launch.Result full = coppice.commands("store:put /a v=kept; each [1 2 3 4] { store:import big.csv /big$it --key id }");
-    assertThat(full.status()).isEqualTo(1);
-    assertThat(full.err()).contains("the commit failed").doesNotContain("Exception");
-    long acknowledged = Long.parseLong(full.err().replaceFirst("(?s).*the first ([0-9]+) nodes.*", "$1"));
+    @Test
+    void aUsersBundleRunsFromTheDataFolder() throws Exception {
+        Files.copy(
+                Checkout.jar("coppice-example-devices"),
+                Files.createDirectories(folder.resolve("coppice-data/bundles")).resolve("devices.jar"));
+        assertThat(coppice.commands("device:register lamp 0a:1b:2c:3d:4e:5f; device:at 0a:1b:2c:3d:4e:5f")
+                        .lines())
+                .containsExactly("lamp");
+        coppice.commands("store:put /devices/fan address=0a:1b:2c:3d:4e:5f").assertFails(1, "unique index");
+        coppice.commands("device:register fan nowhere").assertFails(1, "needs an address");
+    }
 
-    coppice.program = plain;
-    assertThat(coppice.commands("store:get /a v; store:count /big1; store:put /b; store:check").lines())
-            .satisfiesExactly(value -> assertThat(value).isEqualTo("kept"), count -> assertThat(Long.parseLong(count)).isEqualTo(acknowledged), check -> assertThat(check).startsWith("ok"));
-}
+    @Test
+    void theClusterWorksThroughSettingsAndNeverShowsItsPassword() throws Exception {
+        String url;
+        try (EmbeddedPostgres postgres = EmbeddedPostgres.builder()
+                .setServerConfig("listen_addresses", "127.0.0.1")
+                .start()) {
+            url = "cluster.url=jdbc:postgresql://127.0.0.1:" + postgres.getPort()
+                    + "/postgres?user=postgres&password=hunter2";
+            coppice.commands("store:put /a v=1; meta:create view all --on /; store:backup backup")
+                    .lines();
+            Launch.Running one =
+                    coppice.start("--set", url, "--set", "store.storage=postgres", "--set", "lock.strategy=postgres");
+            assertThat(one.ask("store:restore backup; query:prepare p all; query:run p --count"))
+                    .isEqualTo("1");
+            Launch.Result other = coppice.run(
+                    "--set",
+                    url,
+                    "--set",
+                    "store.storage=postgres",
+                    "--set",
+                    "metadata.timeout=2s",
+                    "-c",
+                    "store:get /a v; coppice:config; coppice:status; meta:drop all");
+            other.assertFails(1, "object in use", "statement 'p'");
+            assertThat(other.out()).startsWith("1\n").contains("password=****").doesNotContain("hunter2");
+        }
+        Launch.Result unreachable = coppice.run("--set", url, "--set", "store.storage=postgres", "-c", "store:count /");
+        unreachable.assertFails(1, "cannot use PostgreSQL at");
+        assertThat(unreachable.err()).doesNotContain("hunter2");
+    }
 
-@Test
-void limitsAreRefusedInASmallHeap() throws Exception {
-    coppice.environment.put("JAVA_OPTS", "-XX:TieredStopAtLevel=1 -Xmx96m -Djava.io.tmpdir=" + folder);
-    Files.writeString(folder.resolve("deep.json"), "{\"a\":".repeat(5_000_000));
-    Files.writeString(folder.resolve("rows.csv"), "v\n" + ("x".repeat(1000) + "\n").repeat(100_000));
-    Files.writeString(folder.resolve("cell.csv"), "v\n\"" + "x".repeat(200_000_000));
-    Files.writeString(folder.resolve("list.json"), "{\"a\":[" + "1,".repeat(50_000_000) + "1]}");
-    Files.writeString(folder.resolve("text.json"), "{\"a\":\"" + "x".repeat(200_000_000) + "\"}");
-    coppice.commands("store:import deep.json /t").assertFails(1, "nesting");
-    coppice.commands("store:import rows.csv /t --atomic").assertFails(1, "store.transactionLimit");
-    coppice.commands("store:import cell.csv /t").assertFails(1, "line 2");
-    coppice.commands("store:import list.json /t").assertFails(1, "line 1");
-    coppice.commands("store:import text.json /t").assertFails(1, "line 1");
-}
+    @Test
+    void aFileSizeLimitFailsWritesCleanlyAndLosesNothing() throws Exception {
+        Files.writeString(
+                folder.resolve("big.csv"),
+                "id,text\n"
+                        + IntStream.range(0, 60_000)
+                                .mapToObj(i -> i + "," + "x".repeat(900) + "\n")
+                                .collect(Collectors.joining()));
+        List<String> plain = coppice.program;
+        coppice.program = List.of("bash", "-c", "ulimit -f 10000; exec \"$0\" \"$@\"", plain.get(0));
+        Launch.Result full =
+                coppice.commands("store:put /a v=kept; each [1 2 3 4] { store:import big.csv /big$it --key id }");
+        assertThat(full.status()).isEqualTo(1);
+        assertThat(full.err()).contains("the commit failed").doesNotContain("Exception");
+        long acknowledged = Long.parseLong(full.err().replaceFirst("(?s).*the first ([0-9]+) nodes.*", "$1"));
 
-@Test
+        coppice.program = plain;
+        assertThat(coppice.commands("store:get /a v; store:count /big1; store:put /b; store:check")
+                        .lines())
+                .satisfiesExactly(
+                        value -> assertThat(value).isEqualTo("kept"),
+                        count -> assertThat(Long.parseLong(count)).isEqualTo(acknowledged),
+                        check -> assertThat(check).startsWith("ok"));
+    }
+
+    @Test
+    void limitsAreRefusedInASmallHeap() throws Exception {
+        coppice.environment.put("JAVA_OPTS", "-XX:TieredStopAtLevel=1 -Xmx96m -Djava.io.tmpdir=" + folder);
+        Files.writeString(folder.resolve("deep.json"), "{\"a\":".repeat(5_000_000));
+        Files.writeString(folder.resolve("rows.csv"), "v\n" + ("x".repeat(1000) + "\n").repeat(100_000));
+        Files.writeString(folder.resolve("cell.csv"), "v\n\"" + "x".repeat(200_000_000));
+        Files.writeString(folder.resolve("list.json"), "{\"a\":[" + "1,".repeat(50_000_000) + "1]}");
+        Files.writeString(folder.resolve("text.json"), "{\"a\":\"" + "x".repeat(200_000_000) + "\"}");
+        coppice.commands("store:import deep.json /t").assertFails(1, "nesting");
+        coppice.commands("store:import rows.csv /t --atomic").assertFails(1, "store.transactionLimit");
+        coppice.commands("store:import cell.csv /t").assertFails(1, "line 2");
+        coppice.commands("store:import list.json /t").assertFails(1, "line 1");
+        coppice.commands("store:import text.json /t").assertFails(1, "line 1");
+    }
+
+    @Test
     void aLaterRunFindsWhatWasImportedFromARelativeName() throws Exception {
         Files.writeString(folder.resolve("régions.json"), """
                 {"list": [{"code": "NA-KA", "name": "//Karas"}, {"code": "FR-IDF", "name": "Île-de-France"}]}""");

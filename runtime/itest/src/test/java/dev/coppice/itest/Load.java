@@ -1,11 +1,12 @@
 package dev.coppice.itest;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.coppice.store.Store;
 import dev.coppice.testing.Background;
 import dev.coppice.testing.Bank;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicLong;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** Transfers on several threads, until it is closed. Closing fails if any transfer did, or if the money does not add up. */
 final class Load implements AutoCloseable {

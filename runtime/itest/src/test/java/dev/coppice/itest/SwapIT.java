@@ -1,5 +1,7 @@
 package dev.coppice.itest;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.coppice.cycle.CycleManager;
 import dev.coppice.lock.LockManager;
 import dev.coppice.metadata.MetaObjectRegistry;
@@ -14,7 +16,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.osgi.framework.Bundle;
 import org.osgi.framework.BundleException;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class SwapIT {
     @RegisterExtension
@@ -37,7 +38,13 @@ class SwapIT {
         CycleManager cycles = felix.service(CycleManager.class);
         PrefetchService prefetch = felix.service(PrefetchService.class);
         MetaObjectRegistry registry = felix.service(MetaObjectRegistry.class);
-        List<Class<?>> services = List.of(Store.class, Queries.class, LockManager.class, CycleManager.class, PrefetchService.class, MetaObjectRegistry.class);
+        List<Class<?>> services = List.of(
+                Store.class,
+                Queries.class,
+                LockManager.class,
+                CycleManager.class,
+                PrefetchService.class,
+                MetaObjectRegistry.class);
         List<Object> registrations = services.stream().map(felix::serviceId).toList();
         try (Load load = new Load(store, 8)) {
             for (int round = 1; round <= 30; round++) {
@@ -47,9 +54,13 @@ class SwapIT {
                 felix.configure("prefetch", "strategy=" + (odd ? "direct" : "pooled"));
                 felix.configure("metadata", "strategy=" + (odd ? "versioned" : "locking"));
                 long swaps = 4L * round;
-                Background.until(() -> swaps == locks.status().completedSwaps() + cycles.status().completedSwaps()
-                        + prefetch.status().completedSwaps() + registry.status().completedSwaps());
-                assertThat(felix.service(Queries.class).count(Query.from("/bank"))).isEqualTo(100);
+                Background.until(() -> swaps
+                        == locks.status().completedSwaps()
+                                + cycles.status().completedSwaps()
+                                + prefetch.status().completedSwaps()
+                                + registry.status().completedSwaps());
+                assertThat(felix.service(Queries.class).count(Query.from("/bank")))
+                        .isEqualTo(100);
                 load.awaitProgress();
             }
         }
@@ -59,7 +70,8 @@ class SwapIT {
     @Test
     void anotherBundlesStrategyIsInstalledSelectedAndUninstalledUnderLoad() throws BundleException {
         try (Load load = new Load(store, 4)) {
-            Bundle example = felix.install(List.of("coppice-example-lock-strategy")).get(0);
+            Bundle example =
+                    felix.install(List.of("coppice-example-lock-strategy")).get(0);
             felix.configure("lock", "strategy=one-big");
             Background.until(() -> locks.status().completedSwaps() == 1);
             assertThat(locks.status().strategy()).isEqualTo("one-big");

@@ -18,13 +18,19 @@ import org.osgi.service.component.annotations.Deactivate;
 import org.osgi.service.component.annotations.Reference;
 
 /** Keeps devices under {@code /devices}. Its public methods are also the commands {@code device:register} and {@code device:at}. */
-@Component(service = DeviceRegistry.class, immediate = true, property = {"osgi.command.scope=device", "osgi.command.function=register", "osgi.command.function=at"})
+@Component(
+        service = DeviceRegistry.class,
+        immediate = true,
+        property = {"osgi.command.scope=device", "osgi.command.function=register", "osgi.command.function=at"})
 public final class DeviceRegistry {
     private static final Fqn DEVICES = Fqn.of("devices");
 
     private static final List<Definition> DEFINITIONS = List.of(
             new Definition.Index("device_by_address", DEVICES, "address", true),
-            new Definition.Trigger("device_check", DEVICES, "if (after != null && !isAddress(after.address)) fail('a device needs an address such as 0a:1b:2c:3d:4e:5f')"));
+            new Definition.Trigger(
+                    "device_check",
+                    DEVICES,
+                    "if (after != null && !isAddress(after.address)) fail('a device needs an address such as 0a:1b:2c:3d:4e:5f')"));
 
     private final Store store;
     private final Queries queries;
@@ -32,10 +38,14 @@ public final class DeviceRegistry {
 
     /** The function is referenced only so that it is there before the trigger that calls it is defined. */
     @Activate
-    public DeviceRegistry(@Reference Store store, @Reference Queries queries, @Reference(target = "(function=isAddress)") QueryFunction isAddress) {
+    public DeviceRegistry(
+            @Reference Store store,
+            @Reference Queries queries,
+            @Reference(target = "(function=isAddress)") QueryFunction isAddress) {
         this.store = store;
         this.queries = queries;
-        List<Definition> stored = queries.definitions().stream().map(DefinitionInfo::definition).toList();
+        List<Definition> stored =
+                queries.definitions().stream().map(DefinitionInfo::definition).toList();
         DEFINITIONS.stream().filter(definition -> !stored.contains(definition)).forEach(queries::create);
         listener = store.listen(DEVICES, (commit, changes) -> store.put(Fqn.of("device-log"), "lastChange", commit));
     }
@@ -46,7 +56,8 @@ public final class DeviceRegistry {
 
     /** Returns the name of the device at an address, or null. */
     public @Nullable String at(String address) {
-        try (Results<Row> found = queries.select(Query.from(DEVICES).where("address == $wanted").with("wanted", address))) {
+        try (Results<Row> found =
+                queries.select(Query.from(DEVICES).where("address == $wanted").with("wanted", address))) {
             return found.isEmpty() ? null : found.get(0).name();
         }
     }

@@ -18,6 +18,8 @@ public final class IsAddress implements QueryFunction {
 
     @Override
     public Object call(List<@Nullable Object> arguments) {
-        return arguments.size() == 1 && arguments.get(0) instanceof String text && ADDRESS.matcher(text).matches();
+        return arguments.size() == 1
+                && arguments.get(0) instanceof String text
+                && ADDRESS.matcher(text).matches();
     }
 }

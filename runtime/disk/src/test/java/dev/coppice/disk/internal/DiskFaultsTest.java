@@ -1,5 +1,8 @@
 package dev.coppice.disk.internal;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.coppice.storage.Commit;
 import dev.coppice.storage.Durability;
 import dev.coppice.store.StorageException;
@@ -15,8 +18,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class DiskFaultsTest {
     private static final String FIRST_SEGMENT = "0000000000000000001.log";
@@ -82,7 +83,7 @@ class DiskFaultsTest {
         assertThatThrownBy(() -> rig.commit(1)).hasMessageContaining("simulated");
         assertThatThrownBy(() -> rig.commit(1)).hasMessageContaining("simulated");
         assertThat(rig.storage.statistics()).containsEntry("disk.failing", 1L);
-assertThat(rig.verify()).isEqualTo(6);
+        assertThat(rig.verify()).isEqualTo(6);
         rig.kill();
         failAt("grow", "checkpoint");
         rig.open();
@@ -91,7 +92,7 @@ assertThat(rig.verify()).isEqualTo(6);
         failAt();
         rig.commit(1);
         assertThat(rig.verify()).isEqualTo(7);
-assertThat(rig.storage.statistics()).containsEntry("disk.failing", 0L);
+        assertThat(rig.storage.statistics()).containsEntry("disk.failing", 0L);
     }
 
     @Test
@@ -119,34 +120,35 @@ assertThat(rig.storage.statistics()).containsEntry("disk.failing", 0L);
     }
 
     @Test
-void anErrorBetweenTheLogAndMemoryStopsTheStorageAndLeavesTheCommitWhole() throws IOException {
-    rig.commit(1);
-    AtomicBoolean logged = new AtomicBoolean();
-    rig.disk.fault = operation -> logged.set(true);
-    List<Commit.Write> writes = new AbstractList<>() {
-        @Override
-        public Commit.Write get(int index) {
-            if (index == 1 && logged.get()) {
-                throw new OutOfMemoryError("simulated");
+    void anErrorBetweenTheLogAndMemoryStopsTheStorageAndLeavesTheCommitWhole() throws IOException {
+        rig.commit(1);
+        AtomicBoolean logged = new AtomicBoolean();
+        rig.disk.fault = operation -> logged.set(true);
+        List<Commit.Write> writes = new AbstractList<>() {
+            @Override
+            public Commit.Write get(int index) {
+                if (index == 1 && logged.get()) {
+                    throw new OutOfMemoryError("simulated");
+                }
+                return Rig.writesOf(2).get(index);
             }
-            return Rig.writesOf(2).get(index);
-        }
 
-        @Override
-        public int size() {
-            return 2;
-        }
-    };
-    assertThatThrownBy(() -> Stores.commit(rig.storage, new Commit(2, writes))).isInstanceOf(OutOfMemoryError.class);
-    assertThatThrownBy(rig::verify).hasMessageContaining("reopen");
-    assertThatThrownBy(() -> rig.commit(1)).hasMessageContaining("reopen");
+            @Override
+            public int size() {
+                return 2;
+            }
+        };
+        assertThatThrownBy(() -> Stores.commit(rig.storage, new Commit(2, writes)))
+                .isInstanceOf(OutOfMemoryError.class);
+        assertThatThrownBy(rig::verify).hasMessageContaining("reopen");
+        assertThatThrownBy(() -> rig.commit(1)).hasMessageContaining("reopen");
 
-    rig.storage.close();
-    rig.open();
-    assertThat(rig.verify()).isEqualTo(2);
-}
+        rig.storage.close();
+        rig.open();
+        assertThat(rig.verify()).isEqualTo(2);
+    }
 
-@Test
+    @Test
     void aMissingSegmentIsDamage() throws IOException {
         for (int i = 0; i < 10; i++) {
             rig.commit(1);

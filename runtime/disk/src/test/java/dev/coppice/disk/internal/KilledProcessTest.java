@@ -1,5 +1,8 @@
 package dev.coppice.disk.internal;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.coppice.store.internal.MvccStore;
 import dev.coppice.testing.Bank;
 import dev.coppice.testing.Soak;
@@ -10,8 +13,6 @@ import java.util.Random;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class KilledProcessTest {
     private static final int KILLS = Soak.size(3, 100);

@@ -1,5 +1,8 @@
 package dev.coppice.disk.internal;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.coppice.item.Item;
 import dev.coppice.store.Fqn;
@@ -9,8 +12,6 @@ import dev.coppice.support.SettingValues;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** The parsers written for Coppice must return or refuse. The first byte picks one. The soak runs this under Jazzer. */
 class ParsersFuzzer {
@@ -27,8 +28,11 @@ class ParsersFuzzer {
                     LogFormat.readCommit(bytes, new LogFormat.Frame(0, bytes.length, 1, 0));
                 }
             },
-            bytes -> assertThat(SettingValues.size("key", new String(bytes, UTF_8))).isNotNegative(),
-            bytes -> assertThat(SettingValues.duration("key", new String(bytes, UTF_8)).toNanos()).isNotNegative(),
+            bytes -> assertThat(SettingValues.size("key", new String(bytes, UTF_8)))
+                    .isNotNegative(),
+            bytes -> assertThat(SettingValues.duration("key", new String(bytes, UTF_8))
+                            .toNanos())
+                    .isNotNegative(),
             bytes -> Item.fromBytes(bytes).components());
 
     @FuzzTest(maxDuration = "60s")

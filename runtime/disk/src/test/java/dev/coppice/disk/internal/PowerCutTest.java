@@ -1,5 +1,7 @@
 package dev.coppice.disk.internal;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.coppice.storage.Durability;
 import dev.coppice.store.StorageException;
 import dev.coppice.testing.Soak;
@@ -7,7 +9,6 @@ import java.io.IOException;
 import java.util.Random;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** Cuts the power at each operation of a run in turn, and again during the recovery from that. */
 class PowerCutTest {

@@ -1,5 +1,7 @@
 package dev.coppice.disk.internal;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.coppice.storage.Commit;
 import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
@@ -10,7 +12,6 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.LongStream;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /**
  * A disk storage on a simulated disk, which does nothing in the background unless its limits are reached. Commit n
@@ -43,11 +44,12 @@ final class Rig {
     }
 
     static List<Commit.Write> writesOf(long number) {
-    return List.of(new Commit.Write(Commit.Kind.CREATE, Fqn.of("" + number), content(number)),
-            new Commit.Write(number == 1 ? Commit.Kind.CREATE : Commit.Kind.UPDATE, LAST, content(number)));
-}
+        return List.of(
+                new Commit.Write(Commit.Kind.CREATE, Fqn.of("" + number), content(number)),
+                new Commit.Write(number == 1 ? Commit.Kind.CREATE : Commit.Kind.UPDATE, LAST, content(number)));
+    }
 
-/** Ends the storage's threads without letting it touch the disk again. */
+    /** Ends the storage's threads without letting it touch the disk again. */
     void kill() {
         disk.fault = operation -> {
             throw new SimulatedDisk.PowerCut();

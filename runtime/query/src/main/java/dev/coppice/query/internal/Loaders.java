@@ -10,6 +10,8 @@ import dev.coppice.store.Store;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +26,9 @@ final class Loaders {
     private final String definitions;
     private final String statements;
     private final List<QueryFunction> functions = new CopyOnWriteArrayList<>();
+
+    /** A consumer may hear of a function's service, and use it, before this bundle does. */
+    volatile Supplier<Stream<QueryFunction>> announced = Stream::empty;
 
     /** The qualifier keeps the objects of several stores apart. */
     Loaders(Store store, MetaObjectRegistry registry, String qualifier) {
@@ -45,7 +50,11 @@ final class Loaders {
     Optional<QueryFunction> function(String name) {
         return functions.stream()
                 .filter(function -> function.name().equals(name))
-                .reduce((older, newer) -> newer);
+                .reduce((older, newer) -> newer)
+                .or(() -> announced
+                        .get()
+                        .filter(function -> function.name().equals(name))
+                        .findFirst());
     }
 
     void add(QueryFunction function) {

@@ -17,13 +17,16 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Stream;
 import org.osgi.annotation.bundle.Capability;
 import org.osgi.annotation.bundle.Requirement;
 import org.osgi.framework.BundleContext;
 import org.osgi.framework.Constants;
 import org.osgi.framework.FrameworkUtil;
+import org.osgi.framework.InvalidSyntaxException;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Modified;
@@ -95,6 +98,7 @@ public final class QueryComponent {
             running.put(store, new Running(engine, undoing));
             engine.setTimeLimit(timeLimit);
             functions.forEach(engine::add);
+            engine.alsoFind(this::registeredFunctions);
             engine.loaders()
                     .forEach(loader ->
                             undoing.push(context.registerService(MetaLoader.class, loader, null)::unregister));
@@ -121,6 +125,16 @@ public final class QueryComponent {
                     timeLimit = SettingValues.duration("query.timeout", config.timeout());
                     running.values().forEach(each -> each.engine.setTimeLimit(timeLimit));
                 }));
+    }
+
+    private Stream<QueryFunction> registeredFunctions() {
+        try {
+            return context.getServiceReferences(QueryFunction.class, null).stream()
+                    .map(context::getService)
+                    .filter(Objects::nonNull);
+        } catch (InvalidSyntaxException impossible) {
+            throw new AssertionError(impossible);
+        }
     }
 
     private void exclusively(Runnable step) {

@@ -20,6 +20,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The parts that all queries on one store share. It enforces the store's indexes and triggers while it is started. */
@@ -68,6 +70,11 @@ public final class QueryEngine implements AutoCloseable {
 
     public void remove(QueryFunction function) {
         loaders.remove(function);
+    }
+
+    /** Has a name that is not known looked for among functions that are about to be added. */
+    void alsoFind(Supplier<Stream<QueryFunction>> announced) {
+        loaders.announced = announced;
     }
 
     public void setTimeLimit(Duration limit) {

@@ -72,7 +72,7 @@ record CsvLayout(char delimiter, int skipLines, boolean hasTitle) {
                 .extraFieldStrategy(FieldMismatchStrategy.IGNORE)
                 .missingFieldStrategy(FieldMismatchStrategy.IGNORE)
                 .allowUnclosedQuote(false)
-.maxBufferSize(Bounds.recordChars())
+                .maxBufferSize(Bounds.recordChars())
                 .ofCsvRecord(in);
     }
 

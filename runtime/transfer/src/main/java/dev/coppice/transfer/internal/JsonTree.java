@@ -25,7 +25,7 @@ final class JsonTree {
 
     private static final int LIST_ITEM_BYTES = 16;
 
-private final boolean allText;
+    private final boolean allText;
 
     /** The lengths of the arrays of nodes that need padded names, by their offsets in the text. */
     private final Map<Long, Long> longArrays = new HashMap<>();
@@ -87,9 +87,10 @@ private final boolean allText;
                 isList = false;
             } else {
                 plain.add(value);
-if (plain.size() > Bounds.recordChars() / LIST_ITEM_BYTES || (isList && in.currentLocation().getCharOffset() - offset > 2L * Bounds.recordChars())) {
-    throw new JsonParseException(in, "the list is too large for one node; make its items objects");
-}
+                if (plain.size() > Bounds.recordChars() / LIST_ITEM_BYTES
+                        || (isList && in.currentLocation().getCharOffset() - offset > 2L * Bounds.recordChars())) {
+                    throw new JsonParseException(in, "the list is too large for one node; make its items objects");
+                }
             }
             if (!isList) {
                 long first = position - plain.size() + (value == null ? 0 : 1);

@@ -2,8 +2,10 @@ package dev.coppice.query.internal.script;
 
 import dev.coppice.query.QueryException;
 import dev.coppice.store.Node;
+import dev.coppice.support.Threads;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import org.apache.commons.jexl3.JexlException;
 import org.apache.commons.jexl3.JexlFeatures;
 import org.apache.commons.jexl3.JexlInfo;
@@ -20,6 +22,16 @@ public final class Script {
 
     /** The parser looks ahead at each bracket, which takes twice as long with every level. */
     private static final int MAX_BRACKETS = 12;
+
+    static {
+        // The parser's class keeps an exception with the stack of its first user, and so those bundles' class loaders.
+        // It is therefore first used by a thread that has no frame of any bundle.
+        CompletableFuture.completedFuture("")
+                .<Parser>thenApplyAsync(
+                        Parser::new,
+                        task -> Threads.daemon("coppice-parser", task).start())
+                .join();
+    }
 
     /** What a script may do. */
     public enum Power {

@@ -23,7 +23,9 @@ import org.jspecify.annotations.Nullable;
 public final class JsonValues {
     public static final JsonFactory FACTORY = JsonFactory.builder()
             .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
-.streamReadConstraints(StreamReadConstraints.builder().maxStringLength(Bounds.recordChars()).build())
+            .streamReadConstraints(StreamReadConstraints.builder()
+                    .maxStringLength(Bounds.recordChars())
+                    .build())
             // Member names may be the names of a million nodes, each met once.
             .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
             .recyclerPool(JsonRecyclerPools.nonRecyclingPool())

@@ -1,0 +1,113 @@
+package dev.coppice.benchmarks.engines;
+
+import java.util.Arrays;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.h2.mvstore.MVStore;
+import org.h2.mvstore.tx.Transaction;
+import org.h2.mvstore.tx.TransactionMap;
+import org.h2.mvstore.tx.TransactionStore;
+import org.h2.mvstore.type.ByteArrayDataType;
+import org.h2.mvstore.type.StringDataType;
+
+/** MVStore's TransactionStore. A commit reaches the file only through the store's own commit, so each one calls that. */
+final class H2Engine implements Engine {
+    private static final int LOCK_MILLIS = 60_000;
+
+    private final MVStore store;
+    private final TransactionStore transactions;
+    private final TransactionMap<String, byte[]> template;
+    private final boolean synced;
+
+    H2Engine(Setup setup) {
+        store = new MVStore.Builder()
+                .fileName(setup.folder().resolve("h2").toString())
+                .cacheSize((int) (setup.cacheBytes() >> 20))
+                .open();
+        // Otherwise it keeps every commit's chunk for 45 seconds, which would be gigabytes.
+        store.setRetentionTime(1000);
+        transactions = new TransactionStore(store);
+        transactions.init();
+        synced = setup.durability() == Durability.SYNCED;
+        Transaction tx = begin();
+        template = tx.openMap("records", StringDataType.INSTANCE, ByteArrayDataType.INSTANCE);
+        tx.commit();
+    }
+
+    @Override
+    public void insert(int first, int end, boolean accounts) {
+        write(map -> IntStream.range(first, end).forEach(key -> map.put(Records.name(key), Records.fresh(accounts))));
+    }
+
+    @Override
+    public long balance(int account) {
+        return read(map -> Records.balanceOf(map.get(Records.name(account))));
+    }
+
+    @Override
+    public long sumOfBalances(int[] accounts) {
+        return read(map -> Arrays.stream(accounts)
+                .mapToLong(account -> Records.balanceOf(map.get(Records.name(account))))
+                .sum());
+    }
+
+    @Override
+    public void transfer(int lower, int higher, long amount) {
+        write(map -> {
+            map.put(Records.name(lower), Records.credited(map.lock(Records.name(lower)), -amount));
+            map.put(Records.name(higher), Records.credited(map.lock(Records.name(higher)), amount));
+        });
+    }
+
+    @Override
+    public Object readRecord(int key) {
+        return read(map -> map.get(Records.name(key)));
+    }
+
+    @Override
+    public void updateField(int key, int field, byte[] value) {
+        write(map -> map.put(Records.name(key), Records.withField(map.lock(Records.name(key)), field, value)));
+    }
+
+    @Override
+    public int scan(int first, int count, Consumer<Object> records) {
+        return read(map -> {
+            int found = 0;
+            for (var entries = map.entryIterator(Records.name(first), null);
+                    found < count && entries.hasNext();
+                    found++) {
+                records.accept(entries.next().getValue());
+            }
+            return found;
+        });
+    }
+
+    @Override
+    public void close() {
+        store.closeImmediately();
+    }
+
+    private <T> T read(Function<TransactionMap<String, byte[]>, T> work) {
+        Transaction tx = begin();
+        T result = work.apply(template.getInstance(tx));
+        tx.commit();
+        return result;
+    }
+
+    private void write(Consumer<TransactionMap<String, byte[]>> work) {
+        read(map -> {
+            work.accept(map);
+            return true;
+        });
+        store.commit();
+        if (synced) {
+            store.sync();
+        }
+    }
+
+    private Transaction begin() {
+        return transactions.begin(
+                (map, key, existing, restored) -> {}, LOCK_MILLIS, 0, org.h2.engine.IsolationLevel.READ_COMMITTED);
+    }
+}
