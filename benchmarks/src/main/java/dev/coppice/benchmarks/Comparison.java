@@ -119,10 +119,10 @@ record Comparison(
                 .param("variant", variant)
                 .threads(threads)
                 .forks(1)
-                .jvmArgs("-Xms2g", "-Xmx2g", "-XX:+AlwaysPreTouch")
+                .jvmArgs("-Xms2g", "-Xmx2g", "-XX:+AlwaysPreTouch", "-Djava.util.logging.config.file=")
                 .warmupIterations(1)
                 .warmupTime(TimeValue.seconds(quick ? 4 : 10))
-                .measurementIterations(quick ? 5 : 9)
+                .measurementIterations(quick ? 3 : 9)
                 .measurementTime(TimeValue.seconds(quick ? 1 : 3))
                 .shouldFailOnError(true)
                 .verbosity(VerboseMode.SILENT);

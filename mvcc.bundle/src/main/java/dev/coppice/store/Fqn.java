@@ -20,12 +20,14 @@ public final class Fqn implements Comparable<Fqn> {
     private final @Nullable Fqn parent;
     private final String name;
     private final int depth;
+    private final int length;
     private final int hash;
 
     private Fqn(@Nullable Fqn parent, String name) {
         this.parent = parent;
         this.name = name;
         this.depth = parent == null ? 0 : parent.depth + 1;
+        this.length = parent == null ? 0 : (int) Math.min(Integer.MAX_VALUE, (long) parent.length + name.length());
         // A small multiplier would make /a1/b2 and /a2/b1 collide.
         this.hash = parent == null ? 1 : parent.hash * 0x9E3779B1 + name.hashCode();
     }
@@ -107,6 +109,11 @@ public final class Fqn implements Comparable<Fqn> {
     /** The number of names. */
     public int depth() {
         return depth;
+    }
+
+    /** The number of {@code char}s in all names together. */
+    public int length() {
+        return length;
     }
 
     public boolean isRoot() {

@@ -25,6 +25,6 @@ record Copy(Fqn path, Version original, long copiedAt, Version state, boolean im
     }
 
     long weight() {
-        return (long) OVERHEAD + Paths.weight(path) + original.weight() + state.weight();
+        return OVERHEAD + Paths.weight(path) + original.weight() + state.weight();
     }
 }

@@ -62,7 +62,10 @@ public final class MvccStore extends View implements Store, AutoCloseable {
     Version resolve(Fqn path, @Nullable Version seen, long seenAt) {
         Version version = tree.latest(path, seen, seenAt);
         engine.checkOpen();
-        return engine.awaitSkip() ? resolve(path, null, 0) : version;
+        while (engine.awaitSkip()) {
+            version = tree.latest(path);
+        }
+        return version;
     }
 
     @Override

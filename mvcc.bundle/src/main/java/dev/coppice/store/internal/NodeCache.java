@@ -23,8 +23,11 @@ import org.jspecify.annotations.Nullable;
  * that is leaving the map.
  */
 final class NodeCache {
-    /** The slot, and its entry and share of the table in the map. */
-    private static final int SLOT_OVERHEAD = 64;
+    /** The slot, its entry in the map, and its share of the map's table and of the shortcuts. */
+    private static final int SLOT_OVERHEAD = 88;
+
+    private static final int FEWEST_SHORTCUTS = 1 << 10;
+    private static final int MOST_SHORTCUTS = 1 << 24;
 
     /** A sweep gives up after this many slots that snapshots hold; {@link History} bounds those. */
     private static final int MAX_PINNED_PER_SWEEP = 256;
@@ -35,10 +38,22 @@ final class NodeCache {
     private static final class Slot extends AtomicReference<@Nullable Version> {
         /** Read since the clock hand last came by. Races on it only blur the order of eviction. */
         boolean used;
+
+        final transient Fqn path;
+
+        Slot(Fqn path) {
+            this.path = path;
+        }
     }
 
     private final ColdNodes cold;
     private final ConcurrentHashMap<Fqn, Slot> slots = new ConcurrentHashMap<>();
+    /**
+     * Leads from a hash straight to a slot, which saves the miss of the processor's cache that the map's entry costs. It
+     * is only a hint: a slot that has left the map is marked, and any other slot of a path is the one in the map.
+     */
+    private volatile @Nullable Slot[] shortcuts = new Slot[FEWEST_SHORTCUTS];
+
     private final AtomicLong bytes = new AtomicLong();
     private final LongAdder misses = new LongAdder();
     private volatile long limit;
@@ -61,7 +76,7 @@ final class NodeCache {
 
     /** Returns the newest version, published or not, and loads it if need be. */
     Version head(Fqn path) {
-        Slot slot = slots.get(path);
+        Slot slot = find(path);
         if (slot != null) {
             Version head = slot.get();
             if (head != null && head != EVICTED) {
@@ -77,7 +92,7 @@ final class NodeCache {
     /** Returns the newest version if it is in memory. */
     @Nullable
     Version peek(Fqn path) {
-        Slot slot = slots.get(path);
+        Slot slot = find(path);
         Version head = slot == null ? null : slot.get();
         return head == EVICTED ? null : head;
     }
@@ -142,6 +157,7 @@ final class NodeCache {
             cold.close();
         } finally {
             slots.clear();
+            shortcuts = new Slot[1];
         }
     }
 
@@ -165,8 +181,29 @@ final class NodeCache {
     }
 
     private Slot slotFor(Fqn path) {
+        Slot slot = find(path);
+        return slot != null ? slot : slots.computeIfAbsent(path, Slot::new);
+    }
+
+    private @Nullable Slot find(Fqn path) {
+        @Nullable Slot[] table = shortcuts;
+        Slot slot = table[indexOf(path, table)];
+        return slot != null && slot.path.equals(path) && slot.get() != EVICTED ? slot : findInMap(path, table, slot);
+    }
+
+    private @Nullable Slot findInMap(Fqn path, @Nullable Slot[] table, @Nullable Slot occupant) {
         Slot slot = slots.get(path);
-        return slot != null ? slot : slots.computeIfAbsent(path, absent -> new Slot());
+        if (slot != null && (occupant == null || occupant.get() == EVICTED)) {
+            table[indexOf(path, table)] = slot;
+            if (table.length < Math.min(MOST_SHORTCUTS, 4 * slots.mappingCount())) {
+                shortcuts = new Slot[2 * table.length];
+            }
+        }
+        return slot;
+    }
+
+    private static int indexOf(Fqn path, @Nullable Slot[] table) {
+        return (int) ((Integer.toUnsignedLong(path.hashCode() * 0x9E3779B9) * table.length) >>> Integer.SIZE);
     }
 
     /** Returns the head of the slot, from the storage if it has none yet. */
@@ -233,11 +270,15 @@ final class NodeCache {
             return false;
         }
         slots.remove(path, slot);
+        @Nullable Slot[] table = shortcuts;
+        if (table[indexOf(path, table)] == slot) {
+            table[indexOf(path, table)] = null;
+        }
         bytes.addAndGet(-weight(path, head));
         return true;
     }
 
     private static long weight(Fqn path, Version version) {
-        return (long) SLOT_OVERHEAD + Paths.weight(path) + version.weight();
+        return SLOT_OVERHEAD + Paths.weight(path) + version.weight();
     }
 }

@@ -36,7 +36,7 @@ record NodeChange(Fqn path, Version from, Version to) implements Change {
     }
 
     long weight() {
-        return (long) OVERHEAD + Paths.weight(path) + from.weight() + to.weight();
+        return OVERHEAD + Paths.weight(path) + from.weight() + to.weight();
     }
 
     @Override

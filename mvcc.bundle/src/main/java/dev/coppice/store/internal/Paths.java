@@ -34,11 +34,7 @@ final class Paths {
     }
 
     /** Errs on the high side: it counts ancestors, which paths may or may not share. */
-    static int weight(Fqn path) {
-        int weight = 0;
-        for (Fqn step = path; !step.isRoot(); step = step.parent()) {
-            weight += STEP_OVERHEAD + step.name().length();
-        }
-        return weight;
+    static long weight(Fqn path) {
+        return (long) STEP_OVERHEAD * path.depth() + path.length();
     }
 }

@@ -59,7 +59,7 @@ final class Rehearsal implements AutoCloseable {
             if (bytes < MAX_BYTES) {
                 pages.put(scan, slice);
                 bytes += slice.rows().stream()
-                                .mapToLong(row -> (long) Paths.weight(row.path())
+                                .mapToLong(row -> Paths.weight(row.path())
                                         + row.committed().weight())
                                 .sum()
                         + 64;

@@ -51,7 +51,10 @@ final class Seats {
     /** Holds the seat while the passenger pays, with no transaction open. */
     boolean sellWithAHold(int seat, String passenger, Runnable payment) {
         Item subject = Item.of("seat", seat);
-        if (!serializer.run(FLIGHT, view -> holds.acquire(view, subject, passenger, "paying", Duration.ofMinutes(10))).holder().equals(passenger)) {
+        if (!serializer
+                .run(FLIGHT, view -> holds.acquire(view, subject, passenger, "paying", Duration.ofMinutes(10)))
+                .holder()
+                .equals(passenger)) {
             return false;
         }
         payment.run();

@@ -19,7 +19,11 @@ record Templates(Map<String, String> texts) implements MetaLoader<String> {
     @Override
     public @Nullable String load(String name, Dependencies dependencies) {
         String text = texts.get(name);
-        return text == null ? null : INCLUDE.matcher(text).replaceAll(include ->
-                Matcher.quoteReplacement(dependencies.require(new MetaName(kind(), include.group(1))).value(String.class)));
+        return text == null
+                ? null
+                : INCLUDE.matcher(text)
+                        .replaceAll(include -> Matcher.quoteReplacement(dependencies
+                                .require(new MetaName(kind(), include.group(1)))
+                                .value(String.class)));
     }
 }

@@ -1,5 +1,7 @@
 package dev.coppice.example.snippets;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.coppice.embed.Coppice;
 import dev.coppice.store.Fqn;
 import dev.coppice.testing.Background;
@@ -9,7 +11,6 @@ import java.util.function.BiPredicate;
 import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class SeatsTest {
     private static final int SEATS = 100;
@@ -30,12 +31,15 @@ class SeatsTest {
             };
             AtomicInteger sales = new AtomicInteger();
             Phaser atTheSameSeat = new Phaser(4);
-            Background.inParallel(4, passenger -> IntStream.range(0, SEATS).forEach(seat -> {
-                atTheSameSeat.arriveAndAwaitAdvance();
-                sales.addAndGet(sell.test(seat, "passenger " + passenger) ? 1 : 0);
-            }));
+            Background.inParallel(
+                    4,
+                    passenger -> IntStream.range(0, SEATS).forEach(seat -> {
+                        atTheSameSeat.arriveAndAwaitAdvance();
+                        sales.addAndGet(sell.test(seat, "passenger " + passenger) ? 1 : 0);
+                    }));
             assertThat(sales).hasValue(SEATS);
-            IntStream.range(0, SEATS).forEach(seat -> assertThat(seats.salesOf(seat)).hasSize(1));
+            IntStream.range(0, SEATS)
+                    .forEach(seat -> assertThat(seats.salesOf(seat)).hasSize(1));
         }
     }
 }

@@ -1,5 +1,8 @@
 package dev.coppice.example.snippets;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.coppice.embed.Coppice;
 import dev.coppice.lock.LockInfo;
 import dev.coppice.store.Fqn;
@@ -17,8 +20,6 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class SnippetsTest {
     @AutoClose
@@ -30,7 +31,8 @@ class SnippetsTest {
     @Test
     void theStoreExamples() {
         assertThat(Snippets.readme(folder)).isEqualTo(90);
-        try (Coppice reopened = Coppice.open(folder).set("store.cache.heap", "1m").set("lock.strategy", "per-node")) {
+        try (Coppice reopened =
+                Coppice.open(folder).set("store.cache.heap", "1m").set("lock.strategy", "per-node")) {
             assertThat(Snippets.transactions(reopened.store())).isEqualTo(90);
             assertThatThrownBy(() -> Coppice.open(folder)).hasMessageContaining("in use");
             assertThatThrownBy(() -> reopened.set("store.colour", "red")).hasMessageContaining("store.colour");
@@ -46,27 +48,36 @@ class SnippetsTest {
         assertThat(held).containsExactly(new LockInfo("reports/2026", "nightly report", List.of()));
 
         Path old = Files.writeString(folder.resolve("old"), "a\nb\n");
-        assertThat(Snippets.cycles(coppice.cycles(), new AtomicReference<>(old), folder.resolve("new"))).isEqualTo(2);
+        assertThat(Snippets.cycles(coppice.cycles(), new AtomicReference<>(old), folder.resolve("new")))
+                .isEqualTo(2);
         assertThat(old).doesNotExist();
 
         assertThat(Snippets.prefetch(coppice.prefetch(), List::of)).isEqualTo(45);
 
         Map<String, String> texts = new HashMap<>(Map.of("letter", "Hello. {footer}", "footer", "Bye"));
-        assertThat(Snippets.metadata(coppice.add(new Templates(texts)).registry(), texts)).isEqualTo("Hello. Yours, Ann");
+        assertThat(Snippets.metadata(coppice.add(new Templates(texts)).registry(), texts))
+                .isEqualTo("Hello. Yours, Ann");
     }
 
     @Test
     void everyJavaExampleInTheManualIsCodeOfThisModule() throws IOException {
         String code = squeezed(textOf(Path.of("src/main/java")));
-        List<String> examples = Pattern.compile("(?s)```java\n(.*?)```").matcher(textOf(Path.of("../../README.md")) + textOf(Path.of("../../docs")))
-                .results().map(block -> block.group(1)).toList();
-        assertThat(examples).hasSizeGreaterThan(6).allSatisfy(example -> assertThat(code.contains(squeezed(example))).as(example).isTrue());
+        List<String> examples = Pattern.compile("(?s)```java\n(.*?)```")
+                .matcher(textOf(Path.of("../../README.md")) + textOf(Path.of("../../docs")))
+                .results()
+                .map(block -> block.group(1))
+                .toList();
+        assertThat(examples)
+                .hasSizeGreaterThan(6)
+                .allSatisfy(example ->
+                        assertThat(code.contains(squeezed(example))).as(example).isTrue());
     }
 
     private static String textOf(Path top) throws IOException {
         StringBuilder text = new StringBuilder();
         try (Stream<Path> files = Files.walk(top)) {
-            for (Path file : files.filter(each -> each.toString().matches(".*\\.(java|md)")).toList()) {
+            for (Path file : files.filter(each -> each.toString().matches(".*\\.(java|md)"))
+                    .toList()) {
                 text.append(Files.readString(file));
             }
         }

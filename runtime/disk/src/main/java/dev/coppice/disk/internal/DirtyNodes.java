@@ -75,10 +75,6 @@ final class DirtyNodes {
     }
 
     private static int overhead(Fqn path) {
-        int bytes = ENTRY_OVERHEAD;
-        for (Fqn step = path; !step.isRoot(); step = step.parent()) {
-            bytes += NAME_OVERHEAD + step.name().length();
-        }
-        return bytes;
+        return ENTRY_OVERHEAD + NAME_OVERHEAD * path.depth() + path.length();
     }
 }
