@@ -68,8 +68,16 @@ class CsvImportTest extends TransferFixture {
     void whatIsAmbiguousNamesTheOptionThatSettlesIt() throws IOException {
         assertRefused(() -> load("a.csv", "a,b;c\n1,2;3\n"), "--delimiter");
         assertRefused(() -> load("a.csv", "a;b\nx;1,234\n"), "1,234", "--decimal");
+        assertRefused(() -> load("a.csv", "a;b\n1.400,75;1.200\n"), "1.200", "--decimal");
+        assertThat(load("a.csv", "a;b\n1.5;1.200\n").get("1")).containsEntry("b", new BigDecimal("1.200"));
         assertThat(load("a.csv", "a;b\nx;1,234\n", "decimal", "comma").get("1"))
                 .containsEntry("b", new BigDecimal("1.234"));
+    }
+
+    @Test
+    void aStrayCellAmongNumbersIsPointedOut() throws IOException {
+        assertThat(load("a.csv", "a,b\n1,x\nn/a,y\n3,4\n").get("1")).containsEntry("a", "1");
+        assertThat(notices).containsExactly("kept column 'a' as text, since 'n/a' on line 3 is not an ordinary number");
     }
 
     @Test

@@ -85,11 +85,29 @@ final class CsvSource implements Source {
                 commas.forEach(Column::keepAsText);
                 observer.notice("kept " + example + " as text; --decimal comma reads it as a number");
             } else if (commas.stream().allMatch(Column::markMayGroup) || !points.isEmpty()) {
-                throw file.error((points.isEmpty() ? example : points.get(0).example())
-                        + " may have decimals or thousands; name the decimal mark with --decimal comma"
-                        + " or --decimal point, or use --text");
+                throw askForDecimalMark(
+                        points.isEmpty() ? example : points.get(0).example());
+            }
+        } else if (layout.delimiter() == ';'
+                && !points.isEmpty()
+                && points.stream().allMatch(Column::markMayGroup)) {
+            // Semicolons come from the places where a point groups thousands.
+            throw askForDecimalMark(points.get(0).example());
+        }
+        for (int i = 0; i < columns.size(); i++) {
+            Column column = columns.get(i);
+            if (i != keyColumn) {
+                column.strayCell()
+                        .ifPresent(cell -> observer.notice("kept column '" + column.name + "' as text, since " + cell
+                                + " is not an ordinary number"));
             }
         }
+    }
+
+    private RuntimeException askForDecimalMark(String example) {
+        return file.error(
+                example
+                        + " may have decimals or thousands; name the decimal mark with --decimal comma or --decimal point, or use --text");
     }
 
     private void nameColumns(List<String> names) {
@@ -139,8 +157,8 @@ final class CsvSource implements Source {
         if (cell < Math.min(row.getFieldCount(), columns.size())) {
             return "the cell's column has no name; name it in the header, or use --skip-lines 1 --columns";
         }
-        return "the row has " + row.getFieldCount() + " cells for " + columns.size()
-                + " columns; mend it, or see --delimiter and --skip-lines";
+        return "the row has " + row.getFieldCount() + (row.getFieldCount() == 1 ? " cell" : " cells") + " for "
+                + columns.size() + " columns; mend it, or see --delimiter and --skip-lines";
     }
 
     /** The parser counts lines from where it started, and keeps the reason in the cause. */

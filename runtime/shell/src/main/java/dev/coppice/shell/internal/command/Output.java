@@ -65,12 +65,13 @@ public final class Output {
 
     public void message(String text) {
         flush();
+        checkNotInterrupted();
         messages.println(Printable.line(text));
     }
 
     /** On a terminal, shows a line that the next output replaces. */
     public void live(String text) {
-        if (terminal) {
+        if (terminal && !Thread.currentThread().isInterrupted()) {
             messages.print("\r" + text + "\u001b[K");
             messages.flush();
             liveLineShown = true;
@@ -83,6 +84,7 @@ public final class Output {
             liveLineShown = false;
         }
         if (pending.length() > 0) {
+            checkNotInterrupted();
             results.print(pending);
             pending.setLength(0);
             if (results.checkError()) {
@@ -96,9 +98,13 @@ public final class Output {
         pending.append(text);
         if (pending.length() > FLUSH_CHARS) {
             flush();
-            if (Thread.currentThread().isInterrupted()) {
-                throw new CommandException("interrupted");
-            }
+        }
+    }
+
+    /** Gogo closes a session's terminal if an interrupted thread writes to it. */
+    private static void checkNotInterrupted() {
+        if (Thread.currentThread().isInterrupted()) {
+            throw new CommandException("interrupted");
         }
     }
 }

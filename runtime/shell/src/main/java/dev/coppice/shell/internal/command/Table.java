@@ -26,7 +26,9 @@ public final class Table {
         this.columns = columns;
         this.widths = new int[columns.size()];
         if (!out.isJson()) {
-            hold(columns.stream().map(name -> name.toUpperCase(Locale.ROOT)).toList());
+            hold(columns.stream()
+                    .map(name -> name.replaceAll("(?<=[a-z])(?=[A-Z])", "_").toUpperCase(Locale.ROOT))
+                    .toList());
         }
     }
 

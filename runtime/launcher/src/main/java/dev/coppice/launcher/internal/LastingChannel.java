@@ -1,0 +1,54 @@
+package dev.coppice.launcher.internal;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.lang.reflect.Field;
+import java.nio.ByteBuffer;
+import java.nio.channels.ByteChannel;
+import java.nio.channels.Channel;
+import java.util.Arrays;
+import org.apache.felix.service.command.CommandSession;
+
+/**
+ * Joins a Gogo session to its streams. Gogo's own channels close for good when a thread that uses them is interrupted,
+ * so one Ctrl-C would leave the prompt deaf and dumb.
+ */
+record LastingChannel(InputStream in, OutputStream out) implements ByteChannel {
+    private static final int READ_BYTES = 8192;
+
+    /** Gogo takes only streams, so the channels that it made of them are replaced in place. */
+    static void install(CommandSession session, InputStream in, OutputStream terminal) {
+        try {
+            Field channels = session.getClass().getDeclaredField("channels");
+            channels.setAccessible(true);
+            Arrays.fill((Channel[]) channels.get(session), new LastingChannel(in, terminal));
+        } catch (ReflectiveOperationException otherGogo) {
+            throw new LinkageError("the launcher does not fit this version of Gogo", otherGogo);
+        }
+    }
+
+    @Override
+    public int read(ByteBuffer target) throws IOException {
+        byte[] bytes = new byte[Math.min(target.remaining(), READ_BYTES)];
+        int count = in.read(bytes);
+        target.put(bytes, 0, Math.max(0, count));
+        return count;
+    }
+
+    @Override
+    public int write(ByteBuffer source) throws IOException {
+        byte[] bytes = new byte[source.remaining()];
+        source.get(bytes);
+        out.write(bytes);
+        return bytes.length;
+    }
+
+    @Override
+    public boolean isOpen() {
+        return true;
+    }
+
+    @Override
+    public void close() {}
+}
