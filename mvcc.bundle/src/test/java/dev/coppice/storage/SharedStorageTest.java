@@ -13,6 +13,7 @@ import dev.coppice.store.Transaction;
 import dev.coppice.store.internal.MvccStore;
 import dev.coppice.testing.Background;
 import dev.coppice.testing.Bank;
+import dev.coppice.testing.Gate;
 import dev.coppice.testing.Stores;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,6 +28,8 @@ class SharedStorageTest {
 
     private final List<Commit> feed = new ArrayList<>();
     private final List<Runnable> members = new CopyOnWriteArrayList<>();
+
+    private volatile Runnable beforeTurn = () -> {};
 
     @AutoClose
     private final MvccStore one = Stores.on(new Member(), "cache.heap=1k");
@@ -54,6 +57,9 @@ class SharedStorageTest {
 
         @Override
         public void commit(Batch batch) {
+            if (!batch.isEmpty()) {
+                beforeTurn.run();
+            }
             synchronized (feed) {
                 for (Commit missed : feed.subList((int) replica.lastCommit(), feed.size())) {
                     batch.follow(missed);
@@ -107,6 +113,22 @@ class SharedStorageTest {
         other.put(A, "theirs", 1);
 
         assertThatThrownBy(tx::commit).isInstanceOf(ConflictException.class);
+    }
+
+    @Test
+    void aCommitThatComesWhileABatchWaitsForItsTurnJoinsIt() {
+        Gate gate = new Gate();
+        beforeTurn = gate;
+        Background<Object> first = Background.run(() -> one.put(A, "v", 1));
+        gate.awaitArrival();
+        Background<Object> late =
+                Background.run(() -> one.put(path("/b"), "v", 1)).untilParked();
+        gate.open();
+        first.join();
+        late.join();
+
+        assertThat(one.statistics()).containsEntry("commits", 2L).containsEntry("commit.batches", 1L);
+        assertThat(Stores.paths(one)).containsExactly("/a", "/b");
     }
 
     @Test

@@ -1,6 +1,7 @@
 package dev.coppice.benchmarks.engines;
 
 import dev.coppice.embed.Coppice;
+import dev.coppice.storage.Durability;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
 import dev.coppice.store.Node;
@@ -13,12 +14,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import org.openjdk.jmh.annotations.Setup;
 
 /** Coppice through its public API, with the services that a consumer gets. */
 public final class CoppiceEngine implements Engine {
     private static final Fqn TOP = Fqn.of("records");
-    private static final List<String> FIELD_NAMES =
-            IntStream.range(0, FIELDS).mapToObj(field -> "field" + field).toList();
+    
 
     private final Coppice coppice;
     private final Store store;
@@ -54,13 +55,19 @@ public final class CoppiceEngine implements Engine {
                         attributes.put("balance", 0L);
                         attributes.put("rest", Records.random(ACCOUNT_BYTES - Long.BYTES));
                     } else {
-                        FIELD_NAMES.forEach(field -> attributes.put(field, Records.random(FIELD_BYTES)));
+                        Records.FIELD_NAMES.forEach(field -> attributes.put(field, Records.random(FIELD_BYTES)));
                     }
                     tx.put(path(key), attributes);
                 }));
     }
 
-    @Override
+    /** A check ends in a checkpoint, so that what misses the cache comes from the database. */
+@Override
+public void settle() {
+store.check();
+}
+
+@Override
     public long balance(int account) {
         return store.get(paths[account]).getLong("balance");
     }
@@ -91,7 +98,7 @@ public final class CoppiceEngine implements Engine {
 
     @Override
     public void updateField(int key, int field, byte[] value) {
-        store.put(path(key), FIELD_NAMES.get(field), value);
+        store.put(path(key), Records.FIELD_NAMES.get(field), value);
     }
 
     @Override

@@ -40,7 +40,10 @@ public interface Engine extends AutoCloseable {
     /** Stores empty accounts or fresh records under the keys from {@code first} up to but without {@code end}. */
     void insert(int first, int end, boolean accounts) throws Exception;
 
-    long balance(int account) throws Exception;
+    /** Finishes the work that loading has left for the background. */
+default void settle() throws Exception {}
+
+long balance(int account) throws Exception;
 
     /** In one transaction. */
     long sumOfBalances(int[] accounts) throws Exception;

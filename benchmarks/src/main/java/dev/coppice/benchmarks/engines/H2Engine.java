@@ -1,5 +1,6 @@
 package dev.coppice.benchmarks.engines;
 
+import dev.coppice.storage.Durability;
 import java.util.Arrays;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -10,6 +11,7 @@ import org.h2.mvstore.tx.TransactionMap;
 import org.h2.mvstore.tx.TransactionStore;
 import org.h2.mvstore.type.ByteArrayDataType;
 import org.h2.mvstore.type.StringDataType;
+import org.openjdk.jmh.annotations.Setup;
 
 /** MVStore's TransactionStore. A commit reaches the file only through the store's own commit, so each one calls that. */
 final class H2Engine implements Engine {
@@ -62,7 +64,7 @@ final class H2Engine implements Engine {
 
     @Override
     public Object readRecord(int key) {
-        return read(map -> map.get(Records.name(key)));
+        return read(map -> Records.fieldsOf(map.get(Records.name(key))));
     }
 
     @Override
@@ -77,7 +79,7 @@ final class H2Engine implements Engine {
             for (var entries = map.entryIterator(Records.name(first), null);
                     found < count && entries.hasNext();
                     found++) {
-                records.accept(entries.next().getValue());
+                records.accept(Records.fieldsOf(entries.next().getValue()));
             }
             return found;
         });

@@ -1,6 +1,8 @@
 package dev.coppice.benchmarks.engines;
 
+import dev.coppice.storage.Durability;
 import java.util.function.Consumer;
+import org.openjdk.jmh.annotations.Setup;
 import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.BloomFilter;
 import org.rocksdb.CompressionType;
@@ -52,6 +54,11 @@ final class RocksEngine implements Engine {
     }
 
     @Override
+public void settle() throws RocksDBException {
+db.compactRange();
+}
+
+@Override
     public long balance(int account) throws RocksDBException {
         return Records.balanceOf(db.get(reading, Records.key(account)));
     }
@@ -80,7 +87,7 @@ final class RocksEngine implements Engine {
 
     @Override
     public Object readRecord(int key) throws RocksDBException {
-        return db.get(reading, Records.key(key));
+        return Records.fieldsOf(db.get(reading, Records.key(key)));
     }
 
     @Override
@@ -95,7 +102,7 @@ final class RocksEngine implements Engine {
         try (RocksIterator cursor = db.newIterator(reading)) {
             int found = 0;
             for (cursor.seek(Records.key(first)); found < count && cursor.isValid(); cursor.next(), found++) {
-                records.accept(cursor.value());
+                records.accept(Records.fieldsOf(cursor.value()));
             }
             return found;
         }

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
@@ -61,6 +62,9 @@ final class CommitQueue {
     private volatile boolean turnsAreShort = true;
     private int turns;
 
+    /** The tickets that the leader is serving, newest first. */
+    private Ticket served = busy;
+
     // Other threads read these for statistics, and may see them late.
     private long timedTurns;
     private long timedNanos;
@@ -79,6 +83,20 @@ final class CommitQueue {
         pass(new Ticket(null, chore));
     }
 
+    /** Adds to the leader's batch the commits that have queued up since its turn began. Only the committer calls it. */
+    void addLatecomers(List<CommitRequest> requests) {
+        Ticket late = Objects.requireNonNull(newest.getAndSet(busy));
+        if (late != busy) {
+            requests.addAll(requestsOf(late));
+            Ticket oldest = late;
+            while (oldest.earlier != busy) {
+                oldest = Objects.requireNonNull(oldest.earlier);
+            }
+            oldest.earlier = served;
+            served = late;
+        }
+    }
+
     private void pass(Ticket ticket) {
         Ticket earlier;
         do {
@@ -91,15 +109,17 @@ final class CommitQueue {
     }
 
     private void lead() {
-        Ticket batch = newest.getAndSet(busy);
+        served = Objects.requireNonNull(newest.getAndSet(busy));
         try {
             boolean timed = ++turns % TIME_EVERY == 0;
             long start = timed ? System.nanoTime() : 0;
-            serve(batch);
+            serve();
             if (timed) {
                 noteTurn(System.nanoTime() - start);
             }
         } finally {
+            Ticket batch = served;
+            served = busy;
             // The successor first, so that the storage works while the others are woken.
             Ticket successor = newest.compareAndExchange(busy, null);
             if (successor != null && successor != busy) {
@@ -124,22 +144,28 @@ final class CommitQueue {
         }
     }
 
-    private void serve(@Nullable Ticket batch) {
-        List<CommitRequest> requests = new ArrayList<>(2);
-        for (Ticket ticket = batch; ticket != null; ticket = ticket.earlier) {
-            if (ticket.request != null) {
-                requests.add(ticket.request);
-            }
-        }
+    private void serve() {
+        List<CommitRequest> requests = requestsOf(served);
         if (!requests.isEmpty()) {
-            Collections.reverse(requests);
             committer.accept(requests);
         }
-        for (Ticket ticket = batch; ticket != null; ticket = ticket.earlier) {
+        for (Ticket ticket = served; ticket != null; ticket = ticket.earlier) {
             if (ticket.chore != null) {
                 ticket.chore.run();
             }
         }
+    }
+
+    /** In the order of their arrival. */
+    private static List<CommitRequest> requestsOf(Ticket newest) {
+        List<CommitRequest> requests = new ArrayList<>(2);
+        for (Ticket ticket = newest; ticket != null; ticket = ticket.earlier) {
+            if (ticket.request != null) {
+                requests.add(ticket.request);
+            }
+        }
+        Collections.reverse(requests);
+        return requests;
     }
 
     private State await(Ticket ticket) {

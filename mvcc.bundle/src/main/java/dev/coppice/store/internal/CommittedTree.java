@@ -58,11 +58,13 @@ final class CommittedTree {
         return version == null ? Version.unstored(path) : version;
     }
 
-    /**
-     * Scans at a pinned snapshot, like {@link #at}. The storage gives the newest state, which is then wound back. What
-     * it gives bypasses the cache, so that a scan does not flush it.
-     */
+    /** Scans at a pinned snapshot, like {@link #at}. It pushes no node out of the cache. */
     Slice scan(Range range, int limit, long snapshot) {
+        return cache.pages.scan(range, limit, snapshot, unknown -> scanStorage(unknown, limit, snapshot));
+    }
+
+    /** The storage gives the newest state, which is then wound back. */
+    private Slice scanStorage(Range range, int limit, long snapshot) {
         Page page = storage.scan(range.from(), range.to(), limit);
         List<Row> rows = new ArrayList<>(page.nodes().size());
         for (StoredNode node : page.nodes()) {

@@ -135,6 +135,10 @@ final class Committer {
 
         @Override
         public List<Commit> seal() {
+            if (storage.isShared() && !requests.isEmpty()) {
+                // The storage has waited for its turn among the runtimes, and the next one is as far off.
+                engine.commits.addLatecomers(requests);
+            }
             List<Commit> accepted = new ArrayList<>(requests.size());
             for (CommitRequest request : requests) {
                 try {

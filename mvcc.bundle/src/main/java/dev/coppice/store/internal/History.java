@@ -55,6 +55,9 @@ final class History {
             for (NodeChange change : changes) {
                 cache.push(change.path(), change.to());
                 installed++;
+                if (change.addsToStorage()) {
+                    cache.pages.noteCreation(change.path(), lastNumber + 1);
+                }
                 if (!change.to().exists()) {
                     removed.put(change.path(), change.to());
                 }
@@ -84,6 +87,8 @@ final class History {
     void skipTo(long commit) {
         prune(lastNumber);
         lastNumber = commit;
+        cache.pages.distrustBefore(commit);
+        cache.pages.clear();
     }
 
     /** Returns a change after that commit that passes the test, if there is one. */
@@ -105,6 +110,7 @@ final class History {
 
     /** Forgets what only a snapshot from before that commit could need. */
     void prune(long oldestSnapshot) {
+        cache.pages.distrustBefore(oldestSnapshot);
         long freed = 0;
         long growth = 0;
         while (!entries.isEmpty() && entries.getFirst().number <= oldestSnapshot) {

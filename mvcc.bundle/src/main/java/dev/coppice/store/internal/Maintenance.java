@@ -95,6 +95,8 @@ final class Maintenance {
         };
         AtomicLong count = new AtomicLong();
         reporting(problems, () -> engine.storage.check(problems));
+        // It is the storage's rows that are in question.
+        engine.cache.pages.clear();
         try (MvccTransaction snapshot = snapshot()) {
             reporting(problems, () -> checkNodes(snapshot, count, problems));
             engine.rules

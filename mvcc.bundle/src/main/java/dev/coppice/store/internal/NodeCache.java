@@ -1,6 +1,7 @@
 package dev.coppice.store.internal;
 
 import dev.coppice.store.Fqn;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.Map;
@@ -45,6 +46,9 @@ final class NodeCache {
             this.path = path;
         }
     }
+
+    /** They get the room that the nodes leave. */
+    final ScannedPages pages = new ScannedPages(this);
 
     private final ColdNodes cold;
     private final ConcurrentHashMap<Fqn, Slot> slots = new ConcurrentHashMap<>();
@@ -99,7 +103,28 @@ final class NodeCache {
 
     /** Says whether the node is out of memory and yet known not to have changed since that commit. */
     boolean isColdSince(Fqn path, long commit) {
-        return peek(path) == null && newestEvicted <= commit;
+        return peek(path) == null && !hasEvictedChangesSince(commit);
+    }
+
+    /** Ask after a miss. If not, the node that was missed has not changed since that commit. */
+    boolean hasEvictedChangesSince(long commit) {
+        return newestEvicted > commit;
+    }
+
+    /** Returns an equal row that is made of the cache's own objects, where it has them. */
+    Slice.Row share(Slice.Row row) {
+        Slot slot = find(row.path());
+        Version head = slot == null ? null : slot.get();
+        return slot != null
+                        && head != null
+                        && head.commit == row.committed().commit
+                        && Arrays.equals(head.attributes, row.committed().attributes)
+                ? new Slice.Row(slot.path, head)
+                : row;
+    }
+
+    long spareBytes() {
+        return limit - bytes.get();
     }
 
     /** Puts a version in front of the node's newest. Only the committer calls it. */
@@ -130,7 +155,7 @@ final class NodeCache {
 
     void addStatistics(Map<String, Long> statistics) {
         statistics.put("cache.nodes", slots.mappingCount());
-        statistics.put("cache.bytes", bytes.get());
+        statistics.put("cache.bytes", bytes.get() + pages.bytes());
         statistics.put("cache.limit.bytes", limit);
         statistics.put("cache.misses", misses.sum());
         cold.addStatistics(statistics);
@@ -156,6 +181,7 @@ final class NodeCache {
         try {
             cold.close();
         } finally {
+            pages.clear();
             slots.clear();
             shortcuts = new Slot[1];
         }
@@ -232,6 +258,7 @@ final class NodeCache {
 
     /** Evicts by the clock algorithm, with the map's own iterator as the hand. */
     private void trim() {
+        pages.shrinkTo(spareBytes());
         if (bytes.get() <= limit || !sweeping.tryLock()) {
             return;
         }

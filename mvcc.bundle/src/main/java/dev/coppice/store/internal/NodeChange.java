@@ -26,13 +26,16 @@ record NodeChange(Fqn path, Version from, Version to) implements Change {
         return !from.exists() && to.exists();
     }
 
+    /** The root exists before it is first stored, which is when its version leaves 0. */
+    boolean addsToStorage() {
+        return to.exists() && (!from.exists() || from.commit == 0);
+    }
+
     Commit.Write toWrite() {
         if (to.attributes == null) {
             return new Commit.Write(Commit.Kind.REMOVE, path, Version.NO_ATTRIBUTES);
         }
-        // The root exists before it is first stored, which is when its version leaves 0.
-        boolean stored = from.exists() && from.commit > 0;
-        return new Commit.Write(stored ? Commit.Kind.UPDATE : Commit.Kind.CREATE, path, to.attributes);
+        return new Commit.Write(addsToStorage() ? Commit.Kind.CREATE : Commit.Kind.UPDATE, path, to.attributes);
     }
 
     long weight() {

@@ -31,6 +31,12 @@ record Range(Fqn from, Fqn to) {
         return Storage.ORDER.compare(from, path) <= 0 && Storage.ORDER.compare(path, to) < 0;
     }
 
+    /** What is left from a path within the range or at its end, or null if nothing is. */
+    @Nullable
+    Range restFrom(Fqn path) {
+        return path.equals(to) ? null : new Range(path, to);
+    }
+
     boolean isEmpty() {
         return Storage.ORDER.compare(from, to) >= 0;
     }

@@ -35,7 +35,6 @@ class PromptIT {
 
         type("", "coppice> ");
         type("tx:begin; store:put /hazel cycle:=4711\r", "\n", "coppice> ");
-        // A command that is writing when the interrupt comes is the one that would close the terminal.
         type("while { true } { store:get /hazel cycle }\r", "4711", "4711");
         type("\u0003", "interrupted", "coppice> ");
         type("store:put /hazel cycle:=1234; tx:commit\r", "\n", "coppice> ");

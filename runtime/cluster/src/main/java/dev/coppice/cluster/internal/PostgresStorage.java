@@ -53,6 +53,7 @@ public final class PostgresStorage implements Storage {
     private final LongAdder reads = new LongAdder();
     private volatile Runnable askForCommit = () -> {};
     private volatile long applied;
+    private volatile long announced;
     private volatile boolean closed;
 
     /** The thread that is in {@link #commit}, which alone uses the fields below. */
@@ -79,9 +80,8 @@ public final class PostgresStorage implements Storage {
         // Differs from any that an earlier opening left in the member's row.
         batches = new SecureRandom().nextLong();
         subscription = new Subscription(database, CHANNEL, number -> {
-            if (Long.parseLong(number) > applied) {
-                askForCommit.run();
-            }
+            announced = Long.parseLong(number);
+            askIfBehind();
         });
         Duration beat = database.settings.lease().dividedBy(4);
         heartbeat = new Chore("coppice-cluster-heartbeat", beat.compareTo(POLL) < 0 ? beat : POLL, this::beat);
@@ -120,6 +120,7 @@ public final class PostgresStorage implements Storage {
             committer = null;
             replaced.clear();
         }
+        askIfBehind();
     }
 
     /** Every commit is synchronous. One that the server lost would leave the runtimes ahead of it. */
@@ -168,6 +169,14 @@ public final class PostgresStorage implements Storage {
         } catch (SQLException unreachable) {
             System.getLogger(PostgresStorage.class.getName())
                     .log(System.Logger.Level.INFO, "the lease is left to run out", unreachable);
+        }
+    }
+
+    /** A batch under way follows the others anyway, and looks again when it is done. */
+    private void askIfBehind() {
+        if (committer == null && announced > applied) {
+            announced = 0;
+            askForCommit.run();
         }
     }
 

@@ -1,7 +1,6 @@
 package dev.coppice.launcher.internal;
 
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.OutputStream;
 import java.lang.reflect.Field;
 import java.nio.ByteBuffer;
@@ -11,29 +10,24 @@ import java.util.Arrays;
 import org.apache.felix.service.command.CommandSession;
 
 /**
- * Joins a Gogo session to its streams. Gogo's own channels close for good when a thread that uses them is interrupted,
- * so one Ctrl-C would leave the prompt deaf and dumb.
+ * Joins a Gogo session to the terminal. Gogo's own channels close for good when a thread that uses them is interrupted,
+ * so one Ctrl-C would end the prompt. Commands get no input, since an interrupted one would go on taking keys.
  */
-record LastingChannel(InputStream in, OutputStream out) implements ByteChannel {
-    private static final int READ_BYTES = 8192;
-
+record LastingChannel(OutputStream out) implements ByteChannel {
     /** Gogo takes only streams, so the channels that it made of them are replaced in place. */
-    static void install(CommandSession session, InputStream in, OutputStream terminal) {
+    static void install(CommandSession session, OutputStream terminal) {
         try {
             Field channels = session.getClass().getDeclaredField("channels");
             channels.setAccessible(true);
-            Arrays.fill((Channel[]) channels.get(session), new LastingChannel(in, terminal));
+            Arrays.fill((Channel[]) channels.get(session), new LastingChannel(terminal));
         } catch (ReflectiveOperationException otherGogo) {
             throw new LinkageError("the launcher does not fit this version of Gogo", otherGogo);
         }
     }
 
     @Override
-    public int read(ByteBuffer target) throws IOException {
-        byte[] bytes = new byte[Math.min(target.remaining(), READ_BYTES)];
-        int count = in.read(bytes);
-        target.put(bytes, 0, Math.max(0, count));
-        return count;
+    public int read(ByteBuffer target) {
+        return -1;
     }
 
     @Override

@@ -37,7 +37,7 @@ final class Prompt {
                         .build();
                 Interpreter interpreter =
                         new Interpreter(processor, terminal.input(), terminal.output(), terminal.output(), true)) {
-            LastingChannel.install(interpreter.session, terminal.input(), terminal.output());
+            LastingChannel.install(interpreter.session, terminal.output());
             interpreter.session.put(".terminal", terminal);
             terminal.handle(Terminal.Signal.INT, signal -> interpreter.interrupt());
             Prompt prompt = new Prompt(interpreter);

@@ -1,0 +1,115 @@
+package dev.coppice.store;
+
+import static dev.coppice.testing.Stores.path;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.coppice.storage.internal.MemoryStorage;
+import dev.coppice.store.internal.MvccStore;
+import dev.coppice.testing.Background;
+import dev.coppice.testing.Gate;
+import dev.coppice.testing.SteeredStorage;
+import dev.coppice.testing.Stores;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+class RememberedScansTest {
+    private static final Fqn TOP = path("/t");
+
+    private final SteeredStorage storage = new SteeredStorage(new MemoryStorage());
+    private final AtomicInteger scans = new AtomicInteger();
+    private final Gate gate = new Gate();
+
+    @AutoClose
+    private final MvccStore store = Stores.on(storage);
+
+    @BeforeEach
+    void fill() {
+        List.of("b", "d", "f").forEach(name -> store.put(TOP.child(name), "v", 1));
+        storage.beforeScan = scans::incrementAndGet;
+    }
+
+    private static List<String> listing(Tree tree) {
+        return tree.children(TOP).stream()
+                .map(node -> node.name() + node.get("v"))
+                .toList();
+    }
+
+    @Test
+    void aRangeIsReadFromTheStorageOnceAndFollowsEveryKindOfChange() {
+        listing(store);
+        try (Transaction before = store.begin(Isolation.REPEATABLE_READ)) {
+            before.root();
+            store.put(TOP.child("c"), "v", 1);
+            store.put(TOP.child("d"), "v", 2);
+            store.remove(TOP.child("f"));
+            scans.set(0);
+
+            assertThat(listing(store)).containsExactly("b1", "c1", "d2");
+            assertThat(listing(before)).containsExactly("b1", "d1", "f1");
+            assertThat(store.children(TOP, "c", "d").stream().map(Node::name)).containsExactly("c");
+            assertThat(scans).hasValue(0);
+        }
+    }
+
+    @Test
+    void aSnapshotFromBeforeAScanDoesNotUseIt() {
+        try (Transaction before = store.begin(Isolation.REPEATABLE_READ)) {
+            before.root();
+            store.remove(TOP.child("d"));
+            assertThat(listing(store)).containsExactly("b1", "f1");
+            assertThat(listing(before)).containsExactly("b1", "d1", "f1");
+        }
+    }
+
+    @Test
+    void aScanThatACreationOvertakesIsNotRemembered() {
+        storage.beforeScan = gate;
+        Background<List<String>> overtaken = Background.call(() -> listing(store));
+        gate.awaitArrival();
+        store.put(TOP.child("c"), "v", 1);
+        gate.open();
+        overtaken.join();
+
+        assertThat(listing(store)).containsExactly("b1", "c1", "d1", "f1");
+    }
+
+    @Test
+    void aScanWhoseSnapshotIsEndedMeanwhileIsNotRemembered() {
+        storage.beforeScan = gate;
+        Transaction ended = store.begin(Isolation.REPEATABLE_READ);
+        Background<Object> scan = Background.run(
+                () -> assertThatThrownBy(() -> listing(ended)).isInstanceOf(TransactionEndedException.class));
+        gate.awaitArrival();
+        ended.rollback();
+        store.put(TOP.child("d"), "v", 2);
+        Background.until(() -> store.statistics().get("history.bytes") == 0);
+        gate.open();
+        scan.join();
+
+        assertThat(listing(store)).containsExactly("b1", "d2", "f1");
+    }
+
+    @Test
+    void aChangeThatHasLeftTheCacheIsNotMissed() {
+        store.configure(Stores.settings("cache.heap=16k"));
+        listing(store);
+        store.put(TOP.child("d"), Map.of("v", 2, "padding", new byte[32 << 10]));
+        Background.until(() -> store.statistics().get("history.bytes") == 0);
+
+        assertThat(listing(store)).containsExactly("b1", "d2", "f1");
+        assertThat(store.statistics().get("cache.bytes")).isLessThanOrEqualTo(16 << 10);
+    }
+
+    @Test
+    void aCheckReadsTheStorageAgain() {
+        store.check();
+        scans.set(0);
+        store.check();
+        assertThat(scans).hasPositiveValue();
+    }
+}
