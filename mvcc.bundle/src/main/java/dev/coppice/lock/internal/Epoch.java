@@ -3,6 +3,7 @@ package dev.coppice.lock.internal;
 import dev.coppice.lock.RemoteLockTable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** A span of time in which new owners get the same tables. */
 final class Epoch {
@@ -14,9 +15,7 @@ final class Epoch {
     Epoch(List<OpenTable> tables) {
         this.tables = tables.toArray(OpenTable[]::new);
         this.remotes = tables.stream()
-                .map(table -> table.slots)
-                .filter(RemoteLockTable.class::isInstance)
-                .map(RemoteLockTable.class::cast)
+                .flatMap(table -> Stream.ofNullable(table.remote))
                 .toList();
     }
 

@@ -141,8 +141,8 @@ final class Owner implements LockOwner {
             long deadline = 0;
             for (; taken < tables.length; taken++) {
                 OpenTable table = tables[taken];
-                if (table.slots instanceof RemoteLockTable remote) {
-                    if (lockRemotely(remote, key, timeout)) {
+                if (table.remote != null) {
+                    if (lockRemotely(table.remote, key, timeout)) {
                         continue;
                     }
                     return false;
@@ -207,10 +207,10 @@ final class Owner implements LockOwner {
         for (int i = tableCount - 1; i >= 0; i--) {
             OpenTable table = epoch.tables[i];
             try {
-                if (!(table.slots instanceof RemoteLockTable remote)) {
+                if (table.remote == null) {
                     releaseSlot(table, table.slots.slotOf(key));
                 } else if (!closed) {
-                    remote.unlock(this, key);
+                    table.remote.unlock(this, key);
                 }
             } catch (RuntimeException | Error strategyFailure) {
                 // The owner's other locks must still be released.

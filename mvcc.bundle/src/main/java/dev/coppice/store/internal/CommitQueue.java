@@ -87,13 +87,19 @@ final class CommitQueue {
     void addLatecomers(List<CommitRequest> requests) {
         Ticket late = Objects.requireNonNull(newest.getAndSet(busy));
         if (late != busy) {
-            requests.addAll(requestsOf(late));
-            Ticket oldest = late;
-            while (oldest.earlier != busy) {
-                oldest = Objects.requireNonNull(oldest.earlier);
+            List<CommitRequest> more;
+            try {
+                more = requestsOf(late);
+            } finally {
+                // Even if memory runs out, they must be woken.
+                Ticket oldest = late;
+                while (oldest.earlier != busy) {
+                    oldest = Objects.requireNonNull(oldest.earlier);
+                }
+                oldest.earlier = served;
+                served = late;
             }
-            oldest.earlier = served;
-            served = late;
+            requests.addAll(more);
         }
     }
 

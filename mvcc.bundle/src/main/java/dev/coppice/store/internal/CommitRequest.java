@@ -64,6 +64,7 @@ final class CommitRequest {
         }
         if (!Ending.COMMITTED.equals(life.ending())) {
             life.checkOpen();
+            throw new StorageException("the commit failed: its batch was broken off");
         }
     }
 

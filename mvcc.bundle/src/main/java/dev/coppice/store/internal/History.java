@@ -53,25 +53,27 @@ final class History {
         int installed = 0;
         try {
             for (NodeChange change : changes) {
-                cache.push(change.path(), change.to());
-                installed++;
                 if (change.addsToStorage()) {
                     cache.pages.noteCreation(change.path(), lastNumber + 1);
                 }
+                cache.push(change.path(), change.to());
+                installed++;
                 if (!change.to().exists()) {
                     removed.put(change.path(), change.to());
                 }
                 weight += change.weight();
             }
-        } finally {
-            if (installed < changes.size()) {
-                changes.subList(0, installed).forEach(this::uninstall);
+            Entry entry = new Entry(lastNumber + 1, changes, weight);
+            entries.addLast(entry);
+            lastNumber++;
+            addBytes(weight);
+            return entry;
+        } catch (RuntimeException | Error failure) {
+            for (int i = 0; i < installed; i++) {
+                uninstall(changes.get(i));
             }
+            throw failure;
         }
-        Entry entry = new Entry(++lastNumber, changes, weight);
-        entries.addLast(entry);
-        addBytes(weight);
-        return entry;
     }
 
     /** Takes back the commits after that number, which the storage did not accept. */

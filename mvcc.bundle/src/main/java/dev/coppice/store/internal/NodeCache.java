@@ -73,6 +73,9 @@ final class NodeCache {
     }
 
     void setLimits(long heapBytes, long offHeapBytes) {
+        if (heapBytes < limit) {
+            shortcuts = new Slot[FEWEST_SHORTCUTS];
+        }
         limit = heapBytes;
         asEvictor(() -> cold.resize(offHeapBytes));
         trim();
@@ -173,6 +176,7 @@ final class NodeCache {
                     bytes.addAndGet(-weight(path, head));
                 }
             });
+            shortcuts = new Slot[FEWEST_SHORTCUTS];
         });
     }
 

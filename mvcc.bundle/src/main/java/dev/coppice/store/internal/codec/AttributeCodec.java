@@ -4,9 +4,11 @@ import dev.coppice.store.Tree;
 import dev.coppice.support.ByteReader;
 import dev.coppice.support.ByteWriter;
 import dev.coppice.support.Wtf8;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -33,11 +35,16 @@ public final class AttributeCodec {
     }
 
     public static Map<String, Object> decode(byte[] attributes) {
-        Map<String, Object> decoded = new LinkedHashMap<>();
+        List<Map.Entry<String, Object>> entries = new ArrayList<>(FewAttributes.MOST);
         for (ByteReader in = new ByteReader(attributes, 0); in.hasMore(); ) {
-            decoded.put(in.readText(), ValueCodec.read(in, 0));
+            entries.add(Map.entry(in.readText(), ValueCodec.read(in, 0)));
         }
-        return Collections.unmodifiableMap(decoded);
+        if (entries.size() <= FewAttributes.MOST) {
+            return Collections.unmodifiableMap(new FewAttributes(entries));
+        }
+        Map<String, Object> many = new LinkedHashMap<>();
+        entries.forEach(entry -> many.put(entry.getKey(), entry.getValue()));
+        return Collections.unmodifiableMap(many);
     }
 
     /** Returns where the attribute's value starts, or {@link #ABSENT}. */

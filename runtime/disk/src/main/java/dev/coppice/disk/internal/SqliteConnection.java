@@ -17,6 +17,7 @@ final class SqliteConnection implements AutoCloseable {
 
     private final Connection connection;
     private final Map<String, PreparedStatement> statements = new HashMap<>();
+    private boolean reading;
 
     SqliteConnection(Path file) throws SQLException {
         SQLiteConfig config = new SQLiteConfig();
@@ -40,6 +41,28 @@ final class SqliteConnection implements AutoCloseable {
             try (Statement statement = connection.createStatement()) {
                 statement.execute(sql);
             }
+        }
+    }
+
+    /** Has the next queries share one snapshot. */
+    void keepReading() throws SQLException {
+        if (!reading) {
+            execute("BEGIN");
+            reading = true;
+        }
+    }
+
+    /** Gives that snapshot up, and says whether the connection is still open. */
+    boolean stopReading() {
+        try {
+            if (reading) {
+                reading = false;
+                execute("ROLLBACK");
+            }
+            return true;
+        } catch (SQLException broken) {
+            close();
+            return false;
         }
     }
 

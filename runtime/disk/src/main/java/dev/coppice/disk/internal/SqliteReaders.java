@@ -7,7 +7,12 @@ import java.util.Deque;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.Semaphore;
 
-/** Lends connections to cold reads. The most recently used goes out first, since its page cache is warm. */
+/**
+ * Lends connections to cold reads. The most recently used goes out first, since its page cache is warm.
+ *
+ * <p>Starting a read transaction costs as much as a read, so a connection stays in its own. Invariant: none does from
+ * {@link #beforeCommit} to {@link #afterCommit}. So each sees the last write, and none keeps SQLite from reusing its log.
+ */
 final class SqliteReaders implements AutoCloseable {
     private static final int CONNECTIONS = 8;
 
@@ -16,9 +21,10 @@ final class SqliteReaders implements AutoCloseable {
     }
 
     private final Path file;
-    private final Semaphore permits = new Semaphore(CONNECTIONS);
+    private final Semaphore permits = new Semaphore(CONNECTIONS, true);
     private final Deque<SqliteConnection> idle = new ConcurrentLinkedDeque<>();
     private volatile boolean closed;
+    private volatile boolean writing;
 
     SqliteReaders(Path file) {
         this.file = file;
@@ -35,6 +41,9 @@ final class SqliteReaders implements AutoCloseable {
             if (connection == null) {
                 connection = new SqliteConnection(file);
             }
+            if (!writing) {
+                connection.keepReading();
+            }
             T result = query.run(connection);
             idle.push(connection);
             connection = null;
@@ -43,27 +52,45 @@ final class SqliteReaders implements AutoCloseable {
             throw new StorageException("cannot read " + file + ": " + failure.getMessage(), failure);
         } finally {
             // The driver may have finalized a statement that failed, so such a connection is not lent again.
-            try (SqliteConnection failed = connection) {
+            try {
+                if (connection != null) {
+                    connection.close();
+                }
+            } finally {
                 permits.release();
             }
         }
     }
 
-    /** Closes the idle connections, so that the next reads come from the file. */
+    /** Waits for the reads under way, and ends all read transactions. */
+    void beforeCommit() {
+        writing = true;
+        withAllIdle(() -> idle.removeIf(connection -> !connection.stopReading()));
+    }
+
+    void afterCommit() {
+        writing = false;
+    }
+
+    /** Closes the connections, so that the next reads come from the file. */
     void forgetPages() {
-        for (SqliteConnection connection = idle.poll(); connection != null; connection = idle.poll()) {
-            connection.close();
-        }
+        withAllIdle(() -> {
+            idle.forEach(SqliteConnection::close);
+            idle.clear();
+        });
     }
 
     /** Waits for the reads under way. */
     @Override
     public void close() {
         closed = true;
+        forgetPages();
+    }
+
+    private void withAllIdle(Runnable step) {
         permits.acquireUninterruptibly(CONNECTIONS);
         try {
-            idle.forEach(SqliteConnection::close);
-            idle.clear();
+            step.run();
         } finally {
             permits.release(CONNECTIONS);
         }

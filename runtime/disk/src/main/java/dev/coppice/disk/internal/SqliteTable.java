@@ -109,6 +109,7 @@ final class SqliteTable implements NodeTable {
             for (int from = 0; from < sorted.size(); from += BATCH_ROWS) {
                 writeBatch(connection, sorted.subList(from, Math.min(sorted.size(), from + BATCH_ROWS)));
             }
+            readers.beforeCommit();
             connection.execute(
                     "UPDATE checkpoint SET last_commit = " + lastCommit + ", complement = " + ~lastCommit, "COMMIT");
             checkpoint = lastCommit;
@@ -116,6 +117,8 @@ final class SqliteTable implements NodeTable {
             connection.execute("PRAGMA wal_checkpoint(RESTART)");
         } catch (SQLException failure) {
             throw abandonWriter("cannot write ", failure);
+        } finally {
+            readers.afterCommit();
         }
     }
 
