@@ -546,13 +546,13 @@
             <version>${bnd.version}</version>
             <configuration>
               <base>
-                <file>${baseline.folder}/${project.artifactId}.jar</file>
+                <groupId>dev.coppice.baseline</groupId>
+                <version>${baseline.version}</version>
               </base>
-              <failOnMissing>false</failOnMissing>
             </configuration>
             <executions>
               <execution>
-                <phase>package</phase>
+                <phase>verify</phase>
                 <goals>
                   <goal>baseline</goal>
                 </goals>
