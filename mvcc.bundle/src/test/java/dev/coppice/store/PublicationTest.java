@@ -63,6 +63,28 @@ class PublicationTest {
     }
 
     @Test
+    void aSlowColdReadCannotAnswerForALaterOne() {
+        store.put(A, "v", 1);
+        awaitEviction();
+        storage.afterRead = gate;
+        Background<Long> early = Background.call(() -> store.get(A).getLong("v"));
+        gate.awaitArrival();
+        store.put(A, "v", 2);
+        awaitEviction();
+        store.configure(Stores.settings());
+        Gate second = new Gate();
+        storage.afterRead = second;
+        Background<Long> late = Background.call(() -> store.get(A).getLong("v"));
+        second.awaitArrival();
+
+        gate.open();
+        early.join();
+        second.open();
+
+        assertThat(late.join()).isEqualTo(2);
+    }
+
+    @Test
     void aScanIsWoundBackOverACommitThatLandsDuringIt() {
         List.of("/a", "/b", "/c").forEach(text -> store.put(path(text), "v", 1));
         Map<Fqn, Map<String, Object>> before = Stores.contents(store);

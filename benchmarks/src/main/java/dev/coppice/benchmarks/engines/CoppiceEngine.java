@@ -10,7 +10,6 @@ import dev.coppice.store.Transaction;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -19,7 +18,6 @@ import org.openjdk.jmh.annotations.Setup;
 /** Coppice through its public API, with the services that a consumer gets. */
 public final class CoppiceEngine implements Engine {
     private static final Fqn TOP = Fqn.of("records");
-    
 
     private final Coppice coppice;
     private final Store store;
@@ -62,12 +60,12 @@ public final class CoppiceEngine implements Engine {
     }
 
     /** A check ends in a checkpoint, so that what misses the cache comes from the database. */
-@Override
-public void settle() {
-store.check();
-}
+    @Override
+    public void settle() {
+        store.check();
+    }
 
-@Override
+    @Override
     public long balance(int account) {
         return store.get(paths[account]).getLong("balance");
     }

@@ -41,9 +41,9 @@ public interface Engine extends AutoCloseable {
     void insert(int first, int end, boolean accounts) throws Exception;
 
     /** Finishes the work that loading has left for the background. */
-default void settle() throws Exception {}
+    default void settle() throws Exception {}
 
-long balance(int account) throws Exception;
+    long balance(int account) throws Exception;
 
     /** In one transaction. */
     long sumOfBalances(int[] accounts) throws Exception;

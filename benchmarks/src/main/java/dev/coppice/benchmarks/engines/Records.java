@@ -1,5 +1,7 @@
 package dev.coppice.benchmarks.engines;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -9,13 +11,13 @@ import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /** Keys and values as the engines that know only bytes hold them. */
 final class Records {
-    static final List<String> FIELD_NAMES = IntStream.range(0, Engine.FIELDS).mapToObj(field -> "field" + field).toList();
+    static final List<String> FIELD_NAMES =
+            IntStream.range(0, Engine.FIELDS).mapToObj(field -> "field" + field).toList();
 
-private static final List<String> NAMES =
+    private static final List<String> NAMES =
             IntStream.range(0, Engine.ACCOUNTS).mapToObj(Records::spell).toList();
     private static final List<byte[]> KEYS =
             NAMES.stream().map(name -> name.getBytes(UTF_8)).toList();
@@ -54,16 +56,16 @@ private static final List<String> NAMES =
     }
 
     /** Takes a record apart, since YCSB reads it as named fields. */
-static Map<String, byte[]> fieldsOf(byte[] record) {
-Map<String, byte[]> fields = new LinkedHashMap<>();
-for (int field = 0; field < Engine.FIELDS; field++) {
-int start = field * Engine.FIELD_BYTES;
-fields.put(FIELD_NAMES.get(field), Arrays.copyOfRange(record, start, start + Engine.FIELD_BYTES));
-}
-return fields;
-}
+    static Map<String, byte[]> fieldsOf(byte[] record) {
+        Map<String, byte[]> fields = new LinkedHashMap<>();
+        for (int field = 0; field < Engine.FIELDS; field++) {
+            int start = field * Engine.FIELD_BYTES;
+            fields.put(FIELD_NAMES.get(field), Arrays.copyOfRange(record, start, start + Engine.FIELD_BYTES));
+        }
+        return fields;
+    }
 
-static byte[] withField(byte[] record, int field, byte[] value) {
+    static byte[] withField(byte[] record, int field, byte[] value) {
         return ByteBuffer.wrap(record.clone())
                 .put(field * Engine.FIELD_BYTES, value)
                 .array();

@@ -54,11 +54,11 @@ final class RocksEngine implements Engine {
     }
 
     @Override
-public void settle() throws RocksDBException {
-db.compactRange();
-}
+    public void settle() throws RocksDBException {
+        db.compactRange();
+    }
 
-@Override
+    @Override
     public long balance(int account) throws RocksDBException {
         return Records.balanceOf(db.get(reading, Records.key(account)));
     }

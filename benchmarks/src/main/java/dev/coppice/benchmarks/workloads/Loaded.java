@@ -30,7 +30,7 @@ public abstract class Loaded {
         for (int first = 0; first < Engine.ACCOUNTS; first += 1000) {
             engine.insert(first, first + 1000, accounts);
         }
-engine.settle();
+        engine.settle();
     }
 
     final void discard() throws IOException {

@@ -6,16 +6,16 @@ import dev.coppice.storage.Page;
 import dev.coppice.storage.Storage;
 import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
+import dev.coppice.support.DenseMap;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListSet;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps nodes on the heap until it is closed. Updates touch only the hash table; the order is kept beside it. */
 public final class MemoryStorage implements Storage {
-    private final Map<Fqn, StoredNode> nodes = new ConcurrentHashMap<>();
+    private final DenseMap<Fqn, StoredNode> nodes = new DenseMap<>();
     private final ConcurrentSkipListSet<Fqn> paths = new ConcurrentSkipListSet<>(ORDER);
     private volatile long lastCommit;
 
@@ -50,9 +50,9 @@ public final class MemoryStorage implements Storage {
             for (Commit.Write write : commit.writes()) {
                 Fqn path = write.path();
                 if (write.kind() == Commit.Kind.REMOVE) {
-                    nodes.remove(path);
+                    nodes.set(path, null);
                     paths.remove(path);
-                } else if (nodes.put(path, new StoredNode(path, commit.number(), write.attributes())) == null) {
+                } else if (nodes.set(path, new StoredNode(path, commit.number(), write.attributes())) == null) {
                     paths.add(path);
                 }
             }
@@ -65,7 +65,7 @@ public final class MemoryStorage implements Storage {
 
     @Override
     public Map<String, Long> statistics() {
-        return Map.of("memory.nodes", (long) nodes.size());
+        return Map.of("memory.nodes", nodes.size());
     }
 
     @Override

@@ -1,13 +1,12 @@
 package dev.coppice.store.internal;
 
 import dev.coppice.store.Fqn;
+import dev.coppice.support.DenseMap;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
@@ -18,46 +17,25 @@ import org.jspecify.annotations.Nullable;
  * <p>Invariant: a node whose newest version has an older one behind it is in the cache. So after a miss, what the
  * storage holds is right for every open snapshot.
  *
- * <p>Three parties race for a slot, and each moves its head by compare-and-set. A loader enters an empty slot
- * <em>before</em> it reads the storage; if a commit comes between, the loader's stale result finds the slot filled. The
- * committer puts a new version in front. The evictor marks a slot whose head has no past, so that nobody adds to a slot
- * that is leaving the map.
+ * <p>Three parties race for a node's head, and each moves it by compare-and-set. A loader enters a placeholder of its
+ * own <em>before</em> it reads the storage; if a commit comes between, the placeholder is gone and the stale result is
+ * dropped. The committer puts a new version in front. The evictor removes a head that has no past.
  */
 final class NodeCache {
-    /** The slot, its entry in the map, and its share of the map's table and of the shortcuts. */
-    private static final int SLOT_OVERHEAD = 88;
+    /** A node's share of the map's arrays. */
+    private static final int ENTRY_OVERHEAD = 32;
 
-    private static final int FEWEST_SHORTCUTS = 1 << 10;
-    private static final int MOST_SHORTCUTS = 1 << 24;
-
-    /** A sweep gives up after this many slots that snapshots hold; {@link History} bounds those. */
+    /** A sweep gives up after this many nodes that snapshots hold; {@link History} bounds those. */
     private static final int MAX_PINNED_PER_SWEEP = 256;
 
-    private static final Version EVICTED = new Version(0, null);
-
-    @SuppressWarnings("serial") // Extends the reference to save each read a hop; never serialized.
-    private static final class Slot extends AtomicReference<@Nullable Version> {
-        /** Read since the clock hand last came by. Races on it only blur the order of eviction. */
-        boolean used;
-
-        final transient Fqn path;
-
-        Slot(Fqn path) {
-            this.path = path;
-        }
-    }
+    /** The commit number of a placeholder. */
+    private static final long LOADING = -1;
 
     /** They get the room that the nodes leave. */
     final ScannedPages pages = new ScannedPages(this);
 
     private final ColdNodes cold;
-    private final ConcurrentHashMap<Fqn, Slot> slots = new ConcurrentHashMap<>();
-    /**
-     * Leads from a hash straight to a slot, which saves the miss of the processor's cache that the map's entry costs. It
-     * is only a hint: a slot that has left the map is marked, and any other slot of a path is the one in the map.
-     */
-    private volatile @Nullable Slot[] shortcuts = new Slot[FEWEST_SHORTCUTS];
-
+    private final DenseMap<Fqn, Version> heads = new DenseMap<>();
     private final AtomicLong bytes = new AtomicLong();
     private final LongAdder misses = new LongAdder();
     private volatile long limit;
@@ -66,16 +44,13 @@ final class NodeCache {
     /** Guards {@link #hand}, and writes to {@link #newestEvicted}. */
     private final ReentrantLock sweeping = new ReentrantLock();
 
-    private Iterator<Map.Entry<Fqn, Slot>> hand = Collections.emptyIterator();
+    private Iterator<Fqn> hand = Collections.emptyIterator();
 
     NodeCache(ColdNodes cold) {
         this.cold = cold;
     }
 
     void setLimits(long heapBytes, long offHeapBytes) {
-        if (heapBytes < limit) {
-            shortcuts = new Slot[FEWEST_SHORTCUTS];
-        }
         limit = heapBytes;
         asEvictor(() -> cold.resize(offHeapBytes));
         trim();
@@ -83,25 +58,21 @@ final class NodeCache {
 
     /** Returns the newest version, published or not, and loads it if need be. */
     Version head(Fqn path) {
-        Slot slot = find(path);
-        if (slot != null) {
-            Version head = slot.get();
-            if (head != null && head != EVICTED) {
-                if (!slot.used) {
-                    slot.used = true;
-                }
-                return head;
-            }
+        Version head = peek(path);
+        if (head == null) {
+            head = load(path);
+            trim();
+        } else if (!head.used) {
+            head.used = true;
         }
-        return load(path);
+        return head;
     }
 
     /** Returns the newest version if it is in memory. */
     @Nullable
     Version peek(Fqn path) {
-        Slot slot = find(path);
-        Version head = slot == null ? null : slot.get();
-        return head == EVICTED ? null : head;
+        Version head = heads.get(path);
+        return head == null || head.commit == LOADING ? null : head;
     }
 
     /** Says whether the node is out of memory and yet known not to have changed since that commit. */
@@ -116,13 +87,11 @@ final class NodeCache {
 
     /** Returns an equal row that is made of the cache's own objects, where it has them. */
     Slice.Row share(Slice.Row row) {
-        Slot slot = find(row.path());
-        Version head = slot == null ? null : slot.get();
-        return slot != null
-                        && head != null
+        Version head = peek(row.path());
+        return head != null
                         && head.commit == row.committed().commit
                         && Arrays.equals(head.attributes, row.committed().attributes)
-                ? new Slice.Row(slot.path, head)
+                ? new Slice.Row(heads.ownKey(row.path()), head)
                 : row;
     }
 
@@ -132,20 +101,17 @@ final class NodeCache {
 
     /** Puts a version in front of the node's newest. Only the committer calls it. */
     void push(Fqn path, Version version) {
-        while (true) {
-            Slot slot = slotFor(path);
-            Version head = fill(path, slot);
+        version.used = true;
+        Version head;
+        do {
+            head = load(path);
             version.older = head;
-            if (head != EVICTED && slot.compareAndSet(head, version)) {
-                slot.used = true;
-                return;
-            }
-        }
+        } while (!heads.compareAndSet(path, head, version));
     }
 
     /** Takes back the last {@link #push} on the path. */
     void pop(Fqn path, Version replaced) {
-        slotFor(path).set(replaced);
+        heads.set(path, replaced);
     }
 
     /** Accounts for versions that have lost their past, and so count against this cache in its place. */
@@ -157,7 +123,7 @@ final class NodeCache {
     }
 
     void addStatistics(Map<String, Long> statistics) {
-        statistics.put("cache.nodes", slots.mappingCount());
+        statistics.put("cache.nodes", heads.size());
         statistics.put("cache.bytes", bytes.get() + pages.bytes());
         statistics.put("cache.limit.bytes", limit);
         statistics.put("cache.misses", misses.sum());
@@ -169,14 +135,7 @@ final class NodeCache {
         asEvictor(() -> {
             newestEvicted = commit;
             cold.clear();
-            slots.forEach((path, slot) -> {
-                Version head = slot.getAndSet(EVICTED);
-                slots.remove(path, slot);
-                if (head != null && head != EVICTED) {
-                    bytes.addAndGet(-weight(path, head));
-                }
-            });
-            shortcuts = new Slot[FEWEST_SHORTCUTS];
+            removeAll();
         });
     }
 
@@ -186,8 +145,7 @@ final class NodeCache {
             cold.close();
         } finally {
             pages.clear();
-            slots.clear();
-            shortcuts = new Slot[1];
+            removeAll();
         }
     }
 
@@ -200,64 +158,47 @@ final class NodeCache {
         }
     }
 
+    private void removeAll() {
+        heads.keys().forEachRemaining(path -> {
+            Version head = heads.set(path, null);
+            if (head != null && head.commit != LOADING) {
+                bytes.addAndGet(-weight(path, head));
+            }
+        });
+    }
+
+    /** Returns the head, from the storage if need be. */
     private Version load(Fqn path) {
         while (true) {
-            Version head = fill(path, slotFor(path));
-            if (head != EVICTED) {
-                trim();
+            Version head = heads.get(path);
+            if (head == null) {
+                Version placeholder = new Version(LOADING, null);
+                head = heads.compareAndSet(path, null, placeholder) ? fill(path, placeholder) : null;
+            } else if (head.commit == LOADING) {
+                // Reads it too, and so never waits for a loader that has stalled.
+                head = fill(path, head);
+            }
+            if (head != null) {
                 return head;
             }
         }
     }
 
-    private Slot slotFor(Fqn path) {
-        Slot slot = find(path);
-        return slot != null ? slot : slots.computeIfAbsent(path, Slot::new);
-    }
-
-    private @Nullable Slot find(Fqn path) {
-        @Nullable Slot[] table = shortcuts;
-        Slot slot = table[indexOf(path, table)];
-        return slot != null && slot.path.equals(path) && slot.get() != EVICTED ? slot : findInMap(path, table, slot);
-    }
-
-    private @Nullable Slot findInMap(Fqn path, @Nullable Slot[] table, @Nullable Slot occupant) {
-        Slot slot = slots.get(path);
-        if (slot != null && (occupant == null || occupant.get() == EVICTED)) {
-            table[indexOf(path, table)] = slot;
-            if (table.length < Math.min(MOST_SHORTCUTS, 4 * slots.mappingCount())) {
-                shortcuts = new Slot[2 * table.length];
-            }
+    /** Returns what the storage holds, or null if somebody else has replaced the placeholder meanwhile. */
+    private @Nullable Version fill(Fqn path, Version placeholder) {
+        misses.increment();
+        Version loaded;
+        try {
+            loaded = cold.read(path);
+        } catch (RuntimeException | Error failure) {
+            heads.compareAndSet(path, placeholder, null);
+            throw failure;
         }
-        return slot;
-    }
-
-    private static int indexOf(Fqn path, @Nullable Slot[] table) {
-        return (int) ((Integer.toUnsignedLong(path.hashCode() * 0x9E3779B9) * table.length) >>> Integer.SIZE);
-    }
-
-    /** Returns the head of the slot, from the storage if it has none yet. */
-    private Version fill(Fqn path, Slot slot) {
-        Version head = slot.get();
-        if (head == null) {
-            misses.increment();
-            Version loaded = EVICTED;
-            try {
-                loaded = cold.read(path);
-            } finally {
-                // After a failed read this marks the slot, so that failures leave nothing behind.
-                Version winner = slot.compareAndExchange(null, loaded);
-                head = winner == null ? loaded : winner;
-                if (head == EVICTED) {
-                    slots.remove(path, slot);
-                } else if (winner == null) {
-                    bytes.addAndGet(weight(path, loaded));
-                }
-            }
-        } else if (head == EVICTED) {
-            slots.remove(path, slot);
+        if (!heads.compareAndSet(path, placeholder, loaded)) {
+            return null;
         }
-        return head;
+        bytes.addAndGet(weight(path, loaded));
+        return loaded;
     }
 
     /** Evicts by the clock algorithm, with the map's own iterator as the hand. */
@@ -268,18 +209,18 @@ final class NodeCache {
         }
         try {
             int pinned = 0;
-            for (long steps = 2 * slots.mappingCount(); steps > 0 && pinned < MAX_PINNED_PER_SWEEP; steps--) {
+            for (long steps = 2 * heads.size(); steps > 0 && pinned < MAX_PINNED_PER_SWEEP; steps--) {
                 if (!hand.hasNext()) {
-                    hand = slots.entrySet().iterator();
+                    hand = heads.keys();
                 }
                 if (bytes.get() <= limit || !hand.hasNext()) {
                     return;
                 }
-                Map.Entry<Fqn, Slot> entry = hand.next();
-                Slot slot = entry.getValue();
-                if (slot.used) {
-                    slot.used = false;
-                } else if (!evict(entry.getKey(), slot)) {
+                Fqn path = hand.next();
+                Version head = peek(path);
+                if (head != null && head.used) {
+                    head.used = false;
+                } else if (head != null && !evict(path, head)) {
                     pinned++;
                 }
             }
@@ -288,28 +229,22 @@ final class NodeCache {
         }
     }
 
-    private boolean evict(Fqn path, Slot slot) {
-        Version head = slot.get();
-        if (head == null || head == EVICTED || head.older != null) {
+    private boolean evict(Fqn path, Version head) {
+        if (head.older != null) {
             return false;
         }
         if (head.commit > newestEvicted) {
             newestEvicted = head.commit;
         }
         cold.offer(path, head);
-        if (!slot.compareAndSet(head, EVICTED)) {
+        if (!heads.compareAndSet(path, head, null)) {
             return false;
-        }
-        slots.remove(path, slot);
-        @Nullable Slot[] table = shortcuts;
-        if (table[indexOf(path, table)] == slot) {
-            table[indexOf(path, table)] = null;
         }
         bytes.addAndGet(-weight(path, head));
         return true;
     }
 
     private static long weight(Fqn path, Version version) {
-        return SLOT_OVERHEAD + Paths.weight(path) + version.weight();
+        return ENTRY_OVERHEAD + Paths.weight(path) + version.weight();
     }
 }

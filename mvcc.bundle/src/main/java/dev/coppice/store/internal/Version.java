@@ -3,7 +3,7 @@ package dev.coppice.store.internal;
 import dev.coppice.store.Fqn;
 import org.jspecify.annotations.Nullable;
 
-/** One state of a node, which may be that it is missing. Immutable, except that its past is cut off in time. */
+/** One state of a node, which may be that it is missing. The state is immutable; its past is cut off in time. */
 final class Version {
     /** The attributes of a node that has none. */
     static final byte[] NO_ATTRIBUTES = {};
@@ -18,6 +18,9 @@ final class Version {
 
     /** The version that this one replaced, for as long as a snapshot may need it. */
     volatile @Nullable Version older;
+
+    /** Read since the cache's clock hand last came by. Races on it only blur the order of eviction. */
+    boolean used;
 
     Version(long commit, byte @Nullable [] attributes) {
         this.commit = commit;

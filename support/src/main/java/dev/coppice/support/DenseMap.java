@@ -1,0 +1,116 @@
+package dev.coppice.support;
+
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.NoSuchElementException;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A concurrent map for many keys whose values are replaced often. Its values lie side by side in arrays, with no object
+ * for each entry. That saves a read one miss of the processor's cache. It saves a write more: a generational collector
+ * does work for each 512 bytes of old memory that are made to point at a new object, and here 128 values share them.
+ *
+ * <p>Invariant: each operation on a key takes effect at one moment of its call. Reading takes no lock, and nor does
+ * replacing a value. Adding, removing and rebuilding take the lock of the key's segment. A rebuild freezes each value as
+ * it copies it, so a replacement is either copied or fails, and then waits for the lock.
+ *
+ * <p>Values are compared by identity.
+ */
+public final class DenseMap<K, V> {
+    private static final int SEGMENT_BITS = 5;
+    private static final int SEGMENTS = 1 << SEGMENT_BITS;
+
+    private final AtomicReferenceArray<Cells<K, V>> segments = new AtomicReferenceArray<>(SEGMENTS);
+    private final ReentrantLock[] locks =
+            Stream.generate(ReentrantLock::new).limit(SEGMENTS).toArray(ReentrantLock[]::new);
+    private final LongAdder size = new LongAdder();
+
+    public DenseMap() {
+        for (int segment = 0; segment < SEGMENTS; segment++) {
+            segments.set(segment, new Cells<>(0, 0));
+        }
+    }
+
+    public @Nullable V get(K key) {
+        int hash = key.hashCode();
+        return segments.get(segmentOf(hash)).get(key, hash);
+    }
+
+    /** Returns the equal key that the map holds, if it has that at hand, and otherwise the given one. */
+    public K ownKey(K key) {
+        int hash = key.hashCode();
+        return segments.get(segmentOf(hash)).ownKey(key, hash);
+    }
+
+    /** Sets the value if it is the expected one, and says whether it was. Null stands for no entry. */
+    public boolean compareAndSet(K key, @Nullable V expected, @Nullable V next) {
+        int hash = key.hashCode();
+        int segment = segmentOf(hash);
+        if (expected != null && next != null && segments.get(segment).tryReplace(key, hash, expected, next)) {
+            return true;
+        }
+        locks[segment].lock();
+        try {
+            Cells<K, V> cells = segments.get(segment);
+            // Before the change, so that nothing has changed if memory runs out.
+            if (cells.needsRebuild()) {
+                cells = cells.rebuild();
+                segments.set(segment, cells);
+            }
+            if (!cells.compareAndSet(key, hash, expected, next)) {
+                return false;
+            }
+        } finally {
+            locks[segment].unlock();
+        }
+        size.add((next == null ? 0 : 1) - (expected == null ? 0 : 1));
+        return true;
+    }
+
+    /** Sets the value, and returns the one before. Null stands for no entry. */
+    public @Nullable V set(K key, @Nullable V value) {
+        while (true) {
+            V before = get(key);
+            if (compareAndSet(key, before, value)) {
+                return before;
+            }
+        }
+    }
+
+    /** Exact while nobody adds or removes. */
+    public long size() {
+        return size.sum();
+    }
+
+    /** Meets each key that is present throughout, once. It may meet those that come or go meanwhile. */
+    public Iterator<K> keys() {
+        return new Iterator<>() {
+            private int segment;
+            private Iterator<K> keys = Collections.emptyIterator();
+
+            @Override
+            public boolean hasNext() {
+                while (!keys.hasNext() && segment < SEGMENTS) {
+                    keys = segments.get(segment++).keys();
+                }
+                return keys.hasNext();
+            }
+
+            @Override
+            public K next() {
+                if (!hasNext()) {
+                    throw new NoSuchElementException();
+                }
+                return keys.next();
+            }
+        };
+    }
+
+    private static int segmentOf(int hash) {
+        return (hash * Cells.GOLDEN_RATIO) >>> (Integer.SIZE - SEGMENT_BITS);
+    }
+}
