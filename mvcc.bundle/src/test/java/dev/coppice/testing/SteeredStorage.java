@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 
 /** A storage with points at which a test can stop a thread or make it fail. */
 public final class SteeredStorage implements Storage {
@@ -19,6 +20,7 @@ public final class SteeredStorage implements Storage {
 
     public volatile Runnable afterRead = NOTHING;
     public volatile Runnable beforeScan = NOTHING;
+    public volatile Consumer<Batch> beforeCommit = batch -> {};
     public volatile Runnable afterSeal = NOTHING;
     public volatile Runnable afterCommit = NOTHING;
     public final AtomicInteger reads = new AtomicInteger();
@@ -53,6 +55,7 @@ public final class SteeredStorage implements Storage {
 
     @Override
     public void commit(Batch batch) {
+        beforeCommit.accept(batch);
         real.commit(new Batch() {
             @Override
             public boolean isEmpty() {

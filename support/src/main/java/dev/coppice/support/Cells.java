@@ -45,10 +45,12 @@ final class Cells<K, V> {
 
     private int added;
     private int live;
+    private int shrinkBelow;
 
     Cells(int entries, int salt) {
         int length = FEWEST + entries * 5 / 2;
         this.salt = salt;
+        this.shrinkBelow = entries / 3;
         this.hashes = new int[length];
         this.keys = new AtomicReferenceArray<>(length);
         this.values = new AtomicReferenceArray<>(length);
@@ -91,14 +93,21 @@ final class Cells<K, V> {
         } else if (expected == null) {
             add(key, hash, next);
         } else {
-            overflow.put(key, next);
+            overflow.replace(key, next);
         }
         return true;
     }
 
-    /** Says whether two thirds of the cells are used up, or less than an eighth are in use. */
-    boolean needsRebuild() {
-        return added > hashes.length / 3 * 2 || live < (hashes.length - FEWEST) / 8;
+    boolean isCrowded() {
+        return added > hashes.length / 3 * 2;
+    }
+
+    boolean isSparse() {
+        return live < shrinkBelow;
+    }
+
+    void putOffShrinking() {
+        shrinkBelow = live / 2;
     }
 
     Cells<K, V> rebuild() {

@@ -3,8 +3,8 @@ package dev.coppice.support;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReferenceArray;
-import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -14,11 +14,12 @@ import org.jspecify.annotations.Nullable;
  * for each entry. That saves a read one miss of the processor's cache. It saves a write more: a generational collector
  * does work for each 512 bytes of old memory that are made to point at a new object, and here 128 values share them.
  *
- * <p>Invariant: each operation on a key takes effect at one moment of its call. Reading takes no lock, and nor does
- * replacing a value. Adding, removing and rebuilding take the lock of the key's segment. A rebuild freezes each value as
+ * <p>Invariant: each operation on a key takes effect at one moment of its call. Reading takes no lock, and replacing a
+ * value seldom does. Adding, removing and rebuilding take the lock of the key's segment. A rebuild freezes each value as
  * it copies it, so a replacement is either copied or fails, and then waits for the lock.
  *
- * <p>Values are compared by identity.
+ * <p>Only adding needs a rebuild to succeed, so a caller that is short of memory can still undo and evict. Values are
+ * compared by identity.
  */
 public final class DenseMap<K, V> {
     private static final int SEGMENT_BITS = 5;
@@ -27,7 +28,7 @@ public final class DenseMap<K, V> {
     private final AtomicReferenceArray<Cells<K, V>> segments = new AtomicReferenceArray<>(SEGMENTS);
     private final ReentrantLock[] locks =
             Stream.generate(ReentrantLock::new).limit(SEGMENTS).toArray(ReentrantLock[]::new);
-    private final LongAdder size = new LongAdder();
+    private final AtomicLong size = new AtomicLong();
 
     public DenseMap() {
         for (int segment = 0; segment < SEGMENTS; segment++) {
@@ -55,20 +56,20 @@ public final class DenseMap<K, V> {
         }
         locks[segment].lock();
         try {
-            Cells<K, V> cells = segments.get(segment);
-            // Before the change, so that nothing has changed if memory runs out.
-            if (cells.needsRebuild()) {
-                cells = cells.rebuild();
-                segments.set(segment, cells);
+            if (expected == null && next != null && segments.get(segment).isCrowded()) {
+                rebuild(segment);
             }
-            if (!cells.compareAndSet(key, hash, expected, next)) {
+            if (!segments.get(segment).compareAndSet(key, hash, expected, next)) {
                 return false;
             }
+            size.addAndGet((next == null ? 0 : 1) - (expected == null ? 0 : 1));
+            if (next == null && segments.get(segment).isSparse()) {
+                tryToShrink(segment);
+            }
+            return true;
         } finally {
             locks[segment].unlock();
         }
-        size.add((next == null ? 0 : 1) - (expected == null ? 0 : 1));
-        return true;
     }
 
     /** Sets the value, and returns the one before. Null stands for no entry. */
@@ -83,7 +84,7 @@ public final class DenseMap<K, V> {
 
     /** Exact while nobody adds or removes. */
     public long size() {
-        return size.sum();
+        return size.get();
     }
 
     /** Meets each key that is present throughout, once. It may meet those that come or go meanwhile. */
@@ -108,6 +109,19 @@ public final class DenseMap<K, V> {
                 return keys.next();
             }
         };
+    }
+
+    private void rebuild(int segment) {
+        segments.set(segment, segments.get(segment).rebuild());
+    }
+
+    private void tryToShrink(int segment) {
+        try {
+            rebuild(segment);
+        } catch (OutOfMemoryError noRoom) {
+            // The removal stands, and the cells work as they are.
+            segments.get(segment).putOffShrinking();
+        }
     }
 
     private static int segmentOf(int hash) {

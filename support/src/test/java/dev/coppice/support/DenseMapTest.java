@@ -104,17 +104,22 @@ class DenseMapTest {
     }
 
     @Test
-    void aRebuildThatFailsLosesNothing() {
+    void whileRebuildsRunOutOfMemoryOnlyAddingFails() {
         Key last = addOverflowingKey();
         last.onHash = () -> {
             throw new OutOfMemoryError("simulated");
         };
         assertThatThrownBy(() -> addColliding(1000, 2000)).hasMessage("simulated");
-        last.onHash = () -> {};
 
         assertThat(map.compareAndSet(colliding(0), "old", "new")).isTrue();
-        assertThat(map.get(colliding(0))).isEqualTo("new");
-        assertThat(rest(map.keys())).hasSize((int) map.size()).allMatch(key -> map.get(key) != null);
+        rest(map.keys()).stream()
+                .filter(key -> key.number != 0 && key.number != last.number)
+                .forEach(key -> assertThat(map.set(key, null)).isEqualTo("filler"));
+
+        last.onHash = () -> {};
+        addColliding(1, 2);
+        assertThat(map.size()).isEqualTo(3);
+        assertThat(rest(map.keys())).extracting(map::get).containsExactlyInAnyOrder("new", "last", "filler");
     }
 
     @Test

@@ -13,8 +13,15 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListSet;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps nodes on the heap until it is closed. Updates touch only the hash table; the order is kept beside it. */
+/**
+ * Keeps nodes on the heap until it is closed. Updates touch only the hash table; the order is kept beside it.
+ *
+ * <p>A commit allocates all it needs before it shows anything, so that it is whole or absent if memory runs out.
+ */
 public final class MemoryStorage implements Storage {
+    /** The version of an entry that only holds the place of a node. */
+    private static final long ABSENT = 0;
+
     private final DenseMap<Fqn, StoredNode> nodes = new DenseMap<>();
     private final ConcurrentSkipListSet<Fqn> paths = new ConcurrentSkipListSet<>(ORDER);
     private volatile long lastCommit;
@@ -26,7 +33,8 @@ public final class MemoryStorage implements Storage {
 
     @Override
     public @Nullable StoredNode read(Fqn path) {
-        return nodes.get(path);
+        StoredNode node = nodes.get(path);
+        return node == null || node.version() == ABSENT ? null : node;
     }
 
     @Override
@@ -36,7 +44,7 @@ public final class MemoryStorage implements Storage {
             if (found.size() == limit) {
                 return new Page(found, path);
             }
-            StoredNode node = nodes.get(path);
+            StoredNode node = read(path);
             if (node != null) {
                 found.add(node);
             }
@@ -46,18 +54,24 @@ public final class MemoryStorage implements Storage {
 
     @Override
     public void commit(Batch batch) {
+        long last = lastCommit;
+        List<StoredNode> states = new ArrayList<>(4);
         for (Commit commit : batch.seal()) {
+            last = commit.number();
             for (Commit.Write write : commit.writes()) {
-                Fqn path = write.path();
-                if (write.kind() == Commit.Kind.REMOVE) {
-                    nodes.set(path, null);
-                    paths.remove(path);
-                } else if (nodes.set(path, new StoredNode(path, commit.number(), write.attributes())) == null) {
-                    paths.add(path);
+                if (write.kind() == Commit.Kind.CREATE) {
+                    nodes.compareAndSet(write.path(), null, new StoredNode(write.path(), ABSENT, write.attributes()));
+                    paths.add(write.path());
                 }
+                states.add(new StoredNode(
+                        write.path(), write.kind() == Commit.Kind.REMOVE ? ABSENT : last, write.attributes()));
             }
-            lastCommit = commit.number();
         }
+        for (StoredNode state : states) {
+            nodes.set(state.path(), state);
+        }
+        lastCommit = last;
+        forgetRemoved(states);
     }
 
     @Override
@@ -70,4 +84,16 @@ public final class MemoryStorage implements Storage {
 
     @Override
     public void close() {}
+
+    private void forgetRemoved(List<StoredNode> states) {
+        try {
+            for (StoredNode state : states) {
+                if (state.version() == ABSENT && nodes.compareAndSet(state.path(), state, null)) {
+                    paths.remove(state.path());
+                }
+            }
+        } catch (OutOfMemoryError noRoom) {
+            // The commit stands, and reads pass over what is left.
+        }
+    }
 }

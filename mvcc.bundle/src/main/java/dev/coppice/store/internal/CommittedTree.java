@@ -10,7 +10,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads the committed nodes, at the latest commit or at a snapshot, with no lock.
+ * Reads the committed nodes, at the latest commit or at a snapshot. A cached read takes no lock.
  *
  * <p>Invariant: the versions of a commit are in the cache and in the storage before {@link #published} reaches its
  * number, and readers pass over any version above the number they read. That one write makes a commit appear at once.

@@ -56,8 +56,11 @@ final class Committer {
             batches += batch.sealed == 0 ? 0 : 1;
             commits += batch.sealed;
         } catch (RuntimeException | Error failure) {
+            // First, and with no allocation: whatever else fails, nobody may take these for committed.
+            for (int i = 0; i < requests.size(); i++) {
+                requests.get(i).fail(failure);
+            }
             history.truncate(batch.followedUpTo);
-            requests.forEach(request -> request.fail(failure));
             refusal = failure;
         }
         tree.publish(history.lastNumber());

@@ -48,6 +48,9 @@ final class Engine {
     private volatile boolean closed;
     private volatile boolean skipping;
 
+    /** Why the store can no longer be used, once that is so. */
+    private volatile @Nullable String refusal;
+
     Engine(Storage storage, Mechanisms mechanisms, StoreSettings settings) {
         this.storage = storage;
         this.lockManager = mechanisms.locks();
@@ -87,7 +90,7 @@ final class Engine {
     /** Joins first and checks second; closing does the reverse, so no transaction slips between. */
     Lifecycle join(Isolation isolation) {
         Lifecycle life = transactions.join(isolation);
-        if (closed) {
+        if (refusal != null) {
             life.end(Ending.ROLLED_BACK);
             checkOpen();
         }
@@ -119,14 +122,18 @@ final class Engine {
             cache.forgetAll(commit);
             tree.publish(commit);
             rules.redraft();
+        } catch (RuntimeException | Error halfDone) {
+            refusal = "the store could not catch up with the shared storage; close it and open it again";
+            throw halfDone;
         } finally {
             skipping = false;
         }
     }
 
     void checkOpen() {
-        if (closed) {
-            throw new StoreException("the store is closed");
+        String reason = refusal;
+        if (reason != null) {
+            throw new StoreException(reason);
         }
     }
 
@@ -150,6 +157,7 @@ final class Engine {
         // First, while listeners can still use the store.
         listeners.close();
         closed = true;
+        refusal = "the store is closed";
         transactions.all().forEach(life -> life.end(Ending.imposed("is rolled back: the store is closed")));
         housekeeper.close();
         commits.runAsLeader(committer::close);
@@ -181,7 +189,7 @@ final class Engine {
     /** Does what commits do in passing, for a store that has none. */
     private void keepHouse() {
         finishErrands();
-        if (hasNews.getAndSet(false) && !closed) {
+        if (hasNews.getAndSet(false) && refusal == null) {
             refresh();
         }
         if (history.bytes() > 0) {

@@ -2,6 +2,7 @@ package dev.coppice.store.internal;
 
 import dev.coppice.storage.Storage;
 import dev.coppice.store.Fqn;
+import dev.coppice.store.StorageException;
 import java.util.ArrayDeque;
 import java.util.Iterator;
 import java.util.List;
@@ -30,6 +31,9 @@ final class History {
     private long lastNumber;
     private volatile long bytes;
 
+    /** Stays set if taking back a commit fails. The next one would then publish what is left of it. */
+    private boolean undoing;
+
     History(NodeCache cache, long lastNumber) {
         this.cache = cache;
         this.lastNumber = lastNumber;
@@ -49,6 +53,9 @@ final class History {
 
     /** Installs the next commit, whole or not at all. Its versions carry its number, which nobody sees yet. */
     Entry append(List<NodeChange> changes) {
+        if (undoing) {
+            throw new StorageException("a failed commit could not be taken back; close the store and open it again");
+        }
         long weight = 0;
         int installed = 0;
         try {
@@ -69,20 +76,28 @@ final class History {
             addBytes(weight);
             return entry;
         } catch (RuntimeException | Error failure) {
+            undoing = true;
             for (int i = 0; i < installed; i++) {
                 uninstall(changes.get(i));
             }
+            undoing = false;
             throw failure;
         }
     }
 
     /** Takes back the commits after that number, which the storage did not accept. */
     void truncate(long number) {
-        for (; lastNumber > number; lastNumber--) {
+        lastNumber = number;
+        if (undoing) {
+            return;
+        }
+        undoing = true;
+        while (!entries.isEmpty() && entries.getLast().number > number) {
             Entry entry = entries.removeLast();
             entry.changes.forEach(this::uninstall);
             addBytes(-entry.weight);
         }
+        undoing = false;
     }
 
     /** Starts afresh at a later commit. There may be no snapshot. */
