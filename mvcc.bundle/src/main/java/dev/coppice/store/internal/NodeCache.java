@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.ReentrantLock;
@@ -102,16 +103,18 @@ final class NodeCache {
     /** Puts a version in front of the node's newest. Only the committer calls it. */
     void push(Fqn path, Version version) {
         version.used = true;
+        version.isHead = true;
         Version head;
         do {
             head = load(path);
+            head.isHead = false;
             version.older = head;
         } while (!heads.compareAndSet(path, head, version));
     }
 
     /** Takes back the last {@link #push} on the path. */
     void pop(Fqn path, Version replaced) {
-        heads.set(path, replaced);
+        Objects.requireNonNull(heads.set(path, replaced)).isHead = false;
     }
 
     /** Accounts for versions that have lost their past, and so count against this cache in its place. */
@@ -162,6 +165,7 @@ final class NodeCache {
         heads.keys().forEachRemaining(path -> {
             Version head = heads.set(path, null);
             if (head != null && head.commit != LOADING) {
+                head.isHead = false;
                 bytes.addAndGet(-weight(path, head));
             }
         });
@@ -194,6 +198,7 @@ final class NodeCache {
             heads.compareAndSet(path, placeholder, null);
             throw failure;
         }
+        loaded.isHead = true;
         if (!heads.compareAndSet(path, placeholder, loaded)) {
             return null;
         }
@@ -237,6 +242,7 @@ final class NodeCache {
             newestEvicted = head.commit;
         }
         cold.offer(path, head);
+        head.isHead = false;
         if (!heads.compareAndSet(path, head, null)) {
             return false;
         }

@@ -155,7 +155,7 @@ final class ScannedPages {
         List<Row> rows = new ArrayList<>(last - first);
         for (int i = first; i < last; i++) {
             Row row = page.rows.get(i);
-            Version head = cache.peek(row.path());
+            Version head = row.committed().isHead ? row.committed() : cache.peek(row.path());
             if (head == null && cache.hasEvictedChangesSince(page.asOf)) {
                 forget(page);
                 return null;

@@ -22,6 +22,12 @@ final class Version {
     /** Read since the cache's clock hand last came by. Races on it only blur the order of eviction. */
     boolean used;
 
+    /**
+     * Set before it becomes its node's head in the cache, and cleared before a later commit is published. Whoever holds
+     * the version and finds this set can spare the lookup.
+     */
+    boolean isHead;
+
     Version(long commit, byte @Nullable [] attributes) {
         this.commit = commit;
         this.attributes = attributes;
