@@ -7,11 +7,13 @@ import dev.coppice.lock.internal.PerNodeLocks;
 import dev.coppice.lock.internal.StripedLocks;
 import dev.coppice.lock.internal.SwappableLockManager;
 import dev.coppice.store.Isolation;
+import dev.coppice.store.Transaction;
 import dev.coppice.store.internal.MvccStore;
 import dev.coppice.testing.Schedule;
 import dev.coppice.testing.Stores;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BiPredicate;
 import org.junit.jupiter.api.Named;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -126,15 +128,9 @@ public abstract class IsolationContract {
     void givesTheOutcomeOfItsLevel(String steps, Isolation level, LockStrategy strategy, String outcome) {
         SwappableLockManager locks = new SwappableLockManager(strategy);
         try (MvccStore store = new MvccStore(open(), Stores.with(locks), Stores.settings())) {
-            assertThat(new Schedule(
-                                    name -> store,
-                                    step -> step.isParked()
-                                            && locks.locks().stream()
-                                                    .anyMatch(lock ->
-                                                            !lock.waiters().isEmpty()),
-                                    level)
-                            .run(steps))
-                    .isEqualTo(outcome);
+            BiPredicate<String, Transaction> waits = (name, tx) ->
+                    locks.locks().stream().anyMatch(lock -> lock.waiters().contains(tx.toString()));
+            assertThat(new Schedule(name -> store, waits, level).run(steps)).isEqualTo(outcome);
         }
     }
 }

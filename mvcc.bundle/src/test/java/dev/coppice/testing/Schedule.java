@@ -10,9 +10,9 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.function.LongPredicate;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 /**
@@ -24,13 +24,14 @@ public final class Schedule {
     private static final Fqn TABLE = Fqn.of("t");
 
     private final Function<String, Store> storeOf;
-    private final Predicate<Background<?>> waitsForLock;
+    private final BiPredicate<String, Transaction> waitsForLock;
     private final Isolation level;
     private final Map<String, Transaction> transactions = new HashMap<>();
-    private final Map<Transaction, Background<String>> blocked = new HashMap<>();
+    private final Map<String, Background<String>> blocked = new HashMap<>();
     private final List<String> story = new ArrayList<>();
 
-    public Schedule(Function<String, Store> storeOf, Predicate<Background<?>> waitsForLock, Isolation level) {
+    /** {@code waitsForLock} must answer for the named transaction alone, since another may be waiting too. */
+    public Schedule(Function<String, Store> storeOf, BiPredicate<String, Transaction> waitsForLock, Isolation level) {
         this.storeOf = storeOf;
         this.waitsForLock = waitsForLock;
         this.level = level;
@@ -46,11 +47,11 @@ public final class Schedule {
             storeOf.apply(name).refresh();
             if (tx.isOpen()) {
                 Background<String> running = Background.call(() -> perform(name, tx, step.substring(2)));
-                if (!finishes(running)) {
+                if (!finishes(name, running)) {
                     story.add(name + " waits");
-                    blocked.put(tx, running);
+                    blocked.put(name, running);
                 }
-                blocked.entrySet().removeIf(entry -> finishes(entry.getValue()));
+                blocked.entrySet().removeIf(entry -> finishes(entry.getKey(), entry.getValue()));
             }
         }
         storeOf.apply("A").refresh();
@@ -58,8 +59,8 @@ public final class Schedule {
         return String.join("; ", story);
     }
 
-    private boolean finishes(Background<String> step) {
-        Background.until(() -> step.isDone() || waitsForLock.test(step));
+    private boolean finishes(String name, Background<String> step) {
+        Background.until(() -> step.isDone() || waitsForLock.test(name, transactions.get(name)));
         if (!step.isDone()) {
             return false;
         }

@@ -9,9 +9,11 @@ import dev.coppice.storage.Storage;
 import dev.coppice.storage.StorageContract;
 import dev.coppice.store.Isolation;
 import dev.coppice.store.Store;
+import dev.coppice.store.Transaction;
 import dev.coppice.testing.Schedule;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Nested;
@@ -58,10 +60,11 @@ class ContractsTest {
     @MethodSource("cells")
     void isolationHoldsWithEachTransactionOnAnotherRuntime(
             String steps, Isolation level, LockStrategy localLocks, String outcome) {
-        Map<String, Store> runtimes = new HashMap<>();
+        Map<String, Member> runtimes = new HashMap<>();
         Function<String, Store> storeOf =
-                name -> runtimes.computeIfAbsent(name, same -> SERVER.member().withSharedLocks().store);
-        assertThat(new Schedule(storeOf, step -> SERVER.somebodyWaitsForALock(), level).run(steps))
-                .isEqualTo(outcome);
+                name -> runtimes.computeIfAbsent(name, same -> SERVER.member().withSharedLocks()).store;
+        BiPredicate<String, Transaction> waits = (name, tx) ->
+                SERVER.waitsForALock("% of " + runtimes.get(name).database.name());
+        assertThat(new Schedule(storeOf, waits, level).run(steps)).isEqualTo(outcome);
     }
 }

@@ -82,7 +82,7 @@ class PostgresLocksTest {
     void aWaitCanBeEnded(String how) {
         ann.lock("key");
         Background<Object> waiter = Background.run(() -> bob.lock("key", Duration.ofMinutes(5)));
-        Background.until(SERVER::somebodyWaitsForALock);
+        Background.until(() -> SERVER.waitsForALock("bob of %"));
         if (how.equals("cancelled")) {
             bob.cancel();
         } else {

@@ -108,7 +108,10 @@ final class Server implements BeforeAllCallback, AfterEachCallback, AfterAllCall
         }
     }
 
-    boolean somebodyWaitsForALock() {
-        return number("SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND NOT granted") > 0;
+    /** Asks about the owners whose names, as in "ann of runtime 1f (process 7)", match a pattern of {@code LIKE}. */
+    boolean waitsForALock(String owner) {
+        String waiters = "SELECT count(*) FROM pg_locks JOIN pg_stat_activity USING (pid)"
+                + " WHERE locktype = 'advisory' AND NOT granted AND application_name LIKE '" + owner + "'";
+        return number(waiters) > 0;
     }
 }
