@@ -2,6 +2,7 @@ package dev.coppice.benchmarks.engines;
 
 import dev.coppice.storage.Durability;
 import java.util.Arrays;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -64,7 +65,7 @@ final class H2Engine implements Engine {
 
     @Override
     public Object readRecord(int key) {
-        return read(map -> Records.fieldsOf(map.get(Records.name(key))));
+        return read(map -> Records.fieldsOf(Objects.requireNonNull(map.get(Records.name(key)))));
     }
 
     @Override
