@@ -81,7 +81,10 @@ public interface Storage extends AutoCloseable {
         /** Says whether there are none, so that a shared storage need not lock the others out. */
         boolean isEmpty();
 
-        /** Tells the store of the next commit that another store made. It may read the storage meanwhile. */
+        /**
+         * Tells the store of the next commit that another store made. It may read the storage meanwhile. A creation may be
+         * given as an update.
+         */
         void follow(Commit commit);
 
         /**

@@ -44,33 +44,36 @@ final class NodeRows {
                     ORDER BY key, rest, version DESC LIMIT ?) newest) page ON true
             ORDER BY key, rest""";
 
-    private static final String FEED = BY_INDEX + """
+    private static final String FEED = """
             SELECT up_to, n.version, n.attributes, n.key || n.rest, last_commit, old.version,
-                CASE WHEN length(old.attributes) <= 4096 THEN old.attributes END, old.attributes IS NOT NULL,
+                CASE WHEN length(old.attributes) <= 4096 THEN old.attributes END, old.attributes IS NOT NULL OR NOT detailed,
                 head.batch, page.batch, (SELECT batch FROM coppice.feed WHERE number = ?), favoured, favoured_until > clock_timestamp()
             FROM coppice.head CROSS JOIN coppice.pruning
-            LEFT JOIN (SELECT number, batch, bytes, sum(bytes) OVER (ORDER BY number) AS total
+            LEFT JOIN (SELECT number, batch, bytes, sum(bytes) OVER (ORDER BY number) AS total,
+                    ? OR sum(bytes) OVER (ORDER BY number) > 32768 AS detailed
                 FROM (SELECT * FROM coppice.feed WHERE number > ? ORDER BY number LIMIT ?) next) page
                 ON total - bytes < ? AND total < ?
             LEFT JOIN LATERAL (SELECT * FROM coppice.node WHERE version + 0 = page.number OFFSET 0) n ON true
             LEFT JOIN LATERAL (SELECT version, attributes FROM coppice.node o
-                WHERE o.key = n.key AND o.digest = n.digest AND o.version < n.version
+                WHERE detailed AND o.key = n.key AND o.digest = n.digest AND o.version < n.version
                 ORDER BY key DESC, digest DESC, version DESC LIMIT 1) old ON true
             ORDER BY n.version, n.key""";
 
-    private static final String LOCK_HEAD = """
-            BEGIN;
-            SELECT set_config('idle_in_transaction_session_timeout', ?, true), set_config('application_name', ?, true);
-            SELECT FROM coppice.head FOR UPDATE;
+    /** The advisory lock is only the queue for the head row. It passes from one waiter to the next with less work. */
+    private static final String LOCK_HEAD = "BEGIN;" + BY_INDEX + """
+            SELECT set_config('idle_in_transaction_session_timeout', ?, true), set_config('application_name', ?, true),
+                CASE WHEN current_setting('synchronous_commit') = 'off' THEN set_config('synchronous_commit', 'on', true) END;
+            SELECT FROM coppice.head WHERE (SELECT pg_advisory_xact_lock(?, 0)) IS NOT NULL FOR UPDATE;
             """;
 
+    /** One statement, since the other runtimes wait for it. */
     private static final String STORE = """
-            INSERT INTO coppice.node SELECT key, digest, rest, version, CASE WHEN present THEN attributes END
-                FROM unnest(?::bytea[], ?::bytea[], ?::bytea[], ?::bigint[], ?::bytea[], ?::boolean[]) AS given (key, digest, rest, version, attributes, present);
-            INSERT INTO coppice.feed SELECT number, ?, bytes FROM unnest(?::bigint[], ?::bigint[]) AS given (number, bytes);
-            UPDATE coppice.head SET last_commit = ?, batch = ?;
-            INSERT INTO coppice.member VALUES (?, ?, ?, now()) ON CONFLICT (id) DO UPDATE SET last_batch = excluded.last_batch;
-            SELECT pg_notify(?, ?), CASE WHEN current_setting('synchronous_commit') = 'off' THEN set_config('synchronous_commit', 'on', true) END;
+            WITH nodes AS (INSERT INTO coppice.node SELECT key, digest, rest, version, CASE WHEN present THEN attributes END
+                    FROM unnest(?::bytea[], ?::bytea[], ?::bytea[], ?::bigint[], ?::bytea[], ?::boolean[]) AS given (key, digest, rest, version, attributes, present)),
+                feed AS (INSERT INTO coppice.feed SELECT number, ?, bytes FROM unnest(?::bigint[], ?::bigint[]) AS given (number, bytes)),
+                head AS (UPDATE coppice.head SET last_commit = ?, batch = ?),
+                member AS (INSERT INTO coppice.member VALUES (?, ?, ?, now()) ON CONFLICT (id) DO UPDATE SET last_batch = excluded.last_batch)
+            SELECT pg_notify(?, ?);
             COMMIT""";
 
     /** A result, which is true only for a reader who is not behind {@code prunedUpTo}. */
@@ -79,7 +82,7 @@ final class NodeRows {
     /** A commit, with the random number of its batch, which tells it from another of its number after the database lost it. */
     record Mark(long commit, long batch) {}
 
-    /** One write of a commit. It has the node that it replaced, unless there was none or that is large. */
+    /** One write of a commit. It has the node that it replaced, unless there was none, or that is large or was not asked for. */
     record Fed(Mark mark, Commit.Write write, Optional<StoredNode> replaced) {}
 
     /**
@@ -136,8 +139,12 @@ final class NodeRows {
     /**
      * Returns no writes if even the first commit has more bytes than {@code room}. With a database to commit to, it first
      * starts a transaction that keeps all other commits out until it ends or the lease does.
+     *
+     * @param withReplaced whether to look up what the writes replaced. Past the first few it always does, so that a wrong
+     *     guess costs only a few reads.
      */
-    static Read<Feed> feed(Connection connection, long after, long room, @Nullable Database committing)
+    static Read<Feed> feed(
+            Connection connection, long after, long room, boolean withReplaced, @Nullable Database committing)
             throws SQLException {
         PathKeys.Decoder keys = new PathKeys.Decoder();
         List<Fed> writes = new ArrayList<>();
@@ -151,14 +158,17 @@ final class NodeRows {
                     new Feed(new Mark(row.getLong(5), row.getLong(9)), row.getLong(11), favoured, writes));
         };
         return committing == null
-                ? Sql.one(connection, FEED, reader, after, after, FEED_COMMITS, FEED_BYTES, room)
+                ? Sql.one(
+                        connection, BY_INDEX + FEED, reader, after, withReplaced, after, FEED_COMMITS, FEED_BYTES, room)
                 : Sql.one(
                         connection,
                         LOCK_HEAD + FEED,
                         reader,
                         Long.toString(committing.settings.lease().toMillis()),
                         "Coppice commit " + committing.runtime,
+                        Schema.COMMIT_LOCK,
                         after,
+                        withReplaced,
                         after,
                         FEED_COMMITS,
                         FEED_BYTES,

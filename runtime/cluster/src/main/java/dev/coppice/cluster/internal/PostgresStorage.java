@@ -41,6 +41,8 @@ public final class PostgresStorage implements Storage {
     /** Bounds how stale a read is when notifications are lost. */
     private static final Duration POLL = Duration.ofSeconds(1);
 
+    private static final int COLD_FOR_COMMITS = 1000;
+
     private interface Reading<T> {
         Read<T> at(Connection connection, long commit) throws SQLException;
     }
@@ -61,6 +63,9 @@ public final class PostgresStorage implements Storage {
 
     /** What the commit being followed replaced, which the store is about to ask for. */
     private final Map<Fqn, Optional<StoredNode>> replaced = new HashMap<>();
+
+    /** Up to this commit the store is expected to ask for replaced nodes. One whose cache has them all never does. */
+    private long coldUntil;
 
     private long batches;
 
@@ -96,7 +101,11 @@ public final class PostgresStorage implements Storage {
 
     @Override
     public @Nullable StoredNode read(Fqn path) {
-        Optional<StoredNode> known = committer == Thread.currentThread() && replaced.containsKey(path)
+        boolean committing = committer == Thread.currentThread();
+        if (committing) {
+            coldUntil = applied + COLD_FOR_COMMITS;
+        }
+        Optional<StoredNode> known = committing && replaced.containsKey(path)
                 ? replaced.get(path)
                 : readAtApplied((connection, commit) -> NodeRows.read(connection, path, commit));
         return known.orElse(null);
@@ -243,7 +252,7 @@ public final class PostgresStorage implements Storage {
     /** Hands the store every commit that the database had when this began, and returns the runtime that is favoured. */
     private OptionalLong follow(Connection connection, Batch batch, boolean lockingHead) throws SQLException {
         long room = Runtime.getRuntime().maxMemory() / 4;
-        Read<Feed> first = NodeRows.feed(connection, applied, room, lockingHead ? database : null);
+        Read<Feed> first = NodeRows.feed(connection, applied, room, applied < coldUntil, lockingHead ? database : null);
         NodeRows.Mark target = first.result().head();
         if (target.commit() < applied
                 || (first.prunedUpTo() <= applied && first.result().batchBefore() != appliedBatch)) {
@@ -265,7 +274,7 @@ public final class PostgresStorage implements Storage {
                         .forEach((mark, writes) -> followOne(batch, mark, writes));
             }
             if (applied < target.commit()) {
-                read = NodeRows.feed(connection, applied, room, null);
+                read = NodeRows.feed(connection, applied, room, applied < coldUntil, null);
             }
         }
         return first.result().favoured();

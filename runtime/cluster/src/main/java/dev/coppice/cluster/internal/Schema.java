@@ -13,6 +13,7 @@ final class Schema {
 
     static final int PRUNING_LOCK = 0x436F7002;
     static final int KEY_LOCKS = 0x436F7003;
+    static final int COMMIT_LOCK = 0x436F7004;
 
     /** The feed's index is on an expression, so that a statement chooses between it and the key by its spelling. */
     private static final String TABLES = """

@@ -55,6 +55,29 @@ class ClusterTest {
     @RegisterExtension
     static final Server SERVER = new Server();
 
+    @ParameterizedTest
+    @ValueSource(ints = {10, 200})
+    void aRuntimeThatFollowsUncachedNodesKeepsItsSnapshotAndSoonStopsReadingThemOneByOne(int perCommit) {
+        Store writer = SERVER.member().store;
+        List<Fqn> paths =
+                IntStream.range(0, 200).mapToObj(i -> A.child("n" + i)).toList();
+        writer.update(tx -> paths.forEach(path -> tx.put(path, "v", 1)));
+        Store follower = SERVER.member().store;
+        try (Transaction old = follower.begin(Isolation.REPEATABLE_READ)) {
+            old.root();
+            long before = follower.statistics().get("cluster.reads");
+            for (int first = 0; first < paths.size(); first += perCommit) {
+                List<Fqn> some = paths.subList(first, first + perCommit);
+                writer.update(tx -> some.forEach(path -> tx.put(path, "v", 2)));
+                follower.refresh();
+            }
+            assertThat(follower.statistics().get("cluster.reads") - before).isLessThanOrEqualTo(10);
+            assertThat(paths)
+                    .allMatch(path -> old.get(path).getLong("v") == 1
+                            && follower.get(path).getLong("v") == 2);
+        }
+    }
+
     @Test
     void runtimesThatStartTogetherShareOneSchemaAndANewerOneIsRefused() throws SQLException {
         CyclicBarrier together = new CyclicBarrier(4);
