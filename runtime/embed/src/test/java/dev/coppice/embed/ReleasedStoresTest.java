@@ -1,0 +1,85 @@
+package dev.coppice.embed;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.coppice.prefetch.Results;
+import dev.coppice.query.Queries;
+import dev.coppice.query.Query;
+import dev.coppice.query.Row;
+import dev.coppice.store.Fqn;
+import dev.coppice.store.Store;
+import dev.coppice.testing.ReleasedData;
+import java.io.IOException;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/**
+ * What release 0.1 stored opens whole; {@link ReleasedData} says what that is. In the crashed folder, a third of the data
+ * is in SQLite's main file, a third in its write-ahead log alone, and a third in the redo log alone.
+ */
+class ReleasedStoresTest {
+    @TempDir
+    Path folder;
+
+    @Test
+    void aCrashedFolderOpensWholeAndOpensAgain() throws IOException {
+        Fixtures.unzip("release-0.1-crashed.zip", folder);
+        try (Coppice coppice = Coppice.open(folder)) {
+            assertWhole(coppice);
+        }
+        try (Coppice coppice = Coppice.open(folder)) {
+            assertWhole(coppice);
+            assertDefinitionsActOnWrites(coppice);
+        }
+    }
+
+    @Test
+    void aBackupRestoresWholeOntoTheDisk() throws IOException {
+        Path backup = Fixtures.copy("release-0.1-backup", folder);
+        try (Coppice coppice = Coppice.open(folder.resolve("store"))) {
+            coppice.store().restore(backup);
+            assertWhole(coppice);
+        }
+        try (Coppice coppice = Coppice.open(folder.resolve("store"))) {
+            assertWhole(coppice);
+            assertDefinitionsActOnWrites(coppice);
+        }
+    }
+
+    static void assertWhole(Coppice coppice) {
+        Queries queries = coppice.queries();
+        ReleasedData.everyType()
+                .forEach((attribute, value) -> assertThat(queries.count(Query.from("/values")
+                                .where("attr('" + attribute + "') == $v")
+                                .with("v", value)))
+                        .as(attribute)
+                        .isEqualTo(3));
+        for (int i = 0; i < ReleasedData.NUMBERS.size(); i++) {
+            for (String attribute : new String[] {"n", "u"}) {
+                Query equal = Query.from("/numbers").where(attribute + " == $v").with("v", ReleasedData.NUMBERS.get(i));
+                try (Results<Row> rows = queries.select(equal)) {
+                    assertThat(rows.stream().map(Row::name)).containsExactly(ReleasedData.nameOfNumber(i));
+                }
+            }
+        }
+        assertThat(queries.call("tally")).isEqualTo((long) ReleasedData.ADULTS);
+        assertThat(queries.definitions()).hasSize(17);
+        ReleasedData.assertHeldBy(coppice.store());
+    }
+
+    private static void assertDefinitionsActOnWrites(Coppice coppice) {
+        Store store = coppice.store();
+        Fqn newcomer = Fqn.of("people", "new");
+        assertThatThrownBy(() -> store.put(newcomer, "age", -1)).hasMessageContaining("a negative age");
+        assertThatThrownBy(() -> store.put(newcomer, "mail", "p7@example.org")).hasMessageContaining("by_mail");
+        for (Number taken : ReleasedData.NUMBERS) {
+            assertThatThrownBy(() -> store.put(Fqn.of("numbers", "new"), "u", taken))
+                    .hasMessageContaining("by_u");
+        }
+        coppice.queries().call("birthday", "p17");
+        assertThat(coppice.queries().call("tally")).isEqualTo(ReleasedData.ADULTS + 1L);
+        assertThat(store.check().problems()).isEmpty();
+    }
+}
