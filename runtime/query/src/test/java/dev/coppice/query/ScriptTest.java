@@ -23,6 +23,9 @@ class ScriptTest extends QueryFixture {
             7 / 2 + 7 % 4 + 0.5 => 6.5
             9223372036854775807 + 1 => 9223372036854775808
             1.10b * 2 => 2.20
+            [0.1b >= 0.100000000000000001b, 1700000000001000000 == 1700000000000999936, 1e-400b ? 1 : 0] => [false, false, 1]
+            -1.0000000000000000000000000000000000000001b < -1 => true
+            [1e999999999b + 1 > 1e999999998b, 1e-999999999b % 1 > 0, 0 - 1e-999999999b < 0] => [true, true, true]
             'a' + 1 + true => a1true
             [300 == 300.0, 1.10b == 1.1, '007' == 7, 9007199254740993 == 9007199254740992.0] => [true, true, false, false]
             var n = null; [n == 1, n != 1, n < 1, n == null, n != null, n + 1, n ?? 2, n.x, 0 ?: 3] => [false, false, false, true, false, null, 2, null, 3]
@@ -69,6 +72,9 @@ class ScriptTest extends QueryFixture {
             for (x : 1..9000000000000000000) {} => ran for more than
             'a' =~ '((a{1000}){1000}){1000}' => too large
             p() => nested too deeply
+            1e999999999b % 7 => too large or too small
+            1e2000000000b * 1e2000000000b => too large or too small
+            1.5b + NaN => cannot be combined with NaN
             1 / 0 => division by zero
             """)
     void timeAndDepthAreBounded(String body, String error) {

@@ -101,7 +101,7 @@ final class Compiler {
             case "NotNode" -> unary(node, value -> !Values.isTrue(value));
             case "SizeFunction" -> unary(node, Operators::size);
             case "EmptyFunction" -> unary(node, Operators::isEmpty);
-            case "UnaryMinusNode" -> binary(node, frame -> 0L, compile(node.jjtGetChild(0)), Operators.arithmetic('-'));
+            case "UnaryMinusNode" -> unary(node, Operators::negate);
             case "EQNode", "EQSNode" -> equality(node, true);
             case "NENode", "NESNode" -> equality(node, false);
             default ->
@@ -132,7 +132,7 @@ final class Compiler {
         return compile(operand);
     }
 
-    private Code unary(JexlNode node, Function<@Nullable Object, Object> operator) {
+    private Code unary(JexlNode node, Function<@Nullable Object, @Nullable Object> operator) {
         Code operand = compile(node.jjtGetChild(0));
         return located(node, frame -> operator.apply(operand.run(frame)));
     }

@@ -1,7 +1,5 @@
 package dev.coppice.query.internal.script;
 
-import java.math.BigDecimal;
-import java.math.MathContext;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -54,26 +52,12 @@ final class Operators {
             if (operator == '+' && a instanceof List<?> left && b instanceof List<?> right) {
                 return run.made(Stream.concat(left.stream(), right.stream()).toList());
             }
-            return arithmetic(operator, Values.as(Number.class, a), Values.as(Number.class, b));
+            return Arithmetic.apply(operator, Values.as(Number.class, a), Values.as(Number.class, b));
         };
     }
 
-    /** Whole numbers stay whole, and become decimals rather than overflow. Decimals keep 34 digits. */
-    static Number arithmetic(char operator, Number a, Number b) {
-        if ((operator == '/' || operator == '%') && Values.compare(b, 0L) == 0) {
-            throw new ScriptError("division by zero");
-        }
-        if (a instanceof Long left && b instanceof Long right) {
-            try {
-                return onLongs(operator, left, right);
-            } catch (ArithmeticException overflow) {
-                return onDecimals(operator, Values.decimal(a), Values.decimal(b));
-            }
-        }
-        if (a instanceof BigDecimal || b instanceof BigDecimal) {
-            return onDecimals(operator, Values.decimal(a), Values.decimal(b));
-        }
-        return onDoubles(operator, a.doubleValue(), b.doubleValue());
+    static @Nullable Object negate(@Nullable Object value) {
+        return value == null ? null : Arithmetic.negate(Values.as(Number.class, value));
     }
 
     static Stream<Long> range(@Nullable Object from, @Nullable Object to) {
@@ -133,35 +117,5 @@ final class Operators {
 
     private static Binary onText(BiPredicate<String, String> test) {
         return (run, a, b) -> a instanceof String left && b instanceof String right && test.test(left, right);
-    }
-
-    private static long onLongs(char operator, long a, long b) {
-        return switch (operator) {
-            case '+' -> Math.addExact(a, b);
-            case '-' -> Math.subtractExact(a, b);
-            case '*' -> Math.multiplyExact(a, b);
-            case '/' -> b == -1 ? Math.negateExact(a) : a / b;
-            default -> a % b;
-        };
-    }
-
-    private static double onDoubles(char operator, double a, double b) {
-        return switch (operator) {
-            case '+' -> a + b;
-            case '-' -> a - b;
-            case '*' -> a * b;
-            case '/' -> a / b;
-            default -> a % b;
-        };
-    }
-
-    private static BigDecimal onDecimals(char operator, BigDecimal a, BigDecimal b) {
-        return switch (operator) {
-            case '+' -> a.add(b, MathContext.DECIMAL128);
-            case '-' -> a.subtract(b, MathContext.DECIMAL128);
-            case '*' -> a.multiply(b, MathContext.DECIMAL128);
-            case '/' -> a.divide(b, MathContext.DECIMAL128);
-            default -> a.remainder(b, MathContext.DECIMAL128);
-        };
     }
 }

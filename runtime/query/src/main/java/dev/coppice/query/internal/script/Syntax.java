@@ -41,7 +41,7 @@ final class Syntax {
             case "UnaryMinusNode" ->
                 literal(node.jjtGetChild(0))
                         .filter(Number.class::isInstance)
-                        .map(number -> Operators.arithmetic('-', 0L, (Number) number));
+                        .map(number -> Arithmetic.negate((Number) number));
             default -> Optional.empty();
         };
     }

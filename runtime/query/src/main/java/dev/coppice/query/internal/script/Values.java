@@ -21,9 +21,6 @@ import org.jspecify.annotations.Nullable;
  * compared, so {@code "007"} is not 7, and an index finds exactly what a scan does.
  */
 public final class Values {
-    /** A double tells decimals of up to this many digits apart. */
-    private static final int DOUBLE_DIGITS = 15;
-
     private static final int MAX_PLAIN_SCALE = 100;
     private static final List<Class<?>> TYPES =
             List.of(Boolean.class, Number.class, Instant.class, String.class, byte[].class, List.class, Map.class);
@@ -39,7 +36,7 @@ public final class Values {
 
     public static boolean isTrue(@Nullable Object value) {
         if (value instanceof Number number) {
-            return number.doubleValue() != 0 && !isNaN(value);
+            return !Numbers.isZero(number) && !isNaN(value);
         }
         return value instanceof String text ? !text.isEmpty() : value != null && !value.equals(false);
     }
@@ -75,7 +72,7 @@ public final class Values {
     /** A total order: by type, and then by value if the type has an order. */
     public static int compare(Object a, Object b) {
         if (a instanceof Number left && b instanceof Number right) {
-            return compareNumbers(left, right);
+            return Numbers.compare(left, right);
         }
         if (a instanceof String left && b instanceof String right) {
             return Fqn.ROOT.child(left).compareTo(Fqn.ROOT.child(right));
@@ -88,22 +85,14 @@ public final class Values {
                 : Integer.compare(rank(a), rank(b));
     }
 
-    /** The nearest double, with no negative zero. */
+    /** The nearest double, with no negative zero. A greater number never has a smaller one. */
     public static double approximate(Number number) {
-        return number.doubleValue() + 0.0;
+        return Numbers.nearestDouble(number);
     }
 
-    /** Returns a number's exact value if its nearest double does not stand for it, as it does for 1.10 or 300. */
-    public static Optional<BigDecimal> beyondDouble(Number number) {
-        if (number instanceof Double) {
-            return Optional.empty();
-        }
-        BigDecimal exact = decimal(number).stripTrailingZeros();
-        double near = number.doubleValue();
-        boolean plain = Double.isFinite(near)
-                && ((exact.precision() <= DOUBLE_DIGITS && Math.abs(near) >= Double.MIN_NORMAL)
-                        || new BigDecimal(near).compareTo(exact) == 0);
-        return plain ? Optional.empty() : Optional.of(exact);
+    /** Empty if a number equals its nearest double, as 1.10 and 300 do; otherwise a text that only equal numbers share. */
+    public static Optional<String> beyondDouble(Number number) {
+        return Numbers.beyondDouble(number);
     }
 
     public static boolean isNaN(@Nullable Object value) {
@@ -111,7 +100,7 @@ public final class Values {
     }
 
     public static String toText(@Nullable Object value) {
-        if (value instanceof BigDecimal decimal && Math.abs(decimal.scale()) <= MAX_PLAIN_SCALE) {
+        if (value instanceof BigDecimal decimal && Math.abs((long) decimal.scale()) <= MAX_PLAIN_SCALE) {
             return decimal.toPlainString();
         }
         return value instanceof byte[] bytes ? Base64.getEncoder().encodeToString(bytes) : String.valueOf(value);
@@ -135,33 +124,6 @@ public final class Values {
         return type.cast(value);
     }
 
-    static BigDecimal decimal(Number number) {
-        if (number instanceof BigDecimal decimal) {
-            return decimal;
-        }
-        return number instanceof Long whole ? BigDecimal.valueOf(whole) : BigDecimal.valueOf(number.doubleValue());
-    }
-
-    private static int compareNumbers(Number a, Number b) {
-        if (a instanceof Long left && b instanceof Long right && Math.abs((double) left) < 1e15) {
-            return left.compareTo(right);
-        }
-        double near = approximate(a);
-        int order = Double.compare(near, approximate(b));
-        if (order != 0) {
-            return order;
-        }
-        Optional<BigDecimal> left = beyondDouble(a);
-        Optional<BigDecimal> right = beyondDouble(b);
-        if (left.isPresent() == right.isPresent()) {
-            return left.isEmpty() ? 0 : left.get().compareTo(right.orElseThrow());
-        }
-        int fineAgainstPlain = Double.isFinite(near)
-                ? left.or(() -> right).orElseThrow().compareTo(new BigDecimal(near))
-                : (int) -Math.signum(near);
-        return left.isPresent() ? fineAgainstPlain : -fineAgainstPlain;
-    }
-
     private static int rank(Object value) {
         int rank = 0;
         while (!TYPES.get(rank).isInstance(value)) {
@@ -175,6 +137,8 @@ public final class Values {
         long bytes = 24;
         if (value instanceof String text) {
             bytes += 2L * text.length();
+        } else if (value instanceof BigDecimal decimal) {
+            bytes += decimal.unscaledValue().bitLength() / Byte.SIZE;
         } else if (value instanceof byte[] array) {
             bytes += array.length;
         } else if (value instanceof List<?> list) {
