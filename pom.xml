@@ -563,6 +563,64 @@
       </build>
     </profile>
 
+    <!-- Mutation testing of the classes that -Dpit names. It is too slow for CI. -->
+    <profile>
+      <id>pit</id>
+      <activation>
+        <property>
+          <name>pit</name>
+        </property>
+      </activation>
+      <properties>
+        <skipTests>true</skipTests>
+        <spotless.check.skip>true</spotless.check.skip>
+        <pit.tests>dev.coppice.*</pit.tests>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.pitest</groupId>
+            <artifactId>pitest-maven</artifactId>
+            <version>1.30.2</version>
+            <dependencies>
+              <dependency>
+                <groupId>org.pitest</groupId>
+                <artifactId>pitest-junit5-plugin</artifactId>
+                <version>1.2.3</version>
+              </dependency>
+            </dependencies>
+            <configuration>
+              <skipTests>false</skipTests>
+              <targetClasses>${pit}</targetClasses>
+              <targetTests>${pit.tests}</targetTests>
+              <failWhenNoMutations>false</failWhenNoMutations>
+              <!-- Only the integration tests reach the OSGi components. -->
+              <excludedClasses>*Component</excludedClasses>
+              <excludedGroups>stress</excludedGroups>
+              <!-- Many mutants of concurrent code hang. Each costs this wait and a new JVM, and little CPU. -->
+              <timeoutConstant>700</timeoutConstant>
+              <threads>3</threads>
+              <jvmArgs>
+                <arg>-XX:TieredStopAtLevel=1</arg>
+                <arg>-XX:+UseSerialGC</arg>
+                <arg>-Xmx384m</arg>
+                <arg>-Djqwik.database=</arg>
+              </jvmArgs>
+              <outputFormats>HTML,CSV</outputFormats>
+            </configuration>
+            <executions>
+              <execution>
+                <phase>test</phase>
+                <goals>
+                  <goal>mutationCoverage</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
     <!-- The peers are large, so they are fetched only when asked for. -->
     <profile>
       <id>benchmarks</id>
