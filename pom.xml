@@ -48,6 +48,7 @@
     <test.timeout>3m</test.timeout>
     <bnd.version>7.2.1</bnd.version>
     <surefire.version>3.5.4</surefire.version>
+    <errorprone.version>2.42.0</errorprone.version>
     <pax.exam.version>4.14.0</pax.exam.version>
     <!-- The Karaf features name these too. -->
     <scr.version>2.2.18</scr.version>
@@ -266,6 +267,12 @@
       <scope>provided</scope>
     </dependency>
     <dependency>
+      <groupId>com.google.errorprone</groupId>
+      <artifactId>error_prone_annotations</artifactId>
+      <version>${errorprone.version}</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
       <groupId>org.osgi</groupId>
       <artifactId>osgi.annotation</artifactId>
       <version>8.1.0</version>
@@ -441,7 +448,7 @@
                 <path>
                   <groupId>com.google.errorprone</groupId>
                   <artifactId>error_prone_core</artifactId>
-                  <version>2.42.0</version>
+                  <version>${errorprone.version}</version>
                 </path>
                 <path>
                   <groupId>com.uber.nullaway</groupId>

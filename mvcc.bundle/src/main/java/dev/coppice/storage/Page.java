@@ -5,9 +5,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The first part of a range.
+ * The part of a range that one scan has read: its start, or its end if the scan went backwards.
  *
- * @param nodes every node from the start of the range up to {@code next}, in order; there may be none
- * @param next where the rest of the range starts, beyond where this page did, or null if there is no rest
+ * @param nodes every node of that part, in the order of the scan; there may be none
+ * @param next the boundary between this part and the rest, or null if there is no rest. It is the {@code from} of the next
+ *     forward scan, or the {@code to} of the next backward scan, and always leaves a smaller range.
  */
 public record Page(List<StoredNode> nodes, @Nullable Fqn next) {}

@@ -1,6 +1,7 @@
 package dev.coppice.storage;
 
 import dev.coppice.store.Fqn;
+import dev.coppice.store.Progress;
 import dev.coppice.store.StorageException;
 import java.time.Duration;
 import java.util.Comparator;
@@ -42,6 +43,17 @@ public interface Storage extends AutoCloseable {
     Page scan(Fqn from, Fqn to, int limit);
 
     /**
+     * Returns the last nodes of a range, last first: at most {@code limit}, and fewer if they are large. The page's
+     * {@code next} is the {@code to} of the following call. The default scans the whole range forwards for each page.
+     *
+     * @param from the first path to include
+     * @param to the first path to leave out, which comes after {@code from}
+     */
+    default Page scanBackward(Fqn from, Fqn to, int limit) {
+        return BackwardScans.byScanningForward(this, from, to, limit);
+    }
+
+    /**
      * Seals the batch, once, and stores its commits. On return they are as durable as configured, and reads show them.
      * After a throw reads show none of them, and the next batch uses their numbers again.
      */
@@ -49,6 +61,17 @@ public interface Storage extends AutoCloseable {
 
     /** Applies to later commits. Until it is called, the durability is {@link Durability#SYNC}. */
     void setDurability(Durability durability);
+
+    /** Applies to what is written from now on. A storage that does not compress ignores it. */
+    default void setCompression(Compression compression) {}
+
+    /**
+     * Gives back the space of overwritten and removed nodes now, beside reads and commits, and returns when that is done.
+     * A storage that has nothing to give back does nothing.
+     *
+     * @param progress is told of the bytes that have been processed
+     */
+    default void compact(Progress progress) {}
 
     /** Says whether other stores commit to it too. It never changes. */
     default boolean isShared() {

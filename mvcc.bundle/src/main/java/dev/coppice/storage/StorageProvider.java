@@ -16,4 +16,13 @@ public interface StorageProvider {
      * @throws dev.coppice.store.StorageException if it cannot; nothing is left open then
      */
     Storage open(Path folder);
+
+    /**
+     * Opens the storage for a store. This is the method that stores call; by default it calls {@link #open(Path)}.
+     *
+     * @throws dev.coppice.store.StorageException if it cannot; nothing is left open then
+     */
+    default Storage open(StorageContext context) {
+        return open(context.folder());
+    }
 }

@@ -1,6 +1,6 @@
 /** What a storage implements to hold a store's nodes. Start at {@link dev.coppice.storage.Storage}. */
 @Export
-@Version("1.0.0")
+@Version("1.1.0")
 @NullMarked
 package dev.coppice.storage;
 

@@ -105,6 +105,16 @@ public interface Store extends Tree {
     /** Reads everything while others go on, and verifies the checksums, the shape of the tree, and the rules. */
     CheckReport check();
 
+    /**
+     * Has the storage give back the space of overwritten and removed nodes now, while others go on. The disk storage
+     * also does this by itself, a little at a time.
+     *
+     * @param progress is told of the bytes that have been processed
+     * @throws StorageException if the storage fails; no data is lost
+     * @throws StoreException if the store is read-only
+     */
+    void compact(Progress progress);
+
     /** Tells the listener of each later commit that changes the subtree. */
     Registration listen(Fqn subtree, CommitListener listener);
 

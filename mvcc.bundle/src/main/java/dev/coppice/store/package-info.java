@@ -1,6 +1,6 @@
 /** A transactional tree of nodes. Start at {@link dev.coppice.store.Store}. Nothing takes or returns null unless it is marked {@code @Nullable}. */
 @Export
-@Version("1.0.0")
+@Version("1.1.0")
 @NullMarked
 package dev.coppice.store;
 

@@ -9,11 +9,13 @@ import dev.coppice.store.Fqn;
 import dev.coppice.testing.Background;
 import dev.coppice.testing.Stores;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -73,6 +75,43 @@ public abstract class StorageContract {
 
         assertThat(storage.lastCommit()).isEqualTo(3);
         assertThat(scan(Fqn.ROOT, END, 10)).containsExactly("/@1:0", "/a@3:3");
+    }
+
+    @Test
+    void scansEveryRangeBackwardsInPagesOfAnySize() {
+        List<Fqn> paths = Stream.of("/a", "/b", "/c", "/d", "/a/~e", "/a/x", "/b/x", "/b/x/y")
+                .map(Fqn::parse)
+                .toList();
+        Stores.commit(
+                storage,
+                new Commit(1, paths.stream().map(path -> write(CREATE, path, 1)).toList()));
+        storage = reopen(storage);
+        Stores.commit(storage, new Commit(2, List.of(write(REMOVE, paths.get(2), 0), write(UPDATE, paths.get(3), 2))));
+
+        for (int from = 0; from < paths.size(); from++) {
+            for (int to = from + 1; to <= paths.size(); to++) {
+                Fqn end = to == paths.size() ? END : paths.get(to);
+                List<Fqn> expected = new ArrayList<>(paths.subList(from, to));
+                expected.remove(paths.get(2));
+                Collections.reverse(expected);
+                for (int limit : List.of(1, 3, 100)) {
+                    assertThat(scanBackward(paths.get(from), end, limit)).isEqualTo(expected);
+                }
+            }
+        }
+        assertThat(storage.scanBackward(Fqn.ROOT, Fqn.of("e"), 1).nodes().get(0).version())
+                .isEqualTo(2);
+    }
+
+    private List<Fqn> scanBackward(Fqn from, Fqn to, int limit) {
+        List<Fqn> found = new ArrayList<>();
+        for (Fqn end = to; end != null && !end.equals(from); ) {
+            Page page = storage.scanBackward(from, end, limit);
+            assertThat(page.nodes()).hasSizeLessThanOrEqualTo(limit);
+            page.nodes().forEach(node -> found.add(node.path()));
+            end = page.next();
+        }
+        return found;
     }
 
     @Test

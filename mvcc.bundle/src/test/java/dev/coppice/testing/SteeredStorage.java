@@ -54,6 +54,12 @@ public final class SteeredStorage implements Storage {
     }
 
     @Override
+    public Page scanBackward(Fqn from, Fqn to, int limit) {
+        beforeScan.run();
+        return real.scanBackward(from, to, limit);
+    }
+
+    @Override
     public void commit(Batch batch) {
         beforeCommit.accept(batch);
         real.commit(new Batch() {

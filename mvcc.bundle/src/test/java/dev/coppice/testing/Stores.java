@@ -9,13 +9,16 @@ import dev.coppice.prefetch.internal.PooledPrefetch;
 import dev.coppice.prefetch.internal.SwappablePrefetchService;
 import dev.coppice.storage.Commit;
 import dev.coppice.storage.Storage;
+import dev.coppice.storage.StorageContext;
 import dev.coppice.storage.internal.MemoryStorage;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
 import dev.coppice.store.Tree;
 import dev.coppice.store.internal.Mechanisms;
 import dev.coppice.store.internal.MvccStore;
+import dev.coppice.store.internal.Opening;
 import dev.coppice.store.internal.StoreSettings;
+import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -32,6 +35,11 @@ public final class Stores {
 
     public static Mechanisms with(LockManager locks) {
         return new Mechanisms(locks, CYCLES, PREFETCH);
+    }
+
+    /** What a store with these settings would open its storage with. */
+    public static StorageContext context(Path folder, String... settings) {
+        return new Opening("default", folder, with(new SwappableLockManager(new PerNodeLocks())), settings(settings));
     }
 
     public static MvccStore inMemory(String... settings) {

@@ -1,5 +1,6 @@
 package dev.coppice.storage.internal;
 
+import dev.coppice.prefetch.Batch;
 import dev.coppice.storage.Commit;
 import dev.coppice.storage.Durability;
 import dev.coppice.storage.Page;
@@ -43,6 +44,21 @@ public final class MemoryStorage implements Storage {
         for (Fqn path : paths.subSet(from, to)) {
             if (found.size() == limit) {
                 return new Page(found, path);
+            }
+            StoredNode node = read(path);
+            if (node != null) {
+                found.add(node);
+            }
+        }
+        return new Page(found, null);
+    }
+
+    @Override
+    public Page scanBackward(Fqn from, Fqn to, int limit) {
+        List<StoredNode> found = new ArrayList<>();
+        for (Fqn path : paths.subSet(from, to).descendingSet()) {
+            if (found.size() == limit) {
+                return new Page(found, found.get(limit - 1).path());
             }
             StoredNode node = read(path);
             if (node != null) {

@@ -79,6 +79,7 @@ final class Engine {
     void configure(StoreSettings next) {
         settings = next;
         storage.setDurability(next.durability());
+        storage.setCompression(next.compression());
         cache.setLimits(next.cacheHeap().bytes(), next.cacheOffHeap());
         pruner.setLimit(next.historyLimit().bytes());
     }

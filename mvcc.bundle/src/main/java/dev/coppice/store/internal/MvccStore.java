@@ -9,6 +9,7 @@ import dev.coppice.store.Fqn;
 import dev.coppice.store.Interceptor;
 import dev.coppice.store.Isolation;
 import dev.coppice.store.Node;
+import dev.coppice.store.Progress;
 import dev.coppice.store.Registration;
 import dev.coppice.store.RuleInterceptor;
 import dev.coppice.store.Store;
@@ -167,6 +168,12 @@ public final class MvccStore extends View implements Store, AutoCloseable {
     @Override
     public CheckReport check() {
         return new Maintenance(engine, this).check();
+    }
+
+    @Override
+    public void compact(Progress progress) {
+        engine.checkOpen();
+        engine.storage.compact(progress);
     }
 
     @Override

@@ -161,7 +161,7 @@ public class StoreComponent {
     private void open(StorageProvider provider, Wanted next) {
         AutoCloseable opened = () -> {};
         try {
-            Storage storage = provider.open(next.folder);
+            Storage storage = provider.open(new Opening(next.name, next.folder, mechanisms, next.settings));
             Map<String, String> origin = Map.of("store.storage", next.storage, "store.folder", next.folder.toString());
             MvccStore store = new MvccStore(storage, mechanisms, next.settings, origin);
             opened = store;

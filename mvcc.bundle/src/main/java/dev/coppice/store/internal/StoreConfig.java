@@ -36,6 +36,14 @@ import org.osgi.service.metatype.annotations.Option;
             options = {@Option(value = "sync"), @Option(value = "write")})
     String durability() default "sync";
 
+    @AttributeDefinition(
+            description = "How the disk storage compresses what it writes from now on",
+            options = {@Option(value = "lz4"), @Option(value = "none")})
+    String compression() default "lz4";
+
+    @AttributeDefinition(description = "Opens the store without changing it, and refuses writes. Read at the start.")
+    boolean readOnly() default false;
+
     @AttributeDefinition(description = "The size of the node cache, such as 64m")
     String cache_heap() default StoreSettings.AUTO;
 

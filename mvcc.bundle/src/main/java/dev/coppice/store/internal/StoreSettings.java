@@ -1,5 +1,6 @@
 package dev.coppice.store.internal;
 
+import dev.coppice.storage.Compression;
 import dev.coppice.storage.Durability;
 import dev.coppice.store.Isolation;
 import dev.coppice.support.SettingValues;
@@ -13,6 +14,8 @@ public record StoreSettings(
         Isolation isolation,
         boolean acceptWriteSkew,
         Durability durability,
+        Compression compression,
+        boolean readOnly,
         Size cacheHeap,
         long cacheOffHeap,
         Size historyLimit,
@@ -44,6 +47,16 @@ public record StoreSettings(
                         .equals("accept"),
                 Durability.valueOf(SettingValues.choice("store.durability", durability, List.of("sync", "write"))
                         .toUpperCase(Locale.ROOT)),
+                SettingValues.choice(
+                                        "store.compression",
+                                        values.getOrDefault("compression", "lz4"),
+                                        List.of("lz4", "none"))
+                                .equals("lz4")
+                        ? Compression.LZ4
+                        : Compression.NONE,
+                SettingValues.choice(
+                                "store.readOnly", values.getOrDefault("readOnly", "false"), List.of("false", "true"))
+                        .equals("true"),
                 size(values, "cache.heap", shareOfHeap(6, 256)),
                 SettingValues.size("store.cache.offHeap", values.getOrDefault("cache.offHeap", "0"), MAX_OFF_HEAP),
                 size(values, "historyLimit", shareOfHeap(8, 1024)),
@@ -55,6 +68,8 @@ public record StoreSettings(
         values.put("store.isolation", isolation.name());
         values.put("store.writeSkew", acceptWriteSkew ? "accept" : "reject");
         values.put("store.durability", durability.name().toLowerCase(Locale.ROOT));
+        values.put("store.compression", compression.name().toLowerCase(Locale.ROOT));
+        values.put("store.readOnly", Boolean.toString(readOnly));
         values.put("store.cache.heap", cacheHeap.toString());
         values.put("store.cache.offHeap", SettingValues.formatSize(cacheOffHeap));
         values.put("store.historyLimit", historyLimit.toString());

@@ -26,11 +26,13 @@ import dev.coppice.storage.internal.MemoryProvider;
 import dev.coppice.store.Store;
 import dev.coppice.store.internal.Mechanisms;
 import dev.coppice.store.internal.MvccStore;
+import dev.coppice.store.internal.Opening;
 import dev.coppice.store.internal.StoreSettings;
 import dev.coppice.support.SettingValues;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
@@ -64,10 +66,12 @@ public final class Coppice implements AutoCloseable {
         prefetch.strategies().offer(new DirectPrefetch());
         registry.strategies().offer(new VersionedStrategy());
         try {
+            Mechanisms mechanisms = new Mechanisms(locks, cycles, prefetch);
+            StoreSettings settings = StoreSettings.parse(storeSettings);
             store = new MvccStore(
-                    provider.open(folder),
-                    new Mechanisms(locks, cycles, prefetch),
-                    StoreSettings.parse(storeSettings),
+                    provider.open(new Opening("default", folder, mechanisms, settings)),
+                    mechanisms,
+                    settings,
                     Map.of("store.storage", provider.name(), "store.folder", folder.toString()));
         } catch (RuntimeException | Error failure) {
             closeMechanisms();
@@ -162,7 +166,8 @@ public final class Coppice implements AutoCloseable {
     }
 
     private void setOnStore(String key, String value) {
-        if (!store.settings().containsKey(key) || key.equals("store.storage") || key.equals("store.folder")) {
+        if (!store.settings().containsKey(key)
+                || Set.of("store.storage", "store.folder", "store.readOnly").contains(key)) {
             throw new IllegalArgumentException("there is no setting '" + key + "' that can be changed here");
         }
         mutex.lock();

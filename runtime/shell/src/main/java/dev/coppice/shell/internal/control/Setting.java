@@ -29,6 +29,8 @@ public record Setting(String key, boolean live, UnaryOperator<String> reader) {
             choice("store.isolation", "READ_COMMITTED", "REPEATABLE_READ", "SERIALIZABLE", "READ_UNCOMMITTED"),
             choice("store.writeSkew", "reject", "accept"),
             choice("store.durability", "sync", "write"),
+            choice("store.compression", "lz4", "none"),
+            choice("store.readOnly", "false", "true").readAtStart(),
             sizeOrAuto("store.cache.heap"),
             new Setting(
                     "store.cache.offHeap",
