@@ -3,8 +3,8 @@ package dev.coppice.metadata;
 import org.osgi.annotation.versioning.ProviderType;
 
 /**
- * One user of the registry. It never waits for itself: where one of its holders or changes is in the way of another, that
- * one fails at once. Safe for any number of threads.
+ * One user of the registry. It never waits for itself: a request that one of its own holders or changes blocks fails at
+ * once. Safe for any number of threads.
  */
 @ProviderType
 public interface Attachment {

@@ -1,5 +1,6 @@
 package dev.coppice.metadata;
 
+import java.util.function.BooleanSupplier;
 import org.osgi.annotation.versioning.ProviderType;
 
 /**
@@ -11,22 +12,34 @@ public interface MetaChange extends AutoCloseable {
     /**
      * Locks a name in order to create or alter it. Waits for other changes of it, and for those who hold it locked.
      *
-     * @throws ObjectInUseException if the time runs out, the wait could never end, or this attachment is in the way
+     * @throws ObjectInUseException if the wait times out, would deadlock or yields, or this attachment itself blocks it
      * @throws MetaException if the wait is interrupted
      */
     void lock(MetaName name);
 
-    /** Does {@link #lock}, and marks the object as {@linkplain MetaObject#isDropping dropping}. */
+    /**
+     * Locks a name in order to drop it, and marks the object as {@linkplain MetaObject#isDropping dropping}.
+     *
+     * @throws ObjectInUseException as {@link #lock} does
+     * @throws MetaException if the wait is interrupted
+     */
     void lockToDrop(MetaName name);
+
+    /** Has later waits in this process end early once the condition is true, as {@link LockHolder#yieldWhen} describes. */
+    void yieldWhen(BooleanSupplier condition);
 
     /** Returns a mark of the locks so far. */
     int savepoint();
 
-    /** Releases the locks that were taken since the mark. */
+    /**
+     * Releases the locks that were taken since the mark.
+     *
+     * @throws IndexOutOfBoundsException if it is no mark of this change, or lies beyond an earlier rollback
+     */
     void rollback(int savepoint);
 
     /**
-     * Holds all lookups of the locked objects back, here and in other processes, so that none meets a part of the change.
+     * Blocks all lookups of the locked objects, here and in other processes, so that none sees half of the change.
      *
      * @throws ObjectInUseException if another process keeps one locked
      */

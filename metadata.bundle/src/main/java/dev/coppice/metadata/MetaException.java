@@ -4,6 +4,7 @@ package dev.coppice.metadata;
 public class MetaException extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
+    /** Creates one with a message for the user. */
     public MetaException(String message) {
         super(message);
     }

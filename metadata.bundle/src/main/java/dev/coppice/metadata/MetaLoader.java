@@ -18,7 +18,7 @@ public interface MetaLoader<T> {
         MetaObject require(MetaName name);
     }
 
-    /** It never changes. Of several loaders with one kind, the first that was registered is used. */
+    /** The kind of the objects that it compiles, which never changes. Of several loaders with one kind, the first that was registered is used. */
     String kind();
 
     /**

@@ -6,9 +6,10 @@ import org.osgi.annotation.versioning.ProviderType;
 /** One compiled version of an object. Safe for any number of threads. */
 @ProviderType
 public interface MetaObject {
-    /** No other version of any object in this registry has it. */
+    /** A number that no other version of any object in this registry has. */
     long id();
 
+    /** The name that it was looked up by. */
     MetaName name();
 
     /**

@@ -19,7 +19,7 @@ public interface MetaObjectRegistry {
     /** Creates the identity of one user, such as a connection. It holds nothing itself. */
     Attachment attach(String label);
 
-    /** Creates a holder that keeps objects from being disposed of, and holds no writer back. */
+    /** Creates a holder that keeps objects from being disposed of, and blocks no change. */
     ReferenceHolder newReferenceHolder(String label);
 
     /**
@@ -28,7 +28,7 @@ public interface MetaObjectRegistry {
      */
     void invalidate(MetaName name);
 
-    /** The valid objects, and the invalid ones that somebody is still interested in. */
+    /** The valid objects, and the invalid ones that are still held. */
     List<MetaObject> objects();
 
     /** The holders and changes that hold something, oldest first. */

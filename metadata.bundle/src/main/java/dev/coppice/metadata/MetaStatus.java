@@ -17,7 +17,7 @@ public interface MetaStatus {
     /** How long a lookup or a change waits. */
     Duration timeout();
 
-    /** The replaced strategies that some holder still keeps to. Empty unless a swap is under way. */
+    /** The replaced strategies that some holder still follows. Empty unless a swap is under way. */
     List<String> draining();
 
     /** The labels of those holders. */

@@ -3,8 +3,8 @@ package dev.coppice.metadata;
 import org.osgi.annotation.versioning.ConsumerType;
 
 /**
- * Decides whether readers hold writers back. Register it as a service, and select it with the setting
- * {@code metadata.strategy}. A holder keeps to the strategy of its first lookup until it is released.
+ * Decides whether readers block changes. Register it as a service, and select it with the setting
+ * {@code metadata.strategy}. A holder follows the strategy of its first lookup until it is released.
  */
 @ConsumerType
 public interface MetaStrategy {

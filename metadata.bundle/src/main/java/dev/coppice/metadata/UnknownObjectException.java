@@ -4,6 +4,7 @@ package dev.coppice.metadata;
 public final class UnknownObjectException extends MetaException {
     private static final long serialVersionUID = 1L;
 
+    /** Creates one with a message that names the object. */
     public UnknownObjectException(String message) {
         super(message);
     }

@@ -3,7 +3,6 @@ package dev.coppice.metadata.internal;
 import dev.coppice.metadata.MetaChange;
 import dev.coppice.metadata.MetaName;
 import dev.coppice.metadata.SharedMetaLocks;
-import dev.coppice.metadata.internal.Waits.Obstacle;
 import dev.coppice.support.Deadline;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -12,27 +11,36 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
-/** The write locks of one transaction. A lock shuts the gates before it waits for readers, so new ones cannot starve it. */
+/**
+ * The write locks of one transaction. A lock holds new readers back before it waits for the present ones, so that a
+ * stream of readers cannot starve it.
+ *
+ * <p>The thread that uses the change writes {@link #steps} and {@link #prepared} under the cache's mutex, and other
+ * threads read them under it.
+ */
 final class Change implements MetaChange {
     private record Step(MetaName name, boolean drop) {}
 
-    final User user;
-    final long id;
-    final String label;
-
-    /** The cache's mutex guards this and {@link #steps}. */
-    boolean prepared;
-
     private final Cache cache;
+    private final User user;
+    private final String label;
+    private final long id;
     private final List<Step> steps = new ArrayList<>();
+
+    /** The names from which other processes are excluded, with the locks that did it. */
     private final Map<MetaName, SharedMetaLocks> excluded = new HashMap<>();
+
+    private @Nullable BooleanSupplier yieldCondition;
+    private boolean prepared;
 
     Change(Cache cache, User user, String label) {
         this.cache = cache;
         this.user = user;
         this.label = Objects.requireNonNull(label, "label");
-        this.id = cache.holderIds.incrementAndGet();
+        this.id = cache.nextHolderId();
     }
 
     @Override
@@ -43,6 +51,11 @@ final class Change implements MetaChange {
     @Override
     public void lockToDrop(MetaName name) {
         acquire(new Step(name, true));
+    }
+
+    @Override
+    public void yieldWhen(BooleanSupplier condition) {
+        yieldCondition = Objects.requireNonNull(condition, "condition");
     }
 
     @Override
@@ -57,11 +70,11 @@ final class Change implements MetaChange {
 
     @Override
     public void prepare() {
-        Deadline deadline = Deadline.after(cache.timeout);
+        Deadline deadline = Deadline.after(cache.timeout());
         names().forEach(name -> excludeOtherProcesses(name, deadline));
-        cache.locked(() -> {
+        cache.run(state -> {
             prepared = true;
-            cache.regate();
+            state.updateAvailability();
         });
     }
 
@@ -70,22 +83,39 @@ final class Change implements MetaChange {
         release(0, true);
     }
 
-    /** A prepared change that is closed may have been stored all the same, if its outcome was lost. */
+    /** After {@link #prepare}, the caller's commit may have succeeded although it reported a failure, so this invalidates. */
     @Override
     public void close() {
-        cache.locked(() -> {
-            if (prepared) {
+        if (prepared) {
+            cache.run(state -> {
                 steps.replaceAll(step -> new Step(step.name, false));
-                cache.regate();
-            }
-        });
+                state.updateAvailability();
+            });
+        }
         release(0, prepared);
+    }
+
+    long id() {
+        return id;
+    }
+
+    User user() {
+        return user;
+    }
+
+    String label() {
+        return label;
+    }
+
+    boolean isPrepared() {
+        return prepared;
     }
 
     List<MetaName> names() {
         return steps.stream().map(Step::name).distinct().toList();
     }
 
+    /** Says whether the last lock of the name was taken to drop it. */
     boolean drops(MetaName name) {
         return steps.stream()
                 .filter(step -> step.name.equals(name))
@@ -100,13 +130,13 @@ final class Change implements MetaChange {
     }
 
     private void acquire(Step step) {
-        Deadline deadline = Deadline.after(cache.timeout);
+        Request request = new Request(user, Deadline.after(cache.timeout()), yieldCondition);
         int before = savepoint();
         try {
-            cache.locked(() -> acquireHere(step, deadline));
-            // Where readers take no lock, they are not kept waiting in other processes either.
-            if (cache.policy.readersLock) {
-                excludeOtherProcesses(step.name, deadline);
+            cache.run(state -> acquireLocally(state, step, request));
+            // Under a strategy whose readers take no lock, other processes keep reading until the commit is prepared.
+            if (cache.strategy().readersLock()) {
+                excludeOtherProcesses(step.name, request.deadline());
             }
         } catch (RuntimeException | Error failure) {
             rollback(before);
@@ -114,48 +144,46 @@ final class Change implements MetaChange {
         }
     }
 
-    private void acquireHere(Step step, Deadline deadline) {
+    private void acquireLocally(CacheState state, Step step, Request request) {
         MetaName name = step.name;
-        cache.waits.untilClear(user, name, deadline, () -> {
-            Change other = cache.writers.get(name);
-            return other == null || other == this ? List.of() : List.of(new Obstacle(other.user, other.toString()));
+        state.waits().untilUnblocked(request, name, () -> {
+            Change other = state.writeLocks().ownerOf(name);
+            return other == null || other == this ? List.of() : List.of(Blocker.writer(other, other.toString()));
         });
-        cache.writers.put(name, this);
+        state.writeLocks().grant(name, this);
         steps.add(step);
-        cache.regate();
-        cache.waits.untilClear(
-                user,
-                name,
-                deadline,
-                () -> cache.readersOf(name)
-                        .map(reader -> new Obstacle(reader.user, reader.toString()))
-                        .toList());
+        state.updateAvailability();
+        state.waits()
+                .untilUnblocked(
+                        request,
+                        name,
+                        () -> state.readersOf(name).map(Blocker::reader).toList());
     }
 
     private void excludeOtherProcesses(MetaName name, Deadline deadline) {
-        SharedMetaLocks shared = cache.sharedLocks;
+        SharedMetaLocks shared = cache.sharedLocks();
         if (shared != null && !excluded.containsKey(name)) {
             shared.exclude(name, deadline.left());
             excluded.put(name, shared);
         }
     }
 
-    private void release(int keep, boolean changed) {
+    /** Releases the locks that only the steps from {@code keep} on have taken. */
+    private void release(int keep, boolean invalidate) {
         Set<MetaName> released = new HashSet<>(names());
-        List<Step> kept = steps.subList(0, keep);
-        kept.forEach(step -> released.remove(step.name));
-        // While the names are still this change's own, so that the next one cannot be readmitted by mistake.
+        steps.subList(0, keep).forEach(step -> released.remove(step.name));
+        // Before the local locks go. Afterwards, this could undo the exclusion that the next change has made.
         released.stream()
                 .filter(excluded::containsKey)
                 .forEach(name -> Objects.requireNonNull(excluded.remove(name)).readmit(name));
-        cache.locked(() -> {
-            if (changed) {
-                cache.invalidate(released::contains);
+        cache.run(state -> {
+            if (invalidate) {
+                state.invalidate(released::contains);
             }
             steps.subList(keep, steps.size()).clear();
-            cache.writers.keySet().removeAll(released);
+            state.writeLocks().release(released);
             prepared &= keep > 0;
-            cache.regate();
+            state.updateAvailability();
         });
     }
 }

@@ -4,31 +4,42 @@ import dev.coppice.metadata.LockHolder;
 import dev.coppice.metadata.MetaException;
 import dev.coppice.metadata.MetaName;
 import dev.coppice.metadata.MetaObject;
+import dev.coppice.metadata.ObjectInUseException;
 import dev.coppice.metadata.ReferenceHolder;
-import dev.coppice.metadata.internal.Compiled.Gate;
-import java.util.Arrays;
+import dev.coppice.support.Deadline;
+import java.time.Duration;
+import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The objects of one statement. A cached lookup writes only to this object, so lookups on many threads share nothing.
+ * The objects of one statement. A cached lookup writes only to its holder, so lookups on many threads share nothing.
  *
- * <p>Invariant: a holder lists an object and then reads its gate; a change or an invalidation sets the gate and then
- * reads all holders. So either the holder backs off, or it is seen, and then waited for or kept from disposal.
+ * <p>Invariant: a holder writes {@link #held} and then reads the object's availability; a change or an invalidation
+ * writes the availability and then reads every holder's list. All four accesses are volatile, so at least one side sees
+ * the other: either the holder backs off, or the change waits for it and the object is not disposed of.
  */
 final class Holder implements LockHolder, ReferenceHolder {
-    private static final Compiled[] NOTHING = {};
-
-    final User user;
-    final String label;
-
     private final Cache cache;
+    private final User user;
+    private final String label;
     private final long id;
     private final int seat;
     private final boolean referenceOnly;
-    private volatile Compiled[] held = NOTHING;
-    private volatile Policy policy;
+
+    /** Immutable lists, written only by the thread that uses the holder. */
+    private volatile List<CachedObject> held = List.of();
+
+    /** Written before {@link #held}, so whoever sees an object there sees the strategy under which it was taken. */
+    private volatile SelectedStrategy strategy;
+
+    /** Written by any thread, which then wakes the waiters under the cache's mutex. */
     private volatile boolean killed;
+
+    private @Nullable BooleanSupplier yieldCondition;
     private boolean closed;
 
     Holder(Cache cache, User user, String label, boolean referenceOnly) {
@@ -36,9 +47,9 @@ final class Holder implements LockHolder, ReferenceHolder {
         this.user = user;
         this.label = Objects.requireNonNull(label, "label");
         this.referenceOnly = referenceOnly;
-        this.id = cache.holderIds.incrementAndGet();
-        this.policy = cache.policy;
-        this.seat = cache.holders.join(this);
+        this.id = cache.nextHolderId();
+        this.strategy = cache.strategy();
+        this.seat = cache.holders().join(this);
     }
 
     @Override
@@ -48,53 +59,50 @@ final class Holder implements LockHolder, ReferenceHolder {
 
     @Override
     public MetaObject lookup(MetaName name) {
-        if (killed || closed) {
-            throw killed ? new MetaException(this + " was killed") : new IllegalStateException(this + " is closed");
+        return lookup(name, cache.timeout());
+    }
+
+    @Override
+    public Optional<MetaObject> tryLookup(MetaName name) {
+        try {
+            return Optional.of(lookup(name, Duration.ZERO));
+        } catch (ObjectInUseException wouldWait) {
+            return Optional.empty();
         }
-        Compiled[] before = held;
-        if (before.length == 0 && policy != cache.policy) {
-            policy = cache.policy;
-        }
-        Compiled object = cache.valid.get(name);
-        if (object != null) {
-            take(object);
-            Gate gate = object.gate;
-            if (gate == Gate.OPEN || (gate == Gate.WANTED && !policy.readersLock)) {
-                return object;
-            }
-            held = before;
-            cache.afterRelease();
-        }
-        return new Lookup(cache, this).find(name);
+    }
+
+    @Override
+    public void yieldWhen(BooleanSupplier condition) {
+        yieldCondition = Objects.requireNonNull(condition, "condition");
     }
 
     @Override
     public void add(MetaObject object) {
-        cache.locked(() -> {
-            if (closed || cache.isForgotten((Compiled) object)) {
+        cache.run(state -> {
+            if (closed || state.isDisposed((CachedObject) object)) {
                 throw new IllegalStateException(closed ? this + " is closed" : object + " has been disposed of");
             }
-            take((Compiled) object);
+            take((CachedObject) object);
         });
     }
 
     @Override
     public boolean isCurrent() {
         return !killed
-                && policy == cache.policy
-                && Arrays.stream(held).allMatch(object -> object.gate != Gate.INVALID && object.gate != Gate.SHUT);
+                && strategy == cache.strategy()
+                && held.stream()
+                        .map(CachedObject::availability)
+                        .allMatch(each -> each == Availability.OPEN || each == Availability.CHANGING);
     }
 
     @Override
     public void release() {
-        Compiled[] before = held;
-        if (before.length > 0) {
-            held = NOTHING;
-            for (Compiled object : before) {
-                if (object.gate != Gate.OPEN) {
-                    cache.afterRelease();
-                    return;
-                }
+        List<CachedObject> before = held;
+        held = List.of();
+        for (int i = 0; i < before.size(); i++) {
+            if (before.get(i).availability() != Availability.OPEN) {
+                cache.afterRelease();
+                return;
             }
         }
     }
@@ -104,46 +112,73 @@ final class Holder implements LockHolder, ReferenceHolder {
         if (!closed) {
             closed = true;
             release();
-            cache.holders.leave(seat);
+            cache.holders().leave(seat);
         }
     }
 
-    void take(Compiled object) {
-        Compiled[] before = held;
-        if (before.length == 0) {
-            held = object.alone;
-        } else if (!Arrays.asList(before).contains(object)) {
-            Compiled[] more = Arrays.copyOf(before, before.length + 1);
-            more[before.length] = object;
-            held = more;
+    void take(CachedObject object) {
+        List<CachedObject> before = held;
+        if (before.isEmpty()) {
+            held = object.asList();
+        } else if (!before.contains(object)) {
+            held = Stream.concat(before.stream(), Stream.of(object)).toList();
         }
     }
 
+    /** Says whether this is a holder that can be killed. */
     boolean kill() {
         killed = !referenceOnly;
         return killed;
     }
 
+    User user() {
+        return user;
+    }
+
+    String label() {
+        return label;
+    }
+
     boolean takesLocks() {
-        return policy.readersLock && !referenceOnly && !killed;
+        return strategy.readersLock() && !referenceOnly && !killed;
     }
 
-    boolean locks(MetaName name) {
-        return takesLocks() && Arrays.stream(held).anyMatch(object -> object.closure.containsKey(name));
+    boolean hasReadLock(MetaName name) {
+        return held.stream().anyMatch(object -> object.closureNames().contains(name)) && takesLocks();
     }
 
-    boolean keepsTo(Policy old) {
-        return held.length > 0 && policy == old && !referenceOnly && !killed;
+    boolean follows(SelectedStrategy replaced) {
+        return !held.isEmpty() && strategy == replaced && !referenceOnly && !killed;
     }
 
-    Stream<Compiled> objects() {
-        return Arrays.stream(held)
-                .flatMap(object -> object.closure.values().stream())
-                .distinct();
+    /** What it holds, dependencies included. */
+    Stream<CachedObject> objects() {
+        return held.stream().flatMap(CachedObject::closure).distinct();
     }
 
     @Override
     public String toString() {
         return label + " (holder " + id + ")";
+    }
+
+    private CachedObject lookup(MetaName name, Duration timeout) {
+        if (killed || closed) {
+            throw killed ? new MetaException(this + " was killed") : new IllegalStateException(this + " is closed");
+        }
+        List<CachedObject> before = held;
+        if (before.isEmpty() && strategy != cache.strategy()) {
+            strategy = cache.strategy();
+        }
+        CachedObject object = cache.validObject(name);
+        if (object != null) {
+            take(object);
+            Availability availability = object.availability();
+            if (availability == Availability.OPEN || (availability == Availability.CHANGING && !takesLocks())) {
+                return object;
+            }
+            held = before;
+            cache.afterRelease();
+        }
+        return new Lookup(cache, this, new Request(user, Deadline.after(timeout), yieldCondition)).find(name);
     }
 }

@@ -5,8 +5,6 @@ import dev.coppice.metadata.MetaLoader;
 import dev.coppice.metadata.MetaName;
 import dev.coppice.metadata.SharedMetaLocks;
 import dev.coppice.metadata.UnknownObjectException;
-import dev.coppice.metadata.internal.Waits.Obstacle;
-import dev.coppice.support.Deadline;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -19,72 +17,81 @@ import org.jspecify.annotations.Nullable;
 /**
  * Compiles one object and whatever it needs that is not cached, and caches them together or not at all.
  *
- * <p>A load claims each name before it compiles it, so that others wait and do not compile it too. It never waits while
- * it has a claim that the awaited load is waiting for: it gives up instead, and the other finishes the recursion.
+ * <p>A load claims each name before it compiles it, so that other loads wait for it and do not compile it too. Two loads
+ * that enter a recursion from different ends would wait for each other, so the one that closes the cycle gives up.
+ *
+ * <p>Other threads use {@link #stale}, {@link #reused} and {@link #awaited}, always under the cache's mutex.
  */
 final class Load {
     /** Keeps a chain of dependencies from overflowing the stack. */
     private static final int MAX_DEPTH = 100;
 
-    /** Unwinds the loaders of a load that gives way. */
-    private static final class GivingWay extends RuntimeException {
+    /** Unwinds the loaders of a load that gives up. */
+    private static final class Abandoned extends RuntimeException {
         private static final long serialVersionUID = 1L;
     }
 
-    /** Set under the cache's mutex if the work must be done again. */
-    boolean stale;
-
     private final Cache cache;
-    private final User user;
-    private final Deadline deadline;
+    private final Request request;
     private final Thread thread = Thread.currentThread();
-    private final Map<MetaName, Compiled> fresh = new LinkedHashMap<>();
-    private final List<Compiled> unfinished = new ArrayList<>();
+    private final Map<MetaName, CachedObject> claimed = new LinkedHashMap<>();
+    private final List<CachedObject> failed = new ArrayList<>();
     private final Set<MetaLoader<?>> loaders = new HashSet<>();
-    private final Set<Compiled> borrowed = new HashSet<>();
+
+    /** The dependencies that were cached already. */
+    private final Set<CachedObject> reused = new HashSet<>();
+
     private @Nullable Load awaited;
+
+    /** The name whose load this one gave up for. */
+    private @Nullable MetaName contested;
+
+    private boolean stale;
     private boolean finished;
-    private @Nullable MetaName gaveWayOn;
     private int depth;
 
-    Load(Cache cache, User user, Deadline deadline) {
+    Load(Cache cache, Request request) {
         this.cache = cache;
-        this.user = user;
-        this.deadline = deadline;
+        this.request = request;
     }
 
-    /** Returns when the object has been cached, or when it is worth looking again. */
+    /** Returns when the object has been cached, or when the caller should try again. */
     void run(MetaName name) {
         boolean complete = false;
         try {
             require(name);
             complete = true;
         } catch (RuntimeException failure) {
-            // Definitions that changed meanwhile may not have fitted together.
-            if (!cache.locked(this::isStale)) {
+            // A mix of old and new definitions may fail to compile, which is no error of the caller's.
+            if (!cache.call(state -> isStale())) {
                 throw failure;
             }
         } finally {
             boolean compiled = complete;
-            cache.locked(() -> finish(compiled));
+            cache.run(state -> finish(state, compiled));
         }
-        MetaName contested = gaveWayOn;
-        if (contested != null) {
-            cache.locked(() -> awaitLoadOf(contested));
+        MetaName other = contested;
+        if (other != null) {
+            cache.run(state -> awaitLoadOf(state, other));
         }
     }
 
-    Stream<Compiled> borrowed() {
-        return borrowed.stream().flatMap(object -> object.closure.values().stream());
+    /** Says that a definition which this load may have read has changed. */
+    void markStale() {
+        stale = true;
     }
 
-    private Compiled require(MetaName name) {
-        Compiled own = fresh.get(name);
+    Stream<CachedObject> reusedObjects() {
+        return reused.stream().flatMap(CachedObject::closure);
+    }
+
+    private CachedObject require(MetaName name) {
+        CachedObject own = claimed.get(name);
         if (own != null) {
             return own;
         }
-        Compiled object = cache.locked(() -> borrowOrClaim(name));
-        if (fresh.containsKey(name)) {
+        CachedObject object = cache.call(state -> reuseOrClaim(state, name));
+        if (claimed.containsKey(name)) {
             try {
                 if (++depth > MAX_DEPTH) {
                     throw new MetaException(name + " lies more than " + MAX_DEPTH + " dependencies deep");
@@ -92,36 +99,36 @@ final class Load {
                 compile(object, loaderOf(name));
             } finally {
                 depth--;
-                if (object.isDisposed()) {
-                    unfinished.add(object);
+                if (!object.hasValue()) {
+                    failed.add(object);
                 }
             }
         }
         return object;
     }
 
-    private Compiled borrowOrClaim(MetaName name) {
-        while (cache.loading.containsKey(name)) {
-            checkMayWaitFor(name);
-            awaitLoadOf(name);
+    private CachedObject reuseOrClaim(CacheState state, MetaName name) {
+        while (state.loadOf(name) != null) {
+            checkMayWaitFor(state, name);
+            awaitLoadOf(state, name);
         }
-        Compiled cached = cache.valid.get(name);
+        CachedObject cached = cache.validObject(name);
         if (cached != null) {
-            borrowed.add(cached);
+            reused.add(cached);
             return cached;
         }
-        Compiled object = new Compiled(cache, cache.objectIds.incrementAndGet(), name);
-        cache.loading.put(name, this);
-        fresh.put(name, object);
+        CachedObject object = cache.newObject(name);
+        state.startLoading(name, this);
+        claimed.put(name, object);
         return object;
     }
 
-    private void checkMayWaitFor(MetaName name) {
-        for (Load other = cache.loading.get(name); other != null; other = other.awaited) {
+    private void checkMayWaitFor(CacheState state, MetaName name) {
+        for (Load other = state.loadOf(name); other != null; other = other.awaited) {
             if (other == this) {
                 stale = true;
-                gaveWayOn = name;
-                throw new GivingWay();
+                contested = name;
+                throw new Abandoned();
             }
             if (other.thread == thread && !other.finished) {
                 throw new MetaException("a loader looks " + name + " up by itself; it must use its Dependencies");
@@ -129,64 +136,61 @@ final class Load {
         }
     }
 
-    private void awaitLoadOf(MetaName name) {
-        Load first = cache.loading.get(name);
-        awaited = finished ? null : first;
+    private void awaitLoadOf(CacheState state, MetaName name) {
+        Load other = state.loadOf(name);
+        if (other == null) {
+            return;
+        }
+        List<Blocker> compiling =
+                List.of(Blocker.independent("thread '" + other.thread.getName() + "', which is compiling it"));
+        awaited = finished ? null : other;
         try {
-            cache.waits.untilClear(
-                    user,
-                    name,
-                    deadline,
-                    () -> first != null && cache.loading.get(name) == first
-                            ? List.of(new Obstacle(
-                                    null, "thread '" + first.thread.getName() + "', which is compiling it"))
-                            : List.of());
+            state.waits().untilUnblocked(request, name, () -> state.loadOf(name) == other ? compiling : List.of());
         } finally {
             awaited = null;
         }
     }
 
     private MetaLoader<?> loaderOf(MetaName name) {
-        return cache.loaders.stream()
+        return cache.loaders().stream()
                 .filter(loader -> loader.kind().equals(name.kind()))
                 .findFirst()
                 .orElseThrow(() -> new UnknownObjectException("there is no loader for " + name));
     }
 
-    private <T> void compile(Compiled object, MetaLoader<T> loader) {
+    private <T> void compile(CachedObject object, MetaLoader<T> loader) {
         loaders.add(loader);
-        SharedMetaLocks shared = cache.sharedLocks;
+        SharedMetaLocks shared = cache.sharedLocks();
         if (shared != null && loader.isAlterable()) {
-            shared.share(object.name, deadline.left());
+            shared.share(object.name(), request.deadline().left());
         }
-        T value = loader.load(object.name.name(), name -> {
-            Compiled dependency = require(name);
-            object.uses.add(dependency);
+        T value = loader.load(object.name().name(), name -> {
+            CachedObject dependency = require(name);
+            object.addDependency(dependency);
             return dependency;
         });
         if (value == null) {
-            throw new UnknownObjectException("there is no " + object.name);
+            throw new UnknownObjectException("there is no " + object.name());
         }
         object.setValue(value, loader);
     }
 
     private boolean isStale() {
-        return stale || !borrowed.stream().allMatch(Compiled::isValid);
+        return stale || !reused.stream().allMatch(CachedObject::isValid);
     }
 
-    private void finish(boolean compiled) {
+    private void finish(CacheState state, boolean compiled) {
         finished = true;
-        cache.loading.keySet().removeAll(fresh.keySet());
-        cache.waits.wakeAll();
-        if (!compiled || isStale() || !unfinished.isEmpty()) {
-            cache.discard(fresh.values());
+        state.stopLoading(claimed.keySet());
+        if (!compiled || isStale() || !failed.isEmpty()) {
+            state.discard(claimed.values());
             if (compiled && !isStale()) {
-                throw new MetaException("a loader ignored the failure of its dependency " + unfinished.get(0));
+                throw new MetaException("a loader ignored the failure of its dependency " + failed.get(0));
             }
             return;
         }
-        fresh.values().forEach(Compiled::computeClosure);
-        cache.install(fresh.values());
-        loaders.forEach(cache::trim);
+        claimed.values().forEach(CachedObject::computeClosure);
+        state.install(claimed.values());
+        loaders.forEach(state::trim);
     }
 }

@@ -2,65 +2,68 @@ package dev.coppice.metadata.internal;
 
 import dev.coppice.metadata.MetaName;
 import dev.coppice.metadata.ObjectInUseException;
-import dev.coppice.metadata.internal.Waits.Obstacle;
-import dev.coppice.support.Deadline;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** A lookup that met no cached object or a closed gate. It loads and waits until it holds a valid one. */
+/** The slow path of a lookup, for an object that is not cached or not available. It loads and waits until it has one. */
 final class Lookup {
+    /** Changes may invalidate a load this often before even an expired deadline ends the lookup. */
+    private static final int MIN_RETRIES = 8;
+
     private final Cache cache;
     private final Holder holder;
-    private final Deadline deadline;
+    private final Request request;
 
-    Lookup(Cache cache, Holder holder) {
+    Lookup(Cache cache, Holder holder, Request request) {
         this.cache = cache;
         this.holder = holder;
-        this.deadline = Deadline.after(cache.timeout);
+        this.request = request;
     }
 
-    Compiled find(MetaName name) {
-        for (int losses = 0; ; losses++) {
-            Optional<Compiled> found = cache.locked(() -> takeCached(name));
+    CachedObject find(MetaName name) {
+        for (int loads = 0; ; loads++) {
+            Optional<CachedObject> found = cache.call(state -> takeIfCached(state, name));
             if (found.isPresent()) {
                 return found.get();
             }
-            if (losses > 8 && deadline.hasPassed()) {
+            if (loads > MIN_RETRIES && request.deadline().hasPassed()) {
                 throw new ObjectInUseException("object in use: " + name + " keeps changing while it is being compiled");
             }
-            new Load(cache, holder.user, deadline).run(name);
+            new Load(cache, request).run(name);
         }
     }
 
-    private Optional<Compiled> takeCached(MetaName name) {
-        cache.waits.untilClear(holder.user, name, deadline, () -> obstaclesTo(cache.valid.get(name)));
-        Optional<Compiled> object = Optional.ofNullable(cache.valid.get(name));
+    private Optional<CachedObject> takeIfCached(CacheState state, MetaName name) {
+        state.waits().untilUnblocked(request, name, () -> blockersOf(state, cache.validObject(name)));
+        Optional<CachedObject> object = Optional.ofNullable(cache.validObject(name));
         object.ifPresent(holder::take);
         return object;
     }
 
-    private List<Obstacle> obstaclesTo(@Nullable Compiled object) {
-        List<Obstacle> obstacles = new ArrayList<>();
-        for (MetaName name : object == null ? Set.<MetaName>of() : object.closure.keySet()) {
-            Change writer = cache.writers.get(name);
-            if (writer != null && writer.prepared) {
+    private List<Blocker> blockersOf(CacheState state, @Nullable CachedObject object) {
+        List<Blocker> blockers = new ArrayList<>();
+        for (MetaName name : object == null ? Set.<MetaName>of() : object.closureNames()) {
+            Change change = state.writeLocks().ownerOf(name);
+            if (change != null && change.isPrepared()) {
                 // A commit ends by itself, so even its own attachment may wait for it.
-                obstacles.add(new Obstacle(null, writer + ", which is committing " + name));
-            } else if (holder.takesLocks() && (writer != null || cache.isWantedElsewhere(name)) && !isAwaitedBy(name)) {
-                obstacles.add(
-                        writer == null
-                                ? new Obstacle(null, "another process")
-                                : new Obstacle(writer.user, writer + ", which is changing " + name));
+                blockers.add(Blocker.independent(change + ", which is committing " + name));
+            } else if (holder.takesLocks()
+                    && (change != null || state.isWantedElsewhere(name))
+                    && !userHasReadLock(state, name)) {
+                blockers.add(
+                        change == null
+                                ? Blocker.independent("another process")
+                                : Blocker.writer(change, change + ", which is changing " + name));
             }
         }
-        return obstacles;
+        return blockers;
     }
 
-    /** A writer that waits for this attachment must not make it queue behind that writer. */
-    private boolean isAwaitedBy(MetaName name) {
-        return cache.readersOf(name).anyMatch(reader -> reader.user == holder.user);
+    /** A change that already waits for this user must not make the user queue behind it. */
+    private boolean userHasReadLock(CacheState state, MetaName name) {
+        return state.readersOf(name).anyMatch(reader -> reader.user() == request.user());
     }
 }

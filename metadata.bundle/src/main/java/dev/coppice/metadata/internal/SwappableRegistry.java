@@ -12,13 +12,12 @@ import dev.coppice.metadata.ReferenceHolder;
 import dev.coppice.metadata.SharedMetaLocks;
 import dev.coppice.support.StrategySelector;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** The one registry that consumers hold. Strategies share its cache, and differ only in what a holder's lookup means. */
+/** The registry that consumers hold through every swap. Strategies share its cache, and differ only in whether a lookup takes a read lock. */
 public class SwappableRegistry implements MetaObjectRegistry, AutoCloseable {
     private record Info(long id, String label, Mode mode, List<MetaName> objects) implements HolderInfo {}
 
@@ -35,14 +34,9 @@ public class SwappableRegistry implements MetaObjectRegistry, AutoCloseable {
     private final Cache cache;
     private final StrategySelector<MetaStrategy> strategies;
 
-    /** The cache's mutex guards these two. */
-    private final List<Policy> draining = new ArrayList<>();
-
-    private long completedSwaps;
-
     /** Starts with the given strategy, which also takes over from one that is withdrawn. */
     public SwappableRegistry(MetaStrategy fallback) {
-        cache = new Cache(new Policy(fallback));
+        cache = new Cache(new SelectedStrategy(fallback));
         strategies = new StrategySelector<>("metadata.strategy", fallback, MetaStrategy::name, this::swapTo);
     }
 
@@ -51,25 +45,25 @@ public class SwappableRegistry implements MetaObjectRegistry, AutoCloseable {
     }
 
     public final void setTimeout(Duration timeout) {
-        cache.timeout = timeout;
+        cache.setTimeout(timeout);
     }
 
     public final void add(MetaLoader<?> loader) {
-        cache.loaders.add(loader);
+        cache.loaders().add(loader);
     }
 
     public final void remove(MetaLoader<?> loader) {
         String kind = loader.kind();
-        cache.loaders.remove(loader);
-        cache.locked(() -> cache.invalidate(name -> name.kind().equals(kind)));
+        cache.loaders().remove(loader);
+        cache.invalidate(name -> name.kind().equals(kind));
     }
 
-    /** What was cached so far has no lock of these, and so is invalidated. */
+    /** Starts to use locks between processes. The objects cached so far hold none of them, so they are invalidated. */
     public final void share(SharedMetaLocks locks) {
         locks.open(new SharedMetaLocks.Notices() {
             @Override
             public List<String> blocking(MetaName name) {
-                return cache.onBlockingNotice(name);
+                return cache.call(state -> state.onBlockingNotice(name));
             }
 
             @Override
@@ -77,13 +71,13 @@ public class SwappableRegistry implements MetaObjectRegistry, AutoCloseable {
                 invalidateAll();
             }
         });
-        cache.sharedLocks = locks;
+        cache.setSharedLocks(locks);
         invalidateAll();
     }
 
     public final void unshare(SharedMetaLocks locks) {
-        if (locks.equals(cache.sharedLocks)) {
-            cache.sharedLocks = null;
+        if (locks.equals(cache.sharedLocks())) {
+            cache.setSharedLocks(null);
             invalidateAll();
         }
     }
@@ -100,22 +94,22 @@ public class SwappableRegistry implements MetaObjectRegistry, AutoCloseable {
 
     @Override
     public final void invalidate(MetaName name) {
-        cache.locked(() -> cache.invalidate(name::equals));
+        cache.invalidate(name::equals);
     }
 
     @Override
     public final List<MetaObject> objects() {
-        return cache.objects();
+        return cache.call(CacheState::objects);
     }
 
     @Override
     public final List<HolderInfo> holders() {
-        return cache.locked(() -> Stream.<HolderInfo>concat(
-                        cache.holders.members().stream().map(SwappableRegistry::describe),
-                        cache.writers.values().stream()
-                                .distinct()
+        return cache.call(state -> Stream.<HolderInfo>concat(
+                        cache.holders().members().stream().map(SwappableRegistry::describe),
+                        state.writeLocks()
+                                .owners()
                                 .map(change ->
-                                        new Info(change.id, change.label, HolderInfo.Mode.WRITE, change.names())))
+                                        new Info(change.id(), change.label(), HolderInfo.Mode.WRITE, change.names())))
                 .filter(info -> !info.objects().isEmpty())
                 .sorted(Comparator.comparingLong(HolderInfo::id))
                 .toList());
@@ -123,7 +117,8 @@ public class SwappableRegistry implements MetaObjectRegistry, AutoCloseable {
 
     @Override
     public final boolean kill(long holderId) {
-        boolean killed = cache.holders.members().stream().anyMatch(holder -> holder.id() == holderId && holder.kill());
+        boolean killed =
+                cache.holders().members().stream().anyMatch(holder -> holder.id() == holderId && holder.kill());
         cache.afterRelease();
         return killed;
     }
@@ -131,56 +126,45 @@ public class SwappableRegistry implements MetaObjectRegistry, AutoCloseable {
     @Override
     public final MetaStatus status() {
         List<String> names = strategies.names();
-        return cache.locked(() -> {
-            List<String> waitsFor = settleSwaps();
+        return cache.call(state -> {
+            Swaps swaps = state.swaps();
+            List<String> waitsFor = swaps.update(cache.holders().members());
             return new Status(
-                    cache.policy.name,
+                    cache.strategy().name(),
                     names,
-                    cache.timeout,
-                    draining.stream().map(old -> old.name).distinct().toList(),
+                    cache.timeout(),
+                    swaps.drainingNames(),
                     waitsFor,
-                    completedSwaps,
-                    cache.statistics());
+                    swaps.completed(),
+                    state.statistics());
         });
     }
 
     /** Disposes of every object, each as soon as its holders have let go. */
     @Override
     public void close() {
-        cache.loaders.clear();
+        cache.loaders().clear();
         invalidateAll();
     }
 
     private void invalidateAll() {
-        cache.locked(() -> cache.invalidate(name -> true));
+        cache.invalidate(name -> true);
     }
 
     private void swapTo(MetaStrategy next) {
-        Policy policy = new Policy(next);
-        cache.locked(() -> {
-            draining.add(cache.policy);
-            cache.policy = policy;
-            settleSwaps();
+        SelectedStrategy selected = new SelectedStrategy(next);
+        cache.run(state -> {
+            state.swaps().start(cache.strategy());
+            cache.setStrategy(selected);
+            state.swaps().update(cache.holders().members());
         });
-    }
-
-    /** Counts the swaps that are complete, and returns the holders that the others wait for. */
-    private List<String> settleSwaps() {
-        List<Holder> holders = cache.holders.members();
-        completedSwaps += draining.size();
-        draining.removeIf(old -> holders.stream().noneMatch(holder -> holder.keepsTo(old)));
-        completedSwaps -= draining.size();
-        return holders.stream()
-                .filter(holder -> draining.stream().anyMatch(holder::keepsTo))
-                .map(Holder::toString)
-                .toList();
     }
 
     private static Info describe(Holder holder) {
         return new Info(
                 holder.id(),
-                holder.label,
+                holder.label(),
                 holder.takesLocks() ? HolderInfo.Mode.READ : HolderInfo.Mode.REFERENCE,
-                holder.objects().map(Compiled::name).toList());
+                holder.objects().map(CachedObject::name).toList());
     }
 }

@@ -5,11 +5,10 @@ import dev.coppice.metadata.LockHolder;
 import dev.coppice.metadata.MetaChange;
 import java.util.Objects;
 
-/** An attachment. In the search for deadlocks it is one party, whatever threads it uses. */
+/** An attachment. Deadlock detection treats it as one party, whatever threads it uses. */
 final class User implements Attachment {
-    final String label;
-
     private final Cache cache;
+    private final String label;
 
     User(Cache cache, String label) {
         this.cache = cache;
@@ -24,5 +23,10 @@ final class User implements Attachment {
     @Override
     public MetaChange newChange(String changeLabel) {
         return new Change(cache, this, changeLabel);
+    }
+
+    @Override
+    public String toString() {
+        return label;
     }
 }

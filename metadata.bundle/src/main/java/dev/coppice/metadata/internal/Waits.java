@@ -3,29 +3,27 @@ package dev.coppice.metadata.internal;
 import dev.coppice.metadata.MetaException;
 import dev.coppice.metadata.MetaName;
 import dev.coppice.metadata.ObjectInUseException;
-import dev.coppice.support.Deadline;
 import dev.coppice.support.SettingValues;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
-/** Every wait for a lock in the registry. All of it runs under the mutex of the {@link Cache}. */
+/** Every wait in the registry, and the detection of deadlocks among them. Part of the {@link CacheState}. */
 final class Waits {
-    /** Another process's claim on an object lapses with no signal, so waiters look again this often. */
+    /** Another process's notice expires with no signal, so waiters check again this often. */
     private static final long RECHECK_NANOS = 100_000_000;
 
-    /** Somebody who is in the way. The user is null for one that will not wait in this registry. */
-    record Obstacle(@Nullable User user, String description) {}
+    /** Nor does a yield condition signal, and others are stalled for as long as it goes unnoticed. */
+    private static final long YIELD_RECHECK_NANOS = 2_000_000;
 
-    private record Wait(User user, Supplier<List<Obstacle>> obstacles) {}
+    private record Wait(User user, Supplier<List<Blocker>> blockers) {}
 
     private final Condition changed;
     private final Map<Thread, Wait> waiting = new HashMap<>();
@@ -38,25 +36,15 @@ final class Waits {
         changed.signalAll();
     }
 
-    /** Returns when nobody is in the way, or throws. */
-    void untilClear(User user, MetaName name, Deadline deadline, Supplier<List<Obstacle>> obstacles) {
-        waiting.put(Thread.currentThread(), new Wait(user, obstacles));
+    /** Returns when there are no blockers. The mutex is released while it waits. */
+    void untilUnblocked(Request request, MetaName name, Supplier<List<Blocker>> blockers) {
+        waiting.put(Thread.currentThread(), new Wait(request.user(), blockers));
         try {
-            for (List<Obstacle> found = obstacles.get(); !found.isEmpty(); found = obstacles.get()) {
-                String who = "object in use: " + name + " is held by "
-                        + found.stream().map(Obstacle::description).collect(Collectors.joining(", "));
-                if (found.stream().anyMatch(obstacle -> obstacle.user == user)) {
-                    throw new ObjectInUseException(who + ", of this same " + user.label + "; close or end that first");
-                }
-                if (leadsTo(found, user, new HashSet<>())) {
-                    throw new ObjectInUseException(who + ", which waits for this " + user.label + " in turn: deadlock");
-                }
-                if (deadline.hasPassed()) {
-                    throw new ObjectInUseException(
-                            who + "; timed out after " + SettingValues.formatDuration(deadline.timeout()));
-                }
-                boolean unused =
-                        changed.await(Math.min(RECHECK_NANOS, deadline.left().toNanos()), TimeUnit.NANOSECONDS);
+            long recheck = request.yieldCondition() == null ? RECHECK_NANOS : YIELD_RECHECK_NANOS;
+            for (List<Blocker> found = blockers.get(); !found.isEmpty(); found = blockers.get()) {
+                checkMayWait(request, name, found);
+                long nanos = Math.min(recheck, request.deadline().left().toNanos());
+                boolean unused = changed.await(nanos, TimeUnit.NANOSECONDS);
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
@@ -66,14 +54,51 @@ final class Waits {
         }
     }
 
-    private boolean leadsTo(List<Obstacle> obstacles, User target, Set<User> seen) {
-        return obstacles.stream()
-                .map(Obstacle::user)
-                .filter(Objects::nonNull)
-                .anyMatch(user -> user == target
-                        || (seen.add(user)
-                                && waiting.values().stream()
-                                        .anyMatch(wait ->
-                                                wait.user == user && leadsTo(wait.obstacles.get(), target, seen))));
+    private void checkMayWait(Request request, MetaName name, List<Blocker> blockers) {
+        User user = request.user();
+        if (blockers.stream().anyMatch(blocker -> blocker.user() == user)) {
+            throw inUse(name, blockers, ", of this same " + user + "; close or end that first", false);
+        }
+        Optional<Blocker> own = findCycle(blockers, user, new HashSet<>());
+        if (own.isPresent()) {
+            throw inUse(
+                    name,
+                    blockers,
+                    ", which waits for this " + user + " in turn: deadlock",
+                    own.get().isChange());
+        }
+        if (request.deadline().hasPassed()) {
+            String timeout = SettingValues.formatDuration(request.deadline().timeout());
+            throw inUse(name, blockers, "; timed out after " + timeout, false);
+        }
+        if (request.mustYield()) {
+            throw inUse(name, blockers, "; stopped waiting, since others wait for this " + user, true);
+        }
+    }
+
+    /** Follows the waits from these blockers on, and returns the target's own blocker if they lead to one. */
+    private Optional<Blocker> findCycle(List<Blocker> blockers, User target, Set<User> seen) {
+        for (Blocker blocker : blockers) {
+            User user = blocker.user();
+            if (user == target) {
+                return Optional.of(blocker);
+            }
+            if (user != null && seen.add(user)) {
+                List<Blocker> next = waiting.values().stream()
+                        .filter(wait -> wait.user() == user)
+                        .flatMap(wait -> wait.blockers().get().stream())
+                        .toList();
+                Optional<Blocker> own = findCycle(next, target, seen);
+                if (own.isPresent()) {
+                    return own;
+                }
+            }
+        }
+        return Optional.empty();
+    }
+
+    private static ObjectInUseException inUse(MetaName name, List<Blocker> blockers, String why, boolean retryable) {
+        String holders = blockers.stream().map(Blocker::description).collect(Collectors.joining(", "));
+        return new ObjectInUseException("object in use: " + name + " is held by " + holders + why, retryable);
     }
 }
