@@ -37,20 +37,35 @@ public final class ByteReader {
         return (long) ByteWriter.LONG.get(bytes, skip(Long.BYTES));
     }
 
-    /** Reads a count of bytes, or of items that take at least a byte each. */
-    public int readLength() {
-        long length = 0;
-        for (int shift = 0; shift < Integer.SIZE; shift += 7) {
+    /** Reads what {@link ByteWriter#writeVarLong} wrote. */
+    public long readVarLong() {
+        long value = 0;
+        for (int shift = 0; shift < Long.SIZE - 1; shift += 7) {
             int next = readByte();
-            length |= (long) (next & 0x7F) << shift;
+            value |= (long) (next & 0x7F) << shift;
             if (next < 0x80) {
-                if (length > bytes.length - position) {
-                    break;
-                }
-                return (int) length;
+                return value;
             }
         }
         throw overrun();
+    }
+
+    /** Does {@link #readVarLong} for a number that must fit an int. */
+    public int readVarInt() {
+        long value = readVarLong();
+        if (value > Integer.MAX_VALUE) {
+            throw new IllegalArgumentException("the number before byte " + position + " is too large");
+        }
+        return (int) value;
+    }
+
+    /** Reads a count of bytes, or of items that take at least a byte each. */
+    public int readLength() {
+        long length = readVarLong();
+        if (length > bytes.length - position) {
+            throw overrun();
+        }
+        return (int) length;
     }
 
     public byte[] readSized() {

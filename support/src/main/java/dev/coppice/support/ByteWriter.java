@@ -34,14 +34,19 @@ public final class ByteWriter {
         size += Long.BYTES;
     }
 
-    /** Writes a number that is not negative, seven bits to a byte, lowest first. */
+    /** Writes a count of bytes or items, as {@link #writeVarLong} does. */
     public void writeLength(int value) {
-        int rest = value;
+        writeVarLong(value);
+    }
+
+    /** Writes a number that is not negative, seven bits to a byte, lowest first. */
+    public void writeVarLong(long value) {
+        long rest = value;
         while (rest >= 0x80) {
-            writeByte(rest | 0x80);
+            writeByte((int) rest | 0x80);
             rest >>>= 7;
         }
-        writeByte(rest);
+        writeByte((int) rest);
     }
 
     public void write(byte[] source, int offset, int length) {
