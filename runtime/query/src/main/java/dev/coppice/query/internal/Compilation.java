@@ -3,6 +3,7 @@ package dev.coppice.query.internal;
 import dev.coppice.query.Definition;
 import dev.coppice.query.QueryException;
 import dev.coppice.query.internal.script.Calls;
+import dev.coppice.query.internal.script.Library;
 import dev.coppice.query.internal.script.Linker;
 import dev.coppice.query.internal.script.Run;
 import dev.coppice.query.internal.script.Script;
@@ -65,7 +66,9 @@ final class Compilation implements Linker {
     Optional<Compiled> named(String name) {
         return catalog.find(name)
                 .map(this::compile)
-                .or(() -> loaders.function(name).map(Compiled.Foreign::new));
+                .or(() -> loaders.function(name)
+                        .or(() -> Library.asFunction(name))
+                        .map(Compiled.Foreign::new));
     }
 
     Compiled compile(Catalog.Entry entry) {
@@ -122,7 +125,7 @@ final class Compilation implements Linker {
                     loaders.store, procedure.kind(), procedure.parameters().size(), compiled);
         }
         return definition == null
-                ? new Link(loaders.store, "function", -1, compiled)
+                ? new Link(loaders.store, loaders.function(name).isEmpty() ? Target.BUILT_IN : "function", -1, compiled)
                 : new Link(loaders.store, definition.kind(), 0, compiled);
     }
 

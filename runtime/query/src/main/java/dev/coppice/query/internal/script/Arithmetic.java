@@ -19,7 +19,10 @@ final class Arithmetic {
             try {
                 return onLongs(operator, left, right);
             } catch (ArithmeticException overflow) {
-                return onDecimals(operator, BigDecimal.valueOf(left), BigDecimal.valueOf(right));
+                // The product of two longs can have more than 34 digits, and keeps them all.
+                return operator == '*'
+                        ? BigDecimal.valueOf(left).multiply(BigDecimal.valueOf(right))
+                        : onDecimals(operator, BigDecimal.valueOf(left), BigDecimal.valueOf(right));
             }
         }
         if (a instanceof BigDecimal || b instanceof BigDecimal) {

@@ -9,12 +9,11 @@ import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The functions that every script has. They are its only way to anything outside it. */
+/** The functions whose names are reserved. They are a script's only access to the store and the clock. */
 final class Builtins {
     @FunctionalInterface
     interface Body {
@@ -27,7 +26,7 @@ final class Builtins {
         Object call(Transaction tx, Fqn path, List<@Nullable Object> arguments);
     }
 
-    /** One that needs {@link Power#READ} is for any script. */
+    /** A function and the kind of script that may call it. Any script may call one that needs {@link Power#READ}. */
     record Builtin(Power needs, Body body) {}
 
     private Builtins() {}
@@ -36,43 +35,38 @@ final class Builtins {
         return Optional.ofNullable(
                 switch (name + "/" + arity) {
                     case "name/0" ->
-                        new Builtin(
-                                Power.FILTER,
-                                (frame, none) ->
-                                        Objects.requireNonNull(frame.row).name());
+                        new Builtin(Power.FILTER, (frame, none) -> frame.row().name());
                     case "path/0" ->
                         new Builtin(
                                 Power.FILTER,
-                                (frame, none) ->
-                                        Objects.requireNonNull(frame.row).path().toString());
-                    case "attr/1" ->
-                        new Builtin(
-                                Power.FILTER,
-                                (frame, given) ->
-                                        Objects.requireNonNull(frame.row).get(text(given, 0)));
+                                (frame, none) -> frame.row().path().toString());
+                    case "attr/1" -> new Builtin(Power.FILTER, (frame, given) -> frame.attribute(text(given, 0)));
                     case "fail/1" ->
                         plain((frame, why) -> {
                             throw new ScriptError(Values.toText(why.get(0)));
                         });
                     case "now/0" -> plain((frame, none) -> Instant.now());
                     case "instant/1" ->
-                        plain((frame, given) -> given.get(0) == null ? null : Instant.parse(text(given, 0)));
+                        plain((frame, given) -> given.get(0) == null ? null : Instants.of(given.get(0)));
+                    case "instant/2" ->
+                        plain((frame, given) -> given.get(0) == null
+                                ? null
+                                : Instants.tryOf(given.get(0))
+                                        .map(Object.class::cast)
+                                        .orElse(given.get(1)));
                     case "child/2" ->
-                        plain((frame, given) -> frame.run.made(Fqn.parse(text(given, 0))
-                                .child(Values.toText(present(given, 1)))
-                                .toString()));
+                        plain((frame, given) -> frame.run()
+                                .made(Fqn.parse(text(given, 0))
+                                        .child(Values.toText(present(given, 1)))
+                                        .toString()));
                     case "exists/1" ->
                         onStore(Power.READ, (tx, path, given) -> tx.get(path).exists());
-                    case "get/1" ->
-                        onStore(
-                                Power.READ,
-                                (tx, path, given) ->
-                                        tx.get(path).exists() ? tx.get(path).attributes() : null);
+                    case "get/1" -> onStore(Power.READ, (tx, path, given) -> attributesOf(tx.get(path)));
                     case "get/2" ->
                         onStore(Power.READ, (tx, path, given) -> tx.get(path).get(text(given, 1)));
                     case "count/1" ->
                         plain((frame, given) -> children(frame, given).count());
-                    case "select/1" -> plain((frame, given) -> Calls.rowsOf(frame.run, children(frame, given)));
+                    case "select/1" -> plain((frame, given) -> Calls.rowsOf(frame.run(), children(frame, given)));
                     case "put/2" ->
                         onStore(Power.WRITE, (tx, path, given) -> put(tx, path, Values.as(Map.class, given.get(1))));
                     case "put/3" ->
@@ -97,18 +91,23 @@ final class Builtins {
 
     private static Builtin onStore(Power needs, OnStore body) {
         return new Builtin(needs, (frame, arguments) -> {
-            frame.run.checkTime();
-            Transaction tx = frame.run.transaction;
+            frame.run().checkTime();
+            Transaction tx = frame.run().transaction();
             Object result = body.call(tx, pathOf(arguments, 0), arguments);
-            frame.run.checkTime();
-            return result == null ? null : frame.run.made(result);
+            frame.run().checkTime();
+            return result == null ? null : frame.run().made(result);
         });
     }
 
+    private static @Nullable Object attributesOf(Node node) {
+        Map<String, Object> attributes = node.attributes();
+        return attributes.isEmpty() && !node.exists() ? null : attributes;
+    }
+
     private static Stream<Node> children(Frame frame, List<@Nullable Object> arguments) {
-        frame.run.checkTime();
-        return frame.run.transaction.children(pathOf(arguments, 0)).stream().filter(node -> {
-            frame.run.step(1);
+        frame.run().checkTime();
+        return frame.run().transaction().children(pathOf(arguments, 0)).stream().filter(node -> {
+            frame.run().step(1);
             return true;
         });
     }

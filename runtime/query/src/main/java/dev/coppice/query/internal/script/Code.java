@@ -1,5 +1,8 @@
 package dev.coppice.query.internal.script;
 
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A piece of a script, compiled. */
@@ -7,4 +10,11 @@ import org.jspecify.annotations.Nullable;
 interface Code {
     @Nullable
     Object run(Frame frame);
+
+    /** Runs each in turn, and returns their values. */
+    static List<@Nullable Object> runAll(List<Code> codes, Frame frame) {
+        List<@Nullable Object> values = new ArrayList<>(codes.size());
+        codes.forEach(code -> values.add(code.run(frame)));
+        return Collections.unmodifiableList(values);
+    }
 }

@@ -12,13 +12,14 @@ import org.apache.commons.jexl3.parser.JexlNode;
  * @param bound gives the value from the query's parameters
  */
 public record Condition(String attribute, Side side, Function<Map<String, ?>, Optional<Object>> bound) {
-    /** Where the attribute lies. The bound itself is included, since the filter has the last word. */
+    /** Where the attribute lies relative to the bound. The bound is always included, since the filter tests each row again. */
     public enum Side {
         AT,
         ABOVE,
         BELOW
     }
 
+    /** The conditions among the parts of a filter that {@code &&} joins. */
     static List<Condition> allOf(JexlNode tree) {
         JexlNode node = Syntax.withoutBrackets(tree);
         return switch (Syntax.kindOf(node)) {
@@ -41,19 +42,11 @@ public record Condition(String attribute, Side side, Function<Map<String, ?>, Op
     }
 
     private static Optional<Condition> of(JexlNode attribute, Side side, JexlNode bound) {
-        Optional<Object> literal = Syntax.literal(bound);
+        Optional<Object> literal = Syntax.exactLiteral(bound);
         Optional<String> parameter = Syntax.identifier(bound).filter(name -> name.startsWith("$"));
-        return attributeOf(attribute)
+        return Syntax.attribute(attribute)
                 .filter(name -> literal.isPresent() || parameter.isPresent())
                 .map(name -> new Condition(
                         name, side, values -> literal.or(() -> parameter.map(key -> values.get(key.substring(1))))));
-    }
-
-    private static Optional<String> attributeOf(JexlNode node) {
-        if (Syntax.kindOf(node).equals("FunctionNode")
-                && Syntax.identifier(node.jjtGetChild(0)).equals(Optional.of("attr"))) {
-            return Syntax.literal(node.jjtGetChild(1).jjtGetChild(0)).map(Object::toString);
-        }
-        return Syntax.identifier(node).filter(name -> !name.startsWith("$"));
     }
 }

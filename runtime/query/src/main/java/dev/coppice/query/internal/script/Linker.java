@@ -1,6 +1,6 @@
 package dev.coppice.query.internal.script;
 
-import dev.coppice.query.QueryException;
+import dev.coppice.metadata.UnknownObjectException;
 import dev.coppice.store.Node;
 import java.util.List;
 import java.util.stream.Stream;
@@ -11,6 +11,10 @@ import org.jspecify.annotations.Nullable;
 public interface Linker {
     /** A function, a procedure or a view. It may not be compiled until it is called. */
     interface Target {
+        /** The kind of a name that neither a definition nor a Java function has, but the {@link Library} does. */
+        String BUILT_IN = "built-in function";
+
+        /** The kind of its definition, such as "view". */
         String kind();
 
         /** The number of its parameters, or -1 for any. */
@@ -23,6 +27,6 @@ public interface Linker {
         Stream<Node> rows(Run run);
     }
 
-    /** Throws {@link QueryException} if there is none. */
+    /** Returns what has that name, and records the dependency. Throws {@link UnknownObjectException} if nothing has. */
     Target link(String name);
 }

@@ -1,5 +1,6 @@
 package dev.coppice.query.internal.script;
 
+import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -25,11 +26,11 @@ final class Methods {
                     case "length/0", "size/0" -> (Method) (run, target, none) -> Operators.size(target);
                     case "isEmpty/0" -> (Method) (run, target, none) -> Operators.isEmpty(target);
                     case "toString/0" -> (Method) (run, target, none) -> run.made(Values.toText(target));
-                    case "equals/1" -> (Method) (run, target, other) -> Values.areEqual(target, other.get(0));
+                    case "equals/1" -> (Method) Methods::areEqual;
                     case "get/1" -> (Method) (run, target, key) -> Operators.member(target, key.get(0));
                     case "contains/1", "containsKey/1" -> (Method) Methods::contains;
                     case "matches/1" ->
-                        (Method) (run, target, pattern) -> Operators.matches(run, target, text(pattern, 0));
+                        (Method) (run, target, pattern) -> Operators.isIn(run, target, text(pattern, 0));
                     case "indexOf/1" ->
                         (Method) (run, target, part) -> indexOf(run, Values.as(String.class, target), text(part, 0));
                     case "toLowerCase/0" -> onText((text, none) -> text.toLowerCase(Locale.ROOT));
@@ -40,29 +41,37 @@ final class Methods {
                     case "equalsIgnoreCase/1" -> onText((text, other) -> text.equalsIgnoreCase(text(other, 0)));
                     case "substring/1" -> onText((text, from) -> text.substring(index(from, 0)));
                     case "substring/2" -> onText((text, range) -> text.substring(index(range, 0), index(range, 1)));
+                    case "replace/2" -> (Method) Methods::replace;
+                    case "plusMonths/1" ->
+                        (Method) (run, target, months) -> Instants.plusMonths(
+                                Values.as(Instant.class, target), Values.as(Long.class, months.get(0)));
                     default -> null;
                 });
     }
 
+    private static Object areEqual(Run run, Object target, List<@Nullable Object> arguments) {
+        run.stepForComparing(target, arguments.get(0));
+        return Values.areEqual(target, arguments.get(0));
+    }
+
     private static Object contains(Run run, Object target, List<@Nullable Object> arguments) {
         Object wanted = arguments.get(0);
-        if (wanted == null) {
+        if (wanted == null && !(target instanceof List)) {
             return false;
         }
         return target instanceof String text
                 ? indexOf(run, text, text(arguments, 0)) >= 0
-                : Operators.matches(run, wanted, target);
+                : Operators.isIn(run, wanted, target);
     }
 
-    /** Searches in steps, since the JDK's search can take the product of the two lengths. */
+    private static Object replace(Run run, Object target, List<@Nullable Object> arguments) {
+        run.step(Values.weigh(target) / Run.BYTES_PER_STEP);
+        return run.made(Library.replace(target, arguments.get(0), arguments.get(1)));
+    }
+
     private static long indexOf(Run run, String text, String part) {
-        for (int at = 0; at + part.length() <= text.length(); at++) {
-            run.step(1 + part.length() / 64);
-            if (text.startsWith(part, at)) {
-                return at;
-            }
-        }
-        return -1;
+        run.step((text.length() + part.length()) / Run.BYTES_PER_STEP);
+        return new TextSearch(part).in(text, 0);
     }
 
     private static Method onText(OnText method) {

@@ -4,12 +4,10 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.BiPredicate;
-import java.util.function.IntPredicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The operators. With a missing operand, arithmetic gives a missing result and a comparison is false. */
+/** The operators, apart from {@link Comparisons}. Arithmetic with a missing operand gives a missing result. */
 final class Operators {
 
     @FunctionalInterface
@@ -28,14 +26,6 @@ final class Operators {
                     case "MulNode" -> arithmetic('*');
                     case "DivNode" -> arithmetic('/');
                     case "ModNode" -> arithmetic('%');
-                    case "LTNode" -> ordering(order -> order < 0);
-                    case "LENode" -> ordering(order -> order <= 0);
-                    case "GTNode" -> ordering(order -> order > 0);
-                    case "GENode" -> ordering(order -> order >= 0);
-                    case "ERNode", "NRNode" ->
-                        (Binary) (run, a, b) -> a != null && b != null && matches(run, a, b) == kind.equals("ERNode");
-                    case "SWNode", "NSWNode" -> onText((a, b) -> a.startsWith(b) == kind.equals("SWNode"));
-                    case "EWNode", "NEWNode" -> onText((a, b) -> a.endsWith(b) == kind.equals("EWNode"));
                     case "RangeNode" -> (Binary) (run, a, b) -> Calls.collect(run, range(a, b));
                     default -> null;
                 });
@@ -52,8 +42,16 @@ final class Operators {
             if (operator == '+' && a instanceof List<?> left && b instanceof List<?> right) {
                 return run.made(Stream.concat(left.stream(), right.stream()).toList());
             }
+            if (a instanceof Instant || b instanceof Instant) {
+                return Instants.apply(operator, a, b);
+            }
             return Arithmetic.apply(operator, Values.as(Number.class, a), Values.as(Number.class, b));
         };
+    }
+
+    /** Refuses anything but a number or a missing value. */
+    static @Nullable Object number(@Nullable Object value) {
+        return value == null ? null : Values.as(Number.class, value);
     }
 
     static @Nullable Object negate(@Nullable Object value) {
@@ -92,30 +90,23 @@ final class Operators {
     }
 
     static boolean isEmpty(@Nullable Object value) {
-        return (value instanceof Number || value instanceof Boolean || value instanceof Instant)
-                ? !Values.isTrue(value)
-                : size(value) == 0;
+        if (value instanceof Boolean || value instanceof Instant) {
+            return false;
+        }
+        return value instanceof Number ? !Values.isTrue(value) : size(value) == 0;
     }
 
-    /** Says whether a value is in a list, is a key of a map, or is text that a pattern matches whole. */
-    static boolean matches(Run run, Object value, Object among) {
+    /** Says whether a value is an item of a list, is a key of a map, or is text that a pattern matches whole. */
+    static boolean isIn(Run run, @Nullable Object value, Object among) {
         if (among instanceof List<?> list) {
-            run.step(Values.weigh(list) / 64);
-            return list.stream().anyMatch(item -> Values.areEqual(value, item));
+            run.stepForComparing(list, value);
+            return Values.contains(list, value);
         }
         if (among instanceof Map<?, ?> map) {
-            return map.containsKey(value);
+            run.step(1);
+            return value instanceof String && map.containsKey(value);
         }
-        TextPattern pattern =
-                among instanceof TextPattern ready ? ready : new TextPattern(Values.as(String.class, among));
+        TextPattern pattern = among instanceof TextPattern ready ? ready : run.pattern(Values.as(String.class, among));
         return value instanceof String text && pattern.matches(run, text);
-    }
-
-    private static Binary ordering(IntPredicate test) {
-        return (run, a, b) -> a != null && b != null && Values.areOrdered(a, b) && test.test(Values.compare(a, b));
-    }
-
-    private static Binary onText(BiPredicate<String, String> test) {
-        return (run, a, b) -> a instanceof String left && b instanceof String right && test.test(left, right);
     }
 }

@@ -2,7 +2,7 @@ package dev.coppice.query.internal.script;
 
 import dev.coppice.query.QueryException;
 
-/** A script went wrong. The nearest construct adds its position, and makes a {@link QueryException} of it. */
+/** A script failed. {@link Compiler#located} adds the line and column, and turns it into a {@link QueryException}. */
 final class ScriptError extends RuntimeException {
     private static final long serialVersionUID = 1L;
 

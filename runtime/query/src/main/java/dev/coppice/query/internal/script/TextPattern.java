@@ -2,19 +2,17 @@ package dev.coppice.query.internal.script;
 
 import com.google.re2j.Pattern;
 import com.google.re2j.PatternSyntaxException;
+import org.jspecify.annotations.Nullable;
 
-/** A regular expression that takes linear time. The JDK's can backtrack for ever, in places where nothing can stop it. */
+/** A regular expression, matched by RE2 in linear time. The JDK's matcher can backtrack for ever, and cannot be stopped. */
 final class TextPattern {
     private static final int MAX_LENGTH = 1000;
 
-    /** Counted repeats are written out when a pattern is compiled, so they multiply its size. */
-    private static final long MAX_EXPANDED_LENGTH = 200_000;
+    /** RE2 writes counted repeats out when it compiles a pattern, so they multiply its size. */
+    private static final long MAX_EXPANDED_SIZE = 200_000;
 
-    private static final java.util.regex.Pattern REPEAT =
-            java.util.regex.Pattern.compile("(\\)?)\\{(?:[0-9]*,)?([0-9]{1,9}),?}");
-
-    /** Lets the time limit stop the match of a long text. */
-    private record Metered(String text, Run run, int cost) implements CharSequence {
+    /** Counts each character that is read as work, so that the time limit can stop the match of a long text. */
+    private record MeteredText(String text, Run run, int cost) implements CharSequence {
         @Override
         public int length() {
             return text.length();
@@ -28,7 +26,7 @@ final class TextPattern {
 
         @Override
         public CharSequence subSequence(int from, int to) {
-            return new Metered(text.substring(from, to), run, cost);
+            return new MeteredText(text.substring(from, to), run, cost);
         }
 
         @Override
@@ -37,36 +35,52 @@ final class TextPattern {
         }
     }
 
+    private final String source;
     private final Pattern pattern;
 
-    TextPattern(String text) {
-        if (text.length() > MAX_LENGTH || expandedLength(text) > MAX_EXPANDED_LENGTH) {
-            throw new ScriptError("the pattern is too large");
+    /** Reported by a match and not by the constructor, so that a stored definition with such a pattern still loads. */
+    private final @Nullable String refusal;
+
+    TextPattern(String source) {
+        if (source.length() > MAX_LENGTH) {
+            throw new ScriptError("the pattern is too large: it has more than " + MAX_LENGTH + " characters");
         }
+        PatternTranslation translation = new PatternTranslation(source);
+        if (translation.expandedSize() > MAX_EXPANDED_SIZE) {
+            throw new ScriptError("the pattern is too large: with its repeats written out, it has more than "
+                    + MAX_EXPANDED_SIZE + " parts");
+        }
+        this.source = source;
+        this.refusal = translation.refusal();
         try {
-            pattern = Pattern.compile(text);
+            this.pattern = Pattern.compile(translation.forRe2());
         } catch (PatternSyntaxException malformed) {
-            throw new ScriptError("malformed pattern '" + text + "': " + malformed.getDescription());
+            throw new ScriptError("malformed pattern '" + source + "': " + malformed.getDescription());
+        } catch (StackOverflowError tooDeep) {
+            throw nestedTooDeeply();
         }
     }
 
+    String source() {
+        return source;
+    }
+
+    /** Says whether the pattern matches the whole text. */
     boolean matches(Run run, String text) {
+        if (refusal != null) {
+            throw new ScriptError("the pattern '" + source + "' is not supported: " + refusal);
+        }
         int cost = 1 + pattern.programSize() / 16;
         run.step(cost);
-        return pattern.matcher(new Metered(text, run, cost)).matches();
+        try {
+            return pattern.matcher(new MeteredText(text, run, cost)).matches();
+        } catch (StackOverflowError tooDeep) {
+            throw nestedTooDeeply();
+        }
     }
 
-    /** An upper bound: it takes every repeated group to enclose all else. */
-    private static double expandedLength(String text) {
-        double length = text.length();
-        double groups = 1;
-        for (java.util.regex.Matcher repeat = REPEAT.matcher(text); repeat.find(); ) {
-            int times = Math.max(1, Integer.parseInt(repeat.group(2)));
-            boolean nested = !repeat.group(1).isEmpty()
-                    || (repeat.start() > 0 && "}?*+".indexOf(text.charAt(repeat.start() - 1)) >= 0);
-            groups *= nested ? times : 1;
-            length += nested ? 0 : times;
-        }
-        return length * groups;
+    /** RE2/J follows a run of optional parts by recursion. */
+    private static ScriptError nestedTooDeeply() {
+        return new ScriptError("the pattern is too large: it has too many optional parts in a row");
     }
 }

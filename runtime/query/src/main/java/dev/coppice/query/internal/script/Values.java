@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * compared, so {@code "007"} is not 7, and an index finds exactly what a scan does.
  */
 public final class Values {
+    private static final int QUOTED_LENGTH = 40;
     private static final int MAX_PLAIN_SCALE = 100;
     private static final List<Class<?>> TYPES =
             List.of(Boolean.class, Number.class, Instant.class, String.class, byte[].class, List.class, Map.class);
@@ -34,6 +35,7 @@ public final class Values {
         return admit(value, 0);
     }
 
+    /** False for null, false, zero, NaN and empty text. */
     public static boolean isTrue(@Nullable Object value) {
         if (value instanceof Number number) {
             return !Numbers.isZero(number) && !isNaN(value);
@@ -51,22 +53,44 @@ public final class Values {
                 && !isNaN(b);
     }
 
+    /** The meaning of {@code ==}. A missing value and NaN equal nothing. */
     public static boolean areEqual(@Nullable Object a, @Nullable Object b) {
         if (a instanceof String text) {
             return text.equals(b);
         }
         if (a instanceof List<?> left && b instanceof List<?> right) {
-            return left.size() == right.size()
-                    && IntStream.range(0, left.size()).allMatch(i -> areEqual(left.get(i), right.get(i)));
+            if (left.size() != right.size()) {
+                return false;
+            }
+            if (left instanceof SetValue || right instanceof SetValue) {
+                return left.stream().allMatch(item -> contains(right, item))
+                        && right.stream().allMatch(item -> contains(left, item));
+            }
+            return IntStream.range(0, left.size()).allMatch(i -> areEqualItems(left.get(i), right.get(i)));
         }
         if (a instanceof Map<?, ?> left && b instanceof Map<?, ?> right) {
-            return left.size() == right.size()
-                    && left.entrySet().stream().allMatch(each -> areEqual(each.getValue(), right.get(each.getKey())));
+            return left.keySet().equals(right.keySet())
+                    && left.entrySet().stream()
+                            .allMatch(each -> areEqualItems(each.getValue(), right.get(each.getKey())));
         }
         if (a instanceof byte[] left && b instanceof byte[] right) {
             return Arrays.equals(left, right);
         }
         return a != null && b != null && areOrdered(a, b) && compare(a, b) == 0;
+    }
+
+    /** The meaning of {@code ===}: equal, and numbers of one kind. */
+    static boolean areIdentical(Object a, Object b) {
+        return areEqual(a, b) && (!(a instanceof Number) || a.getClass() == b.getClass());
+    }
+
+    static boolean contains(List<?> list, @Nullable Object wanted) {
+        return list.stream().anyMatch(item -> areEqualItems(item, wanted));
+    }
+
+    /** Inside a list or a map, null is a value like any other. */
+    private static boolean areEqualItems(@Nullable Object a, @Nullable Object b) {
+        return a == null ? b == null : areEqual(a, b);
     }
 
     /** A total order: by type, and then by value if the type has an order. */
@@ -106,9 +130,14 @@ public final class Values {
         return value instanceof byte[] bytes ? Base64.getEncoder().encodeToString(bytes) : String.valueOf(value);
     }
 
-    /** Roughly the bytes that it takes when nothing in it is shared. */
+    /** Estimates the bytes of heap that a value takes, counting shared parts each time they occur. */
     public static long weigh(@Nullable Object value) {
         return weigh(value, 0);
+    }
+
+    /** The start of a text in quotes, for a message. */
+    static String quote(String text) {
+        return "'" + (text.length() > QUOTED_LENGTH ? text.substring(0, QUOTED_LENGTH) + "..." : text) + "'";
     }
 
     static String typeOf(@Nullable Object value) {
