@@ -1,66 +1,68 @@
 package dev.coppice.benchmarks;
 
+import dev.coppice.benchmarks.report.Chart;
+import dev.coppice.benchmarks.report.Json;
+import dev.coppice.benchmarks.report.Result;
+import dev.coppice.benchmarks.report.Table;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Runs the suites or workloads that are named, or else the suite {@code core}, and prints a line for each workload. */
+/** Runs the suites or workloads that are named, or else the suite {@code core}. Progress goes to standard error. */
 public final class Main {
     private Main() {}
 
     public static void main(String[] arguments) throws Exception {
-        List<String> names = new ArrayList<>(List.of(arguments));
-        boolean quick = names.remove("--quick");
-        boolean json = names.remove("--json");
-        int option = names.indexOf("--chart");
-        Optional<Path> chart = option < 0 || option + 1 == names.size()
-                ? Optional.empty()
-                : Optional.of(Path.of(names.remove(option + 1)));
-        chart.ifPresent(file -> names.remove("--chart"));
-        if (names.isEmpty()) {
-            names.add("core");
-        }
-        List<String> known = Suites.all().stream()
-                .flatMap(entry -> Stream.of("all", entry.suite(), entry.workload()))
-                .distinct()
-                .toList();
-        if (!known.containsAll(names)) {
-            System.err.println("usage: benchmarks/run [--quick] [--json] [--chart FILE] [NAME]...; the names are "
-                    + String.join(", ", known));
-            System.exit(2);
-        }
-        List<Map<String, Object>> rows = new ArrayList<>();
-        for (Suites.Entry entry : Suites.all()) {
-            if (Stream.of("all", entry.suite(), entry.workload()).anyMatch(names::contains)) {
-                Map<String, Object> row = entry.measurement().run(quick);
-                rows.add(row);
-                System.out.println(
-                        json
-                                ? toJson(row)
-                                : toJson(row)
-                                        .replace("\"", "")
-                                        .replace(",", "  ")
-                                        .replace(":", " ")
-                                        .replaceAll("^\\{workload |}$", ""));
+        List<Result> all = new ArrayList<>();
+        Options options = parseOrExit(arguments);
+        try (Rounds rounds = new Rounds(options, List.of(arguments))) {
+            for (List<Workload> suite : bySuite(options.names()).values()) {
+                List<Result> results = new ArrayList<>();
+                for (Workload workload : suite) {
+                    Result result = rounds.run(workload);
+                    results.add(result);
+                    (options.json() ? System.out : System.err).println(Json.of(result));
+                }
+                if (!options.json()) {
+                    System.out.println(Table.of(results));
+                }
+                all.addAll(results);
             }
-        }
-        if (chart.isPresent()) {
-            Files.writeString(chart.get(), Chart.of(rows));
+            if (options.chart().isPresent()) {
+                Files.writeString(options.chart().get(), Chart.of(all));
+            }
         }
     }
 
-    /** The only text is this module's own names, which need no escaping. */
-    private static String toJson(Object value) {
-        if (value instanceof Map<?, ?> map) {
-            return map.entrySet().stream()
-                    .map(each -> toJson(each.getKey()) + ":" + toJson(each.getValue()))
-                    .collect(Collectors.joining(",", "{", "}"));
+    private static Options parseOrExit(String[] arguments) {
+        try {
+            Options options = Options.parse(List.of(arguments));
+            for (String name : options.names()) {
+                if (bySuite(List.of(name)).isEmpty()) {
+                    throw new IllegalArgumentException("there is no option, suite or workload " + name);
+                }
+            }
+            bySuite(options.names()).values().stream()
+                    .flatMap(List::stream)
+                    .forEach(each -> Rounds.variantsOf(each, options));
+            return options;
+        } catch (IllegalArgumentException mistake) {
+            System.err.println(mistake.getMessage() + "\n" + Options.USAGE + "The suites, or 'all':");
+            bySuite(List.of("all"))
+                    .forEach((suite, workloads) -> System.err.println("  " + suite + ": "
+                            + workloads.stream().map(Workload::name).collect(Collectors.joining(" "))));
+            System.exit(2);
+            throw mistake;
         }
-        return value instanceof String ? "\"" + value + "\"" : value.toString().replace(" ", "");
+    }
+
+    private static Map<String, List<Workload>> bySuite(List<String> names) {
+        return Suites.all().stream()
+                .filter(each -> Stream.of("all", each.suite(), each.name()).anyMatch(names::contains))
+                .collect(Collectors.groupingBy(Workload::suite, LinkedHashMap::new, Collectors.toList()));
     }
 }

@@ -2,6 +2,7 @@ package dev.coppice.benchmarks;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.coppice.benchmarks.report.Sample;
 import dev.coppice.benchmarks.workloads.Scratch;
 import dev.coppice.embed.Coppice;
 import dev.coppice.store.Fqn;
@@ -10,25 +11,18 @@ import java.io.Writer;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /** Large stores, through the launcher, in a heap of 256 MB. Times include its start. */
 final class Scale {
-    static final Map<String, Suites.Measurement> WORKLOADS = new TreeMap<>(Map.of(
-            "import-1m", quick -> importAndScan("import-1m", 1_000_000),
-            "import-10m", quick -> importAndScan("import-10m", 10_000_000),
-            "depth-100", quick -> deepPath()));
-
-    private record Run(String output, Number seconds) {}
+    private record Run(String output, double seconds) {}
 
     private Scale() {}
 
-    /** All nodes are children of one parent, and have about 60 bytes of attributes. */
-    private static Map<String, Object> importAndScan(String workload, int nodes) throws Exception {
+    /** Gives the seconds of an import. All nodes are children of one parent, and have about 60 bytes of attributes. */
+    static Sample importAndScan(int nodes) throws Exception {
         Path folder = Scratch.create();
         try (Writer csv = Files.newBufferedWriter(folder.resolve("rows.csv"))) {
             csv.write("id,name,size\n");
@@ -37,14 +31,31 @@ final class Scale {
             }
         }
         launch(folder, "");
-        Map<String, Object> row = new LinkedHashMap<>(Map.of("workload", workload));
-        row.put("importSeconds", launch(folder, "store:import rows.csv /rows --key id").seconds);
-        row.put("scanSeconds", expect(nodes + "\n", launch(folder, "store:count /rows")));
-        row.put("firstAnswerSeconds", expect("7\n", launch(folder, "store:get /rows/k100000007 size")));
-        row.put("diskBytesPerNode", Files.size(folder.resolve("coppice-data/store/nodes.db")) / nodes);
-        row.put("heapBytesPerCachedNode", cachedBytes(folder.resolve("coppice-data/store")));
+        double importing = launch(folder, "store:import rows.csv /rows --key id").seconds;
+        Path store = folder.resolve("coppice-data/store");
+        Map<String, Double> details = new TreeMap<>();
+        details.put("s to scan", expect(nodes + "\n", launch(folder, "store:count /rows")));
+        details.put("s to the first answer", expect("7\n", launch(folder, "store:get /rows/k100000007 size")));
+        details.put("bytes for a node on disk", (double) Scratch.sizeOf(store) / nodes);
+        details.put("bytes for a node in the cache", (double) cachedBytes(store));
         Scratch.delete(folder);
-        return row;
+        return new Sample(importing, details);
+    }
+
+    /** Gives the nodes that one thread creates in a second, each in a commit of its own, after as many to warm up. */
+    static Sample createAtDepth(int depth) throws IOException {
+        int nodes = 50_000;
+        Path folder = Scratch.create();
+        Fqn parent = Fqn.of(
+                IntStream.range(1, depth).mapToObj(level -> "level" + level).toArray(String[]::new));
+        try (Coppice coppice = Coppice.open(folder).set("store.durability", "write")) {
+            IntStream.range(0, nodes).forEach(i -> coppice.store().put(parent.child("w" + i), "v", i));
+            long start = System.nanoTime();
+            IntStream.range(0, nodes).forEach(i -> coppice.store().put(parent.child("n" + i), "v", i));
+            return new Sample(nodes * 1e9 / (System.nanoTime() - start));
+        } finally {
+            Scratch.delete(folder);
+        }
     }
 
     /** The growth of the heap, as the collector sees it. */
@@ -61,29 +72,12 @@ final class Scale {
         }
     }
 
-    private static Map<String, Object> deepPath() throws IOException {
-        Path folder = Scratch.create();
-        Map<String, Object> row = new LinkedHashMap<>(Map.of("workload", "depth-100"));
-        try (Coppice coppice = Coppice.open(folder).set("store.durability", "write")) {
-            for (int depth : List.of(100, 2, 100, 2)) {
-                Fqn parent = Fqn.of(IntStream.range(1, depth)
-                        .mapToObj(level -> "level" + level)
-                        .toArray(String[]::new));
-                long start = System.nanoTime();
-                IntStream.range(0, 50_000).forEach(i -> coppice.store().put(parent.child("n" + i), "v", start));
-                row.put("putsPerSecondAtDepth" + depth, Comparison.rounded(50_000 * 1e9 / (System.nanoTime() - start)));
-            }
-        }
-        Scratch.delete(folder);
-        return row;
-    }
-
     private static long usedHeap() {
         System.gc();
         return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
     }
 
-    private static Number expect(String output, Run run) {
+    private static double expect(String output, Run run) {
         if (!run.output.equals(output)) {
             throw new AssertionError("expected " + output + " and got " + run.output);
         }
@@ -105,6 +99,6 @@ final class Scale {
         if (process.waitFor() != 0) {
             throw new AssertionError(commands + " failed");
         }
-        return new Run(output, Comparison.rounded((System.nanoTime() - start) / 1e9));
+        return new Run(output, (System.nanoTime() - start) / 1e9);
     }
 }

@@ -1,127 +1,159 @@
 package dev.coppice.benchmarks;
 
+import static dev.coppice.benchmarks.engines.Engine.Durability.LOGGED;
+import static dev.coppice.benchmarks.engines.Engine.Durability.MEMORY;
+import static dev.coppice.benchmarks.engines.Engine.Durability.SYNCED;
+
+import dev.coppice.benchmarks.engines.Shape;
+import dev.coppice.benchmarks.report.Unit;
+import dev.coppice.benchmarks.workloads.Accounts;
+import dev.coppice.benchmarks.workloads.Dataset;
+import dev.coppice.benchmarks.workloads.Footprint;
+import dev.coppice.benchmarks.workloads.Measure;
+import dev.coppice.benchmarks.workloads.Ycsb;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 
-/** Everything that can be run, by suite. */
+/** Everything that can be run, by suite. Neighbours with the same data set share its loading. */
 final class Suites {
-    interface Measurement {
-        Map<String, Object> run(boolean quick) throws Exception;
-    }
+    private static final Dataset IN_MEMORY = new Dataset(Shape.ACCOUNT, 100_000, MEMORY, 256, 1024);
+    private static final Dataset CACHED = new Dataset(Shape.ACCOUNT, 100_000, LOGGED, 256, 1024);
+    private static final Dataset DURABLE = new Dataset(Shape.ACCOUNT, 100_000, SYNCED, 256, 1024);
+    private static final Dataset TINY_CACHE = new Dataset(Shape.ACCOUNT, 100_000, LOGGED, 2, 1024);
+    private static final Dataset LARGE = new Dataset(Shape.ACCOUNT, 2_000_000, LOGGED, 32, 256);
+    private static final Dataset BLOBS = new Dataset(Shape.BLOB, 100_000, LOGGED, 32, 256);
+    private static final Dataset YCSB = new Dataset(Shape.FIELDS, 100_000, LOGGED, 512, 2048);
+    private static final Dataset YCSB_COLD = new Dataset(Shape.FIELDS, 100_000, LOGGED, 10, 2048);
 
-    record Entry(String suite, String workload, Measurement measurement) {}
+    private static final String ON_DISK = "coppice, rocksdb, lmdb";
 
-    private static final Map<String, String> MEMORY = Map.of("durability", "MEMORY");
-    private static final Map<String, String> LOGGED = Map.of("durability", "LOGGED");
-    private static final Map<String, String> SYNCED = Map.of("durability", "SYNCED");
-
-    private final List<Entry> entries = new ArrayList<>();
+    private final List<Workload> workloads = new ArrayList<>();
     private String suite = "";
 
     private Suites() {}
 
-    static List<Entry> all() {
+    static List<Workload> all() {
         Suites suites = new Suites();
         suites.core();
+        suites.large();
+        suites.footprint();
         suites.ycsb();
         suites.pressure();
         suites.mechanisms();
+        suites.scale();
         suites.cluster();
-        Scale.WORKLOADS.forEach(
-                (workload, measurement) -> suites.entries.add(new Entry("scale", workload, measurement)));
-        return suites.entries;
+        return suites.workloads;
     }
 
     private void core() {
         suite = "core";
-        compare("read", "Accounts.read", 2, LOGGED, "coppice", "infinispan", "rocksdb", "h2", "je", "map");
-        compare("read-ten", "Accounts.readTen", 2, LOGGED, "coppice", "infinispan", "rocksdb", "h2", "je", "map");
-        compare("transfer-memory", "Accounts.transfer", 2, MEMORY, "coppice", "infinispan");
-        compare("transfer-logged", "Accounts.transfer", 2, LOGGED, "coppice", "rocksdb", "h2", "je", "file");
-        compare("durable-1", "Accounts.transfer", 1, SYNCED, "coppice", "rocksdb", "h2", "je", "file");
-        compare("durable-16", "Accounts.transfer", 16, SYNCED, "coppice", "rocksdb", "h2", "je");
+        String readers = "coppice, infinispan, rocksdb, lmdb, h2, je, map";
+        rate("read", 2, CACHED, Accounts::read, readers, "h2", "je");
+        rate("read-ten", 2, CACHED, Accounts::readTen, readers, "h2", "je");
+        rate("transfer-logged", 2, CACHED, Accounts::transfer, ON_DISK + ", h2, je, file", "h2", "je");
+        add(
+                "steady-p99.9",
+                1,
+                Unit.MILLISECONDS,
+                ON_DISK,
+                new Workload.OnEngine(CACHED, Accounts::steadyTail, true, List.of()));
+        rate("transfer-memory", 2, IN_MEMORY, Accounts::transfer, "coppice, infinispan");
+        rate("durable-1", 1, DURABLE, Accounts::transfer, ON_DISK + ", h2, je, file", "h2");
+        rate("durable-16", 16, DURABLE, Accounts::transfer, ON_DISK + ", h2, je", "h2");
+    }
+
+    private void large() {
+        suite = "large";
+        fromRest("big-load", 1, Unit.PER_SECOND, LARGE, Footprint::recordsLoadedASecond);
+        fromRest("big-bytes", 1, Unit.BYTES, LARGE, Footprint::bytesForARecord);
+        fromRest("big-load-written", 1, Unit.BYTES_FOR_A_BYTE, LARGE, Footprint::bytesWrittenForAByteLoaded);
+        rate("big-read", 2, LARGE, Accounts::read, ON_DISK);
+        rate("big-scan", 1, LARGE, Accounts::scan, ON_DISK);
+        rate("big-transfer", 2, LARGE, Accounts::transfer, ON_DISK);
+        fromRest("big-read-cold", 2, Unit.PER_SECOND, LARGE, Accounts::readCold);
+    }
+
+    private void footprint() {
+        suite = "footprint";
+        fromRest("big-transfer-written", 2, Unit.BYTES_FOR_A_BYTE, LARGE, Footprint::bytesWrittenForAByteChanged);
+        fromRest("durable-written", 1, Unit.BYTES_FOR_A_BYTE, DURABLE, Footprint::bytesWrittenForAByteChanged);
+        fromRest("blob-bytes", 1, Unit.BYTES_FOR_A_BYTE, BLOBS, Footprint::bytesOnDiskForAByte);
     }
 
     private void ycsb() {
         suite = "ycsb";
-        List.of("a", "b", "c", "d", "e", "f")
-                .forEach(letter -> compare(
-                        "ycsb-" + letter,
-                        "Ycsb." + letter,
-                        2,
-                        Map.of("cacheMegabytes", "512"),
-                        "coppice",
-                        "rocksdb",
-                        "h2"));
-        List.of("c", "e")
-                .forEach(letter -> compare(
-                        "ycsb-" + letter + "-cold",
-                        "Ycsb." + letter,
-                        2,
-                        Map.of("cacheMegabytes", "10"),
-                        "coppice",
-                        "rocksdb"));
+        // In the order that YCSB advises, with the two that insert last.
+        for (char letter : "abcfde".toCharArray()) {
+            rate("ycsb-" + letter, 2, YCSB, Ycsb.workload(letter), ON_DISK + ", h2", "h2");
+        }
+        for (char letter : "ce".toCharArray()) {
+            rate("ycsb-" + letter + "-cold", 2, YCSB_COLD, Ycsb.workload(letter), ON_DISK);
+        }
     }
 
     private void pressure() {
         suite = "pressure";
-        compare("hot-keys", "Accounts.hotTransfer", 8, LOGGED, "coppice", "rocksdb", "je");
-        compare("serializable", "Accounts.transfer", 2, LOGGED, "coppice serializable", "rocksdb", "je");
-        compare("threads-64", "Accounts.transfer", 64, SYNCED, "coppice", "rocksdb", "je");
-        for (Comparison each : List.of(
-                new Comparison("latency-logged", "Accounts.transfer", 2, LOGGED, List.of("coppice", "rocksdb")),
-                new Comparison("latency-synced", "Accounts.transfer", 16, SYNCED, List.of("coppice", "rocksdb")))) {
-            entries.add(new Entry(suite, each.workload(), each::latency));
-        }
-        entries.add(new Entry(
-                suite,
-                "endurance",
-                new Comparison("endurance", "Accounts.transfer", 2, LOGGED, List.of("coppice"))::endurance));
+        rate("hot-keys", 8, CACHED, Accounts::transferOnHotKeys, ON_DISK + ", je");
+        rate("read-committed-for-update", 2, CACHED, Accounts::transfer, "coppice for-update, rocksdb, lmdb, je");
+        rate("threads-64", 64, DURABLE, Accounts::transfer, ON_DISK + ", je");
     }
 
     private void mechanisms() {
         suite = "mechanisms";
-        compare("lock", "Mechanisms.lock", 1, Map.of(), "lock.strategy=striped", "guava");
-        compare("lock-per-node", "Mechanisms.lock", 1, Map.of(), "lock.strategy=per-node", "guava");
-        compare("transfer-per-node", "Accounts.transfer", 2, MEMORY, "coppice lock.strategy=per-node", "coppice");
-        compare("transfer-mid-swap", "Accounts.transfer", 2, MEMORY, "coppice mid-swap", "coppice");
-        compare("cycle-lock", "Mechanisms.enterAndLeave", 2, Map.of(), "cycle.strategy=global", "read-lock");
-        compare("cycle-retire", "Mechanisms.retire", 2, Map.of(), "cycle.strategy=global", "cycle.strategy=mini");
-        for (String source : List.of("slow", "instant", "random")) {
-            compare(
-                    "results-" + source,
-                    "Mechanisms." + source + "Results",
-                    1,
-                    Map.of(),
-                    "prefetch.strategy=pooled",
-                    "prefetch.strategy=direct");
-        }
-        compare("rehearsal", "Rehearsing.transaction", 16, Map.of(), "rehearsed", "bare-lock");
-        compare("lookup", "Mechanisms.lookup", 2, Map.of(), "metadata.strategy=locking", "metadata.strategy=versioned");
-        compare("indexed-query", "Querying.count", 1, Map.of(), "index", "scan");
-        compare(
-                "off-heap",
-                "Accounts.read",
-                2,
-                Map.of("cacheMegabytes", "2"),
-                "coppice store.cache.offHeap=64m",
-                "coppice");
+        jmh("lock-per-node", "Mechanisms.lock", 1, "lock.strategy=per-node, guava");
+        jmh("lock-striped", "Mechanisms.lock", 1, "lock.strategy=striped, guava");
+        rate("transfer-striped", 2, IN_MEMORY, Accounts::transfer, "coppice lock.strategy=striped, coppice");
+        rate("transfer-mid-swap", 2, IN_MEMORY, Accounts::transfer, "coppice mid-swap, coppice");
+        jmh("cycle-lock", "Mechanisms.enterAndLeave", 2, "cycle.strategy=global, read-lock");
+        jmh("cycle-retire", "Mechanisms.retire", 2, "cycle.strategy=global, cycle.strategy=mini");
+        String prefetching = "prefetch.strategy=pooled, prefetch.strategy=direct";
+        jmh("results-slow", "Mechanisms.slowResults", 1, prefetching + ", one-ahead-by-hand");
+        jmh("results-instant", "Mechanisms.instantResults", 1, prefetching);
+        jmh("results-random", "Mechanisms.randomResults", 1, prefetching);
+        jmh("rehearsal", "Rehearsing.independent", 16, "rehearsed, update, bare-lock");
+        jmh("rehearsal-contended", "Rehearsing.onOneCounter", 16, "rehearsed, update, bare-lock");
+        jmh("lookup", "Mechanisms.lookup", 2, "metadata.strategy=locking, metadata.strategy=versioned");
+        jmh("indexed-query", "Querying.count", 1, "coppice, h2");
+        rate("off-heap", 2, TINY_CACHE, Accounts::read, "coppice store.cache.offHeap=64m, coppice");
+    }
+
+    private void scale() {
+        suite = "scale";
+        add("import-1m", 1, Unit.SECONDS, "coppice", (Workload.Directly) variant -> Scale.importAndScan(1_000_000));
+        add("import-10m", 1, Unit.SECONDS, "coppice", (Workload.Directly) variant -> Scale.importAndScan(10_000_000));
+        add("depth-100", 1, Unit.PER_SECOND, "depth-100, depth-2", (Workload.Directly)
+                variant -> Scale.createAtDepth(variant.equals("depth-2") ? 2 : 100));
     }
 
     private void cluster() {
         suite = "cluster";
         for (String runtimes : List.of("1", "2", "3")) {
-            compare("cluster-read-" + runtimes, "Clustered.read", 3, Map.of(), runtimes, "jdbc");
-            compare("cluster-commit-" + runtimes, "Clustered.transfer", 16, Map.of(), runtimes, "jdbc");
+            jmh("cluster-commit-" + runtimes, "Clustered.transfer", 16, runtimes + ", jdbc");
+            jmh("cluster-fresh-read-" + runtimes, "Clustered.freshRead", 3, runtimes + ", jdbc");
         }
+        jmh("cluster-cached-read", "Clustered.cachedRead", 3, "3");
     }
 
-    private void compare(
-            String workload, String benchmark, int threads, Map<String, String> parameters, String... variants) {
-        entries.add(new Entry(
-                suite,
-                workload,
-                new Comparison(workload, benchmark, threads, parameters, List.of(variants))::throughput));
+    private void rate(
+            String name, int threads, Dataset dataset, Measure measure, String variants, String... farBehind) {
+        add(
+                name,
+                threads,
+                Unit.PER_SECOND,
+                variants,
+                new Workload.OnEngine(dataset, measure, true, List.of(farBehind)));
+    }
+
+    /** Adds a workload whose rounds each start from an empty folder or a closed engine. */
+    private void fromRest(String name, int threads, Unit unit, Dataset dataset, Measure measure) {
+        add(name, threads, unit, ON_DISK, new Workload.OnEngine(dataset, measure, false, List.of()));
+    }
+
+    private void jmh(String name, String benchmark, int threads, String variants) {
+        add(name, threads, Unit.PER_SECOND, variants, new Workload.ByJmh(benchmark));
+    }
+
+    private void add(String name, int threads, Unit unit, String variants, Workload.Method method) {
+        workloads.add(new Workload(suite, name, threads, unit, List.of(variants.split(", ", -1)), method));
     }
 }

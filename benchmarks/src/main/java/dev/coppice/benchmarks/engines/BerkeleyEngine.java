@@ -1,5 +1,7 @@
 package dev.coppice.benchmarks.engines;
 
+import static dev.coppice.benchmarks.engines.Shape.ACCOUNT;
+
 import com.sleepycat.je.Database;
 import com.sleepycat.je.DatabaseConfig;
 import com.sleepycat.je.DatabaseEntry;
@@ -34,22 +36,23 @@ final class BerkeleyEngine implements Engine {
     }
 
     @Override
-    public void insert(int first, int end, boolean accounts) {
+    public void insert(int[] ids, Shape shape) {
         Transaction tx = environment.beginTransaction(null, null);
-        IntStream.range(first, end).forEach(key -> put(tx, key, Records.fresh(accounts)));
+        IntStream.of(ids)
+                .forEach(id -> db.put(tx, new DatabaseEntry(shape.key(id)), new DatabaseEntry(shape.freshBytes())));
         tx.commit();
     }
 
     @Override
     public long balance(int account) {
-        return Records.balanceOf(get(null, account, LockMode.DEFAULT));
+        return Records.balanceOf(get(null, keyOf(account), LockMode.DEFAULT));
     }
 
     @Override
     public long sumOfBalances(int[] accounts) {
         Transaction tx = environment.beginTransaction(null, null);
         long sum = Arrays.stream(accounts)
-                .mapToLong(account -> Records.balanceOf(get(tx, account, LockMode.DEFAULT)))
+                .mapToLong(account -> Records.balanceOf(get(tx, keyOf(account), LockMode.DEFAULT)))
                 .sum();
         tx.commit();
         return sum;
@@ -58,8 +61,8 @@ final class BerkeleyEngine implements Engine {
     @Override
     public void transfer(int lower, int higher, long amount) {
         Transaction tx = environment.beginTransaction(null, null);
-        put(tx, lower, Records.credited(get(tx, lower, LockMode.RMW), -amount));
-        put(tx, higher, Records.credited(get(tx, higher, LockMode.RMW), amount));
+        credit(tx, keyOf(lower), -amount);
+        credit(tx, keyOf(higher), amount);
         tx.commit();
     }
 
@@ -69,13 +72,17 @@ final class BerkeleyEngine implements Engine {
         environment.close();
     }
 
-    private byte[] get(@Nullable Transaction tx, int key, LockMode mode) {
+    private byte[] get(@Nullable Transaction tx, DatabaseEntry key, LockMode mode) {
         DatabaseEntry value = new DatabaseEntry();
-        db.get(tx, new DatabaseEntry(Records.key(key)), value, mode);
+        db.get(tx, key, value, mode);
         return value.getData();
     }
 
-    private void put(Transaction tx, int key, byte[] value) {
-        db.put(tx, new DatabaseEntry(Records.key(key)), new DatabaseEntry(value));
+    private void credit(Transaction tx, DatabaseEntry account, long amount) {
+        db.put(tx, account, new DatabaseEntry(Records.credited(get(tx, account, LockMode.RMW), amount)));
+    }
+
+    private static DatabaseEntry keyOf(int account) {
+        return new DatabaseEntry(ACCOUNT.key(account));
     }
 }

@@ -1,7 +1,10 @@
 package dev.coppice.benchmarks.engines;
 
-import dev.coppice.storage.Durability;
+import static dev.coppice.benchmarks.engines.Shape.ACCOUNT;
+import static dev.coppice.benchmarks.engines.Shape.FIELDS;
+
 import java.util.Arrays;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -12,7 +15,6 @@ import org.h2.mvstore.tx.TransactionMap;
 import org.h2.mvstore.tx.TransactionStore;
 import org.h2.mvstore.type.ByteArrayDataType;
 import org.h2.mvstore.type.StringDataType;
-import org.openjdk.jmh.annotations.Setup;
 
 /** MVStore's TransactionStore. A commit reaches the file only through the store's own commit, so each one calls that. */
 final class H2Engine implements Engine {
@@ -39,45 +41,48 @@ final class H2Engine implements Engine {
     }
 
     @Override
-    public void insert(int first, int end, boolean accounts) {
-        write(map -> IntStream.range(first, end).forEach(key -> map.put(Records.name(key), Records.fresh(accounts))));
+    public void insert(int[] ids, Shape shape) {
+        write(map -> IntStream.of(ids).forEach(id -> map.put(shape.name(id), shape.freshBytes())));
     }
 
     @Override
     public long balance(int account) {
-        return read(map -> Records.balanceOf(map.get(Records.name(account))));
+        return read(map -> Records.balanceOf(map.get(ACCOUNT.name(account))));
     }
 
     @Override
     public long sumOfBalances(int[] accounts) {
         return read(map -> Arrays.stream(accounts)
-                .mapToLong(account -> Records.balanceOf(map.get(Records.name(account))))
+                .mapToLong(account -> Records.balanceOf(map.get(ACCOUNT.name(account))))
                 .sum());
     }
 
     @Override
     public void transfer(int lower, int higher, long amount) {
+        String from = ACCOUNT.name(lower);
+        String to = ACCOUNT.name(higher);
         write(map -> {
-            map.put(Records.name(lower), Records.credited(map.lock(Records.name(lower)), -amount));
-            map.put(Records.name(higher), Records.credited(map.lock(Records.name(higher)), amount));
+            map.put(from, Records.credited(map.lock(from), -amount));
+            map.put(to, Records.credited(map.lock(to), amount));
         });
     }
 
     @Override
-    public Object readRecord(int key) {
-        return read(map -> Records.fieldsOf(Objects.requireNonNull(map.get(Records.name(key)))));
+    public Map<String, ?> readRecord(int id) {
+        return read(map -> Records.fieldsOf(Objects.requireNonNull(map.get(FIELDS.name(id)))));
     }
 
     @Override
-    public void updateField(int key, int field, byte[] value) {
-        write(map -> map.put(Records.name(key), Records.withField(map.lock(Records.name(key)), field, value)));
+    public void updateField(int id, int field, byte[] value) {
+        String name = FIELDS.name(id);
+        write(map -> map.put(name, Records.withField(map.lock(name), field, value)));
     }
 
     @Override
-    public int scan(int first, int count, Consumer<Object> records) {
+    public int scan(int first, int count, Consumer<Map<String, ?>> records) {
         return read(map -> {
             int found = 0;
-            for (var entries = map.entryIterator(Records.name(first), null);
+            for (var entries = map.entryIterator(FIELDS.name(first), null);
                     found < count && entries.hasNext();
                     found++) {
                 records.accept(Records.fieldsOf(entries.next().getValue()));
@@ -88,7 +93,7 @@ final class H2Engine implements Engine {
 
     @Override
     public void close() {
-        store.closeImmediately();
+        store.close();
     }
 
     private <T> T read(Function<TransactionMap<String, byte[]>, T> work) {

@@ -1,5 +1,7 @@
 package dev.coppice.benchmarks.engines;
 
+import static dev.coppice.benchmarks.engines.Shape.ACCOUNT;
+
 import jakarta.transaction.TransactionManager;
 import java.util.stream.IntStream;
 import org.infinispan.AdvancedCache;
@@ -35,13 +37,18 @@ final class InfinispanEngine implements Engine {
     }
 
     @Override
-    public void insert(int first, int end, boolean accounts) {
-        IntStream.range(first, end).forEach(key -> writing.put(Records.name(key), Records.fresh(accounts)));
+    public boolean isPersistent() {
+        return false;
+    }
+
+    @Override
+    public void insert(int[] ids, Shape shape) {
+        IntStream.of(ids).forEach(id -> writing.put(shape.name(id), shape.freshBytes()));
     }
 
     @Override
     public long balance(int account) {
-        return Records.balanceOf(cache.get(Records.name(account)));
+        return Records.balanceOf(cache.get(ACCOUNT.name(account)));
     }
 
     @Override
@@ -57,9 +64,11 @@ final class InfinispanEngine implements Engine {
 
     @Override
     public void transfer(int lower, int higher, long amount) throws Exception {
+        String from = ACCOUNT.name(lower);
+        String to = ACCOUNT.name(higher);
         transactions.begin();
-        writing.put(Records.name(lower), Records.credited(locking.get(Records.name(lower)), -amount));
-        writing.put(Records.name(higher), Records.credited(locking.get(Records.name(higher)), amount));
+        writing.put(from, Records.credited(locking.get(from), -amount));
+        writing.put(to, Records.credited(locking.get(to), amount));
         transactions.commit();
     }
 

@@ -1,5 +1,7 @@
 package dev.coppice.benchmarks.engines;
 
+import static dev.coppice.benchmarks.engines.Shape.ACCOUNT;
+
 import java.io.IOException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -10,13 +12,18 @@ class MapLimit implements Engine {
     private final Map<String, byte[]> records = new ConcurrentHashMap<>();
 
     @Override
-    public void insert(int first, int end, boolean accounts) {
-        IntStream.range(first, end).forEach(key -> records.put(Records.name(key), Records.fresh(accounts)));
+    public boolean isPersistent() {
+        return false;
+    }
+
+    @Override
+    public void insert(int[] ids, Shape shape) {
+        IntStream.of(ids).forEach(id -> records.put(shape.name(id), shape.freshBytes()));
     }
 
     @Override
     public long balance(int account) {
-        return Records.balanceOf(records.get(Records.name(account)));
+        return Records.balanceOf(records.get(ACCOUNT.name(account)));
     }
 
     @Override

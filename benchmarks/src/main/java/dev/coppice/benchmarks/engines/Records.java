@@ -1,48 +1,41 @@
 package dev.coppice.benchmarks.engines;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Random;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Keys and values as the engines that know only bytes hold them. */
-final class Records {
-    static final List<String> FIELD_NAMES =
-            IntStream.range(0, Engine.FIELDS).mapToObj(field -> "field" + field).toList();
+/** The contents of records, and how the engines that know only bytes read and change them. */
+public final class Records {
+    public static final long OPENING_BALANCE = 1000;
+    public static final int FIELDS = 10;
+    public static final int FIELD_BYTES = 100;
 
-    private static final List<String> NAMES =
-            IntStream.range(0, Engine.ACCOUNTS).mapToObj(Records::spell).toList();
-    private static final List<byte[]> KEYS =
-            NAMES.stream().map(name -> name.getBytes(UTF_8)).toList();
+    static final int NOTE_BYTES = 92;
+    static final List<String> FIELD_NAMES =
+            IntStream.range(0, FIELDS).mapToObj(field -> "field" + field).toList();
+
+    /** Chosen so that LZ4 shrinks a block of accounts by about two fifths. */
+    private static final int VOCABULARY = 100;
+
+    private static final String TEXT = madeUpText(2 << 20);
 
     private Records() {}
 
-    static String name(int key) {
-        return key < Engine.ACCOUNTS ? NAMES.get(key) : spell(key);
-    }
-
-    static byte[] key(int key) {
-        return key < Engine.ACCOUNTS ? KEYS.get(key) : spell(key).getBytes(UTF_8);
-    }
-
-    /** Random after the balance, so that no engine gains by compressing it. */
-    static byte[] fresh(boolean account) {
-        return ByteBuffer.wrap(random(account ? Engine.ACCOUNT_BYTES : Engine.FIELDS * Engine.FIELD_BYTES))
-                .putLong(0)
-                .array();
-    }
-
-    static byte[] random(int length) {
+    public static byte[] random(int length) {
         byte[] bytes = new byte[length];
         ThreadLocalRandom.current().nextBytes(bytes);
         return bytes;
+    }
+
+    static String note() {
+        int start = ThreadLocalRandom.current().nextInt(TEXT.length() - NOTE_BYTES);
+        return TEXT.substring(start, start + NOTE_BYTES);
     }
 
     static long balanceOf(byte @Nullable [] account) {
@@ -55,24 +48,36 @@ final class Records {
                 .array();
     }
 
-    /** Takes a record apart, since YCSB reads it as named fields. */
     static Map<String, byte[]> fieldsOf(byte[] record) {
+        return fieldsOf(ByteBuffer.wrap(record));
+    }
+
+    /** Takes a record apart, since YCSB reads it as named fields. */
+    static Map<String, byte[]> fieldsOf(ByteBuffer record) {
         Map<String, byte[]> fields = new LinkedHashMap<>();
-        for (int field = 0; field < Engine.FIELDS; field++) {
-            int start = field * Engine.FIELD_BYTES;
-            fields.put(FIELD_NAMES.get(field), Arrays.copyOfRange(record, start, start + Engine.FIELD_BYTES));
+        for (int field = 0; field < FIELDS; field++) {
+            byte[] value = new byte[FIELD_BYTES];
+            record.get(field * FIELD_BYTES, value);
+            fields.put(FIELD_NAMES.get(field), value);
         }
         return fields;
     }
 
     static byte[] withField(byte[] record, int field, byte[] value) {
-        return ByteBuffer.wrap(record.clone())
-                .put(field * Engine.FIELD_BYTES, value)
-                .array();
+        return ByteBuffer.wrap(record.clone()).put(field * FIELD_BYTES, value).array();
     }
 
-    /** Hashed, as YCSB's keys are, so that insertions land all over. */
-    private static String spell(int key) {
-        return "user" + Long.toUnsignedString(key * 0x9E3779B97F4A7C15L);
+    private static String madeUpText(int length) {
+        Random random = new Random(1);
+        List<String> words = IntStream.range(0, VOCABULARY)
+                .mapToObj(word -> random.ints(3L + random.nextInt(7), 'a', 'z' + 1)
+                        .collect(StringBuilder::new, StringBuilder::appendCodePoint, StringBuilder::append)
+                        .toString())
+                .toList();
+        StringBuilder text = new StringBuilder();
+        while (text.length() < length) {
+            text.append(words.get(random.nextInt(VOCABULARY))).append(' ');
+        }
+        return text.toString();
     }
 }

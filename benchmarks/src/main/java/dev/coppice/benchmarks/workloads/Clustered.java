@@ -44,9 +44,6 @@ public class Clustered {
     @Param("1")
     public String variant;
 
-    private final List<Fqn> paths = IntStream.range(0, ACCOUNTS)
-            .mapToObj(number -> TOP.child("a" + number))
-            .toList();
     private final List<Store> stores = new ArrayList<>();
     private final Deque<AutoCloseable> opened = new ConcurrentLinkedDeque<>();
     private EmbeddedPostgres server;
@@ -112,7 +109,8 @@ public class Clustered {
         }
         stores.stream()
                 .limit(1)
-                .forEach(store -> store.update(tx -> paths.forEach(path -> tx.put(path, "balance", 0))));
+                .forEach(store -> store.update(
+                        tx -> IntStream.range(0, ACCOUNTS).forEach(account -> tx.put(pathOf(account), "balance", 0))));
         stores.forEach(Store::refresh);
     }
 
@@ -132,12 +130,22 @@ public class Clustered {
         }
     }
 
+    /** Asks the database for news first, so that the answer is as fresh as JDBC's. */
     @Benchmark
-    public long read(Client client) throws SQLException {
+    public long freshRead(Client client) throws SQLException {
+        if (client.store != null) {
+            client.store.refresh();
+        }
+        return cachedRead(client);
+    }
+
+    /** A runtime answers from its cache, which may lag behind the other runtimes' commits. */
+    @Benchmark
+    public long cachedRead(Client client) throws SQLException {
         int account = ThreadLocalRandom.current().nextInt(ACCOUNTS);
         return client.store == null
                 ? client.balance(account)
-                : client.store.get(paths.get(account)).getLong("balance");
+                : client.store.get(pathOf(account)).getLong("balance");
     }
 
     @Benchmark
@@ -147,11 +155,17 @@ public class Clustered {
         if (client.store == null) {
             transferByJdbc(client, lower, higher);
         } else {
+            Fqn from = pathOf(lower);
+            Fqn to = pathOf(higher);
             client.store.update(tx -> {
-                tx.put(paths.get(lower), "balance", tx.get(paths.get(lower)).getLong("balance") - 1);
-                tx.put(paths.get(higher), "balance", tx.get(paths.get(higher)).getLong("balance") + 1);
+                tx.put(from, "balance", tx.get(from).getLong("balance") - 1);
+                tx.put(to, "balance", tx.get(to).getLong("balance") + 1);
             });
         }
+    }
+
+    private static Fqn pathOf(int account) {
+        return TOP.child("a" + account);
     }
 
     private static void transferByJdbc(Client client, int lower, int higher) throws SQLException {

@@ -10,6 +10,9 @@ import dev.coppice.metadata.MetaName;
 import dev.coppice.prefetch.Batch;
 import dev.coppice.prefetch.Results;
 import java.util.List;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.LockSupport;
@@ -38,6 +41,7 @@ public class Mechanisms {
     private final Striped<Lock> stripes = Striped.lock(16_384);
     private final Lock readLock = new ReentrantReadWriteLock().readLock();
     private final List<Long> items = LongStream.range(0, BATCH).boxed().toList();
+    private final ExecutorService fetcher = Executors.newSingleThreadExecutor();
     private boolean plain;
 
     /** What each thread has of its own. */
@@ -77,6 +81,7 @@ public class Mechanisms {
 
     @TearDown
     public void close() {
+        fetcher.shutdown();
         coppice.close();
     }
 
@@ -119,20 +124,14 @@ public class Mechanisms {
 
     /** A hundred batches, each of which takes 5 ms to fetch and 5 ms to use. */
     @Benchmark
-    public long slowResults() {
+    public long slowResults() throws Exception {
+        if (plain) {
+            return fetchOneAheadByHand();
+        }
         long sum = 0;
-        try (Results<Long> results = coppice.prefetch()
-                .results(
-                        (Long batch) -> {
-                            Thread.sleep(5);
-                            return new Batch<>(items, batch < 99 ? batch + 1 : null);
-                        },
-                        0L)) {
+        try (Results<Long> results = coppice.prefetch().results(this::fetchSlowly, 0L)) {
             for (long item : results) {
-                sum += item;
-                if (item == 0) {
-                    LockSupport.parkNanos(5_000_000);
-                }
+                sum += useSlowly(item);
             }
         }
         return sum;
@@ -161,5 +160,31 @@ public class Mechanisms {
                     .mapToLong(results::get)
                     .sum();
         }
+    }
+
+    private long fetchOneAheadByHand() throws Exception {
+        long sum = 0;
+        Future<Batch<Long, Long>> coming = fetcher.submit(() -> fetchSlowly(0L));
+        while (coming != null) {
+            Batch<Long, Long> batch = coming.get();
+            Long next = batch.next();
+            coming = next == null ? null : fetcher.submit(() -> fetchSlowly(next));
+            for (long item : batch.items()) {
+                sum += useSlowly(item);
+            }
+        }
+        return sum;
+    }
+
+    private Batch<Long, Long> fetchSlowly(Long batch) throws InterruptedException {
+        Thread.sleep(5);
+        return new Batch<>(items, batch < 99 ? batch + 1 : null);
+    }
+
+    private static long useSlowly(long item) {
+        if (item == 0) {
+            LockSupport.parkNanos(5_000_000);
+        }
+        return item;
     }
 }

@@ -25,9 +25,14 @@ import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.TearDown;
 
-/** Transactions under one lock that each read two cold nodes, from a storage whose reads take 1 ms. */
+/**
+ * Transactions that each read two cold nodes, from a storage whose reads take 1 ms, and may add to one counter. A variant is
+ * {@code rehearsed}, plain {@code update}, which retries after a conflict, or an update under a {@code bare-lock}.
+ */
 @State(Scope.Benchmark)
 public class Rehearsing {
+    private static final Fqn COUNTER = Fqn.of("counter");
+
     @Param("rehearsed")
     public String variant = "";
 
@@ -40,27 +45,42 @@ public class Rehearsing {
     private final AtomicLong nextCold = new AtomicLong();
 
     @Benchmark
-    public void transaction() {
-        Fqn source = Fqn.of("source" + nextCold.incrementAndGet());
-        Fqn target = Fqn.of("target" + nextCold.incrementAndGet());
-        Consumer<Transaction> work =
-                tx -> tx.put(target, "found", tx.get(source).exists());
-        if (variant.equals("rehearsed")) {
-            store.serialize(work);
-            return;
-        }
-        bareLock.lock();
-        try {
-            store.update(work);
-        } finally {
-            bareLock.unlock();
-        }
+    public void independent() {
+        run(false);
+    }
+
+    @Benchmark
+    public void onOneCounter() {
+        run(true);
     }
 
     @TearDown
     public void close() {
         store.close();
         services.close();
+    }
+
+    private void run(boolean contended) {
+        Fqn source = Fqn.of("source" + nextCold.incrementAndGet());
+        Fqn target = Fqn.of("target" + nextCold.incrementAndGet());
+        Consumer<Transaction> work = tx -> {
+            tx.put(target, "found", tx.get(source).exists());
+            if (contended) {
+                tx.put(COUNTER, "count", tx.get(COUNTER).get("count") instanceof Long count ? count + 1 : 1);
+            }
+        };
+        switch (variant) {
+            case "rehearsed" -> store.serialize(work);
+            case "update" -> store.update(work);
+            default -> {
+                bareLock.lock();
+                try {
+                    store.update(work);
+                } finally {
+                    bareLock.unlock();
+                }
+            }
+        }
     }
 
     private static final class SlowStorage implements Storage {

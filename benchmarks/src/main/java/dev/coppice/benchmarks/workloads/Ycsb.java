@@ -1,87 +1,93 @@
 package dev.coppice.benchmarks.workloads;
 
 import dev.coppice.benchmarks.engines.Engine;
+import dev.coppice.benchmarks.engines.Records;
+import dev.coppice.benchmarks.engines.Shape;
+import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
-import org.openjdk.jmh.annotations.Benchmark;
-import org.openjdk.jmh.annotations.Setup;
-import org.openjdk.jmh.annotations.TearDown;
-import org.openjdk.jmh.infra.Blackhole;
 import site.ycsb.generator.AcknowledgedCounterGenerator;
 import site.ycsb.generator.ScrambledZipfianGenerator;
 import site.ycsb.generator.SkewedLatestGenerator;
 
 /** YCSB's six core workloads, with its own generators: zipfian 0.99, reads of all fields, updates of one. */
-public class Ycsb extends Loaded {
+public final class Ycsb {
     private static final int LONGEST_SCAN = 100;
 
-    private final ScrambledZipfianGenerator popular = new ScrambledZipfianGenerator(Engine.ACCOUNTS);
-    private final AcknowledgedCounterGenerator inserted = new AcknowledgedCounterGenerator(Engine.ACCOUNTS);
-    private final SkewedLatestGenerator latest = new SkewedLatestGenerator(inserted);
+    private final ScrambledZipfianGenerator popular;
+    private final AcknowledgedCounterGenerator inserted;
+    private final SkewedLatestGenerator latest;
 
-    @Setup
-    public void open() throws Exception {
-        load(false);
+    Ycsb(int records) {
+        popular = new ScrambledZipfianGenerator(records);
+        inserted = new AcknowledgedCounterGenerator(records);
+        latest = new SkewedLatestGenerator(inserted);
     }
 
-    @TearDown
-    public void audit() throws Exception {
-        int found = engine.scan(0, Integer.MAX_VALUE, record -> {});
-        discard();
+    /** Returns the workload with that letter, from a to f. */
+    public static Measure workload(char letter) {
+        return (subject, turn) ->
+                subject.throughput().timed(turn, subject.ycsb().operation(letter, subject.engine()));
+    }
+
+    /** Throws unless a scan finds every record. The record numbered 0 has the first key. */
+    void audit(Engine engine) throws Exception {
+        int found = engine.scan(0, Integer.MAX_VALUE, Ycsb::consume);
         if (found != inserted.lastValue() + 1) {
-            throw new AssertionError(variant + " has " + found + " records, not " + (inserted.lastValue() + 1));
+            throw new AssertionError("there are " + found + " records, not " + (inserted.lastValue() + 1));
         }
     }
 
-    @Benchmark
-    public Object a() throws Exception {
-        return chance(50) ? engine.readRecord(popularKey()) : update(popularKey());
+    private Throughput.Operation operation(char letter, Engine engine) {
+        return switch (letter) {
+            case 'a' -> () -> chance(50) ? read(engine, popularId()) : update(engine, popularId());
+            case 'b' -> () -> chance(95) ? read(engine, popularId()) : update(engine, popularId());
+            case 'c' -> () -> read(engine, popularId());
+            case 'd' -> () -> chance(95) ? read(engine, latest.nextValue().intValue()) : insert(engine);
+            case 'e' -> () -> chance(95) ? scan(engine) : insert(engine);
+            case 'f' ->
+                () -> {
+                    int id = popularId();
+                    return read(engine, id) + (chance(50) ? 0 : update(engine, id));
+                };
+            default -> throw new IllegalArgumentException("YCSB has no workload " + letter);
+        };
     }
 
-    @Benchmark
-    public Object b() throws Exception {
-        return chance(95) ? engine.readRecord(popularKey()) : update(popularKey());
-    }
-
-    @Benchmark
-    public Object c() throws Exception {
-        return engine.readRecord(popularKey());
-    }
-
-    @Benchmark
-    public Object d() throws Exception {
-        return chance(95) ? engine.readRecord(latest.nextValue().intValue()) : insert();
-    }
-
-    @Benchmark
-    public int e(Blackhole records) throws Exception {
-        return chance(95)
-                ? engine.scan(popularKey(), 1 + ThreadLocalRandom.current().nextInt(LONGEST_SCAN), records::consume)
-                : insert();
-    }
-
-    @Benchmark
-    public Object f() throws Exception {
-        int key = popularKey();
-        Object record = engine.readRecord(key);
-        return chance(50) ? record : update(key);
-    }
-
-    private int popularKey() {
+    private int popularId() {
         return popular.nextValue().intValue();
     }
 
-    private byte[] update(int key) throws Exception {
-        byte[] value = new byte[Engine.FIELD_BYTES];
-        ThreadLocalRandom.current().nextBytes(value);
-        engine.updateField(key, ThreadLocalRandom.current().nextInt(Engine.FIELDS), value);
-        return value;
+    private long scan(Engine engine) throws Exception {
+        return engine.scan(popularId(), 1 + ThreadLocalRandom.current().nextInt(LONGEST_SCAN), Ycsb::consume);
     }
 
-    private int insert() throws Exception {
-        int key = inserted.nextValue().intValue();
-        engine.insert(key, key + 1, false);
-        inserted.acknowledge(key);
-        return key;
+    private long insert(Engine engine) throws Exception {
+        int id = inserted.nextValue().intValue();
+        engine.insert(new int[] {id}, Shape.FIELDS);
+        inserted.acknowledge(id);
+        return id;
+    }
+
+    private static long read(Engine engine, int id) throws Exception {
+        consume(engine.readRecord(id));
+        return id;
+    }
+
+    private static long update(Engine engine, int id) throws Exception {
+        engine.updateField(
+                id, ThreadLocalRandom.current().nextInt(Records.FIELDS), Records.random(Records.FIELD_BYTES));
+        return id;
+    }
+
+    /** Uses every field, so that an engine gains nothing by handing over a record that it has not yet decoded. */
+    private static void consume(Map<String, ?> record) {
+        int bytes = 0;
+        for (Object field : record.values()) {
+            bytes += ((byte[]) field).length;
+        }
+        if (bytes != Records.FIELDS * Records.FIELD_BYTES) {
+            throw new AssertionError("a record has " + bytes + " bytes");
+        }
     }
 
     private static boolean chance(int percent) {

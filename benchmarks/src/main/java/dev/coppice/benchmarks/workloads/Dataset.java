@@ -1,0 +1,19 @@
+package dev.coppice.benchmarks.workloads;
+
+import dev.coppice.benchmarks.engines.Engine;
+import dev.coppice.benchmarks.engines.Shape;
+
+/** What an engine is loaded with, and the memory that it gets. Workloads with the same one share the loaded engines. */
+public record Dataset(Shape shape, int records, Engine.Durability durability, int cacheMegabytes, int heapMegabytes) {
+    public Dataset withRecords(int count) {
+        return new Dataset(shape, count, durability, cacheMegabytes, heapMegabytes);
+    }
+
+    long cacheBytes() {
+        return (long) cacheMegabytes << 20;
+    }
+
+    long plainBytes() {
+        return (long) records * shape.plainBytes();
+    }
+}
