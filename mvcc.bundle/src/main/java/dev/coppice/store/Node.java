@@ -56,6 +56,12 @@ public interface Node {
 
     List<Object> getList(String attribute);
 
+    /**
+     * Returns a handle that keeps showing the state that this one shows now, whatever is written later, and also after its
+     * transaction has ended. Use it to make several reads of one version. Its children and parent are ordinary handles.
+     */
+    Node snapshot();
+
     Node child(String name);
 
     /**

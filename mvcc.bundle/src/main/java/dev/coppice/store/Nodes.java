@@ -16,6 +16,16 @@ import org.osgi.annotation.versioning.ProviderType;
  */
 @ProviderType
 public interface Nodes extends Iterable<Node> {
+    /**
+     * Returns the same nodes, last first. A reversed walk gives each node after its descendants. The first nodes cost what they
+     * do forwards, on every storage that comes with Coppice.
+     *
+     * @throws UnsupportedOperationException if these nodes do not come from a store
+     */
+    default Nodes reversed() {
+        throw new UnsupportedOperationException("only the nodes of a store can be reversed");
+    }
+
     default Stream<Node> stream() {
         return StreamSupport.stream(Spliterators.spliteratorUnknownSize(iterator(), Spliterator.ORDERED), false);
     }

@@ -28,6 +28,20 @@ public interface RuleInterceptor {
         return false;
     }
 
+    /**
+     * Called at commit if the rule has heard of this transaction's writes, and another commit has removed or replaced it since.
+     * A throw rolls the transaction back.
+     */
+    default void ruleRemoved(Transaction transaction, String rule) {}
+
+    /**
+     * True if it need not hear of a child that a deeper put creates as an empty ancestor. Otherwise it hears of each child's
+     * creation exactly once, and rival creators of one such ancestor wait for each other. It is asked once, at registration.
+     */
+    default boolean ignoresEmptyNodes() {
+        return false;
+    }
+
     /** Reports, for {@link Store#check}, where a snapshot breaks the rule. */
     default void check(Transaction snapshot, String rule, Consumer<String> problems) {}
 }

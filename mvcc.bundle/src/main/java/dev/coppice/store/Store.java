@@ -76,6 +76,17 @@ public interface Store extends Tree {
     <T extends @Nullable Object> T serialize(String lock, Function<? super Transaction, T> work);
 
     /**
+     * Removes a subtree of any size, leaves first, in as many transactions as that takes. Others see it shrink, and indexes,
+     * triggers and listeners hear of each node. If it is cut off, what is left is a whole tree, and running it again finishes.
+     *
+     * @param progress is told after each commit how many nodes are gone; the total is unknown
+     * @return the number of nodes removed, which is 0 if there is none at that path
+     * @throws IllegalArgumentException for the root
+     * @throws StoreException if the removal of a single node fails; what was removed before stays removed
+     */
+    long removeInBatches(Fqn top, Progress progress);
+
+    /**
      * Returns once every commit that any runtime finished before this call is visible here. Does nothing unless the
      * storage is shared.
      */

@@ -68,7 +68,16 @@ public interface Transaction extends Tree, AutoCloseable {
     /** Discards the writes and releases the locks. Does nothing if the transaction has ended. */
     void rollback();
 
-    /** Does {@link #rollback()}. */
+    /**
+     * Rolls back as after a lost conflict, so that {@link Store#update} runs the work again. It is for extensions that find a
+     * conflict which the store cannot see: {@code throw tx.abort("the trigger was replaced")}.
+     *
+     * @return the exception to throw
+     * @throws TransactionEndedException if the transaction has already ended for another reason than a conflict
+     */
+    ConflictException abort(String cause);
+
+    /** Rolls back, unless the transaction has ended. */
     @Override
     default void close() {
         rollback();

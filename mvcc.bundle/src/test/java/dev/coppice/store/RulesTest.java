@@ -42,7 +42,7 @@ class RulesTest {
         addRule();
         store.put(WATCHED.child("a").child("deeper"), "v", 1);
         store.put(WATCHED.child("a"), "v", 1);
-        assertThat(calls).containsExactly("r saw /t/a");
+        assertThat(calls).containsExactly("r saw /t/a", "r saw /t/a");
         assertThat(Stores.paths(store)).containsExactly("/t", "/t/a", "/t/a/deeper");
         assertThat(store.children(Fqn.ROOT, null, "\uDBFF\uDFFFz").count()).isEqualTo(1);
         Background.until(() -> heard.size() >= 4);
@@ -120,6 +120,7 @@ class RulesTest {
         Transaction forgotten = store.begin(Isolation.REPEATABLE_READ);
         forgotten.root();
         forgotten.enlist(committed -> store.put(Fqn.of("told"), "v", committed));
+        store.put(Fqn.of("large"), "v", new byte[5000]);
         store.put(Fqn.of("large"), "v", new byte[5000]);
         Background.until(() -> store.get(Fqn.of("told")).exists());
     }

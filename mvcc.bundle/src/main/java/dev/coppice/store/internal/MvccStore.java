@@ -2,7 +2,9 @@ package dev.coppice.store.internal;
 
 import static dev.coppice.store.Isolation.READ_COMMITTED;
 
+import dev.coppice.item.ItemSpace;
 import dev.coppice.storage.Storage;
+import dev.coppice.storage.StorageProvider;
 import dev.coppice.store.CheckReport;
 import dev.coppice.store.CommitListener;
 import dev.coppice.store.Fqn;
@@ -12,9 +14,23 @@ import dev.coppice.store.Node;
 import dev.coppice.store.Progress;
 import dev.coppice.store.Registration;
 import dev.coppice.store.RuleInterceptor;
+import dev.coppice.store.StorageException;
 import dev.coppice.store.Store;
+import dev.coppice.store.StoreException;
 import dev.coppice.store.Transaction;
 import dev.coppice.store.TransactionInfo;
+import dev.coppice.store.internal.lifecycle.Ending;
+import dev.coppice.store.internal.lifecycle.OpenTransactions;
+import dev.coppice.store.internal.maintenance.Backups;
+import dev.coppice.store.internal.maintenance.BatchedRemoval;
+import dev.coppice.store.internal.transaction.StoredItems;
+import dev.coppice.store.internal.transaction.TransactionOptions;
+import dev.coppice.store.internal.transaction.Transactions;
+import dev.coppice.store.internal.versions.CommittedTree;
+import dev.coppice.store.internal.versions.Range;
+import dev.coppice.store.internal.versions.Slice;
+import dev.coppice.store.internal.versions.Version;
+import dev.coppice.store.internal.view.View;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -26,54 +42,84 @@ import org.jspecify.annotations.Nullable;
 
 /** The store as its users see it. It owns its storage, and closes it. */
 public final class MvccStore extends View implements Store, AutoCloseable {
-    private record NamedLock(String name) {
-        @Override
-        public String toString() {
-            return "the lock '" + name + "'";
-        }
-    }
+    private final Storage storage;
+    private final @Nullable StoreOrigin origin;
+    private final Assembly.Parts parts;
 
-    private final Engine engine;
+    // The parts that every read and write goes through.
     private final CommittedTree tree;
-    private final Map<String, String> origin;
+    private final OpenTransactions open;
+    private final Transactions transactions;
 
+    /** Volatile only so that new settings are seen. */
+    private volatile StoreSettings settings;
+
+    /** Opens a default store on a storage that no settings chose. */
     public MvccStore(Storage storage, Mechanisms mechanisms, StoreSettings settings) {
-        this(storage, mechanisms, settings, Map.of());
+        this(storage, mechanisms, settings, null);
     }
 
-    /** Takes also the settings by which the storage was chosen, to list among its own. */
-    public MvccStore(Storage storage, Mechanisms mechanisms, StoreSettings settings, Map<String, String> origin) {
-        this.engine = new Engine(storage, mechanisms, settings);
-        this.tree = engine.tree;
+    private MvccStore(Storage storage, Mechanisms mechanisms, StoreSettings settings, @Nullable StoreOrigin origin) {
+        this.storage = storage;
         this.origin = origin;
+        this.settings = settings;
+        this.parts = Assembly.assemble(
+                storage, mechanisms, settings, origin == null ? StoreOrigin.DEFAULT_NAME : origin.name());
+        this.tree = parts.tree();
+        this.open = parts.open();
+        this.transactions = parts.transactions();
     }
 
-    /** Applies the settings to later work. */
-    public void configure(StoreSettings settings) {
-        engine.configure(settings);
+    /**
+     * Opens the provider's storage, and a store on it.
+     *
+     * @throws StorageException if it cannot; nothing is left open then
+     */
+    public static MvccStore open(
+            StorageProvider provider, String name, Path folder, Mechanisms mechanisms, StoreSettings settings) {
+        Storage storage = provider.open(new Opening(name, folder, mechanisms, settings));
+        return new MvccStore(storage, mechanisms, settings, new StoreOrigin(name, provider.name(), folder));
+    }
+
+    /** Applies the settings to later work. Whether the store is read-only stays as it was opened. */
+    public void configure(StoreSettings next) {
+        StoreSettings inForce = next.withReadOnly(settings.readOnly());
+        settings = inForce;
+        parts.tuning().accept(inForce);
     }
 
     @Override
     public Node get(Fqn path) {
-        engine.checkOpen();
-        return new NodeHandle(this, Objects.requireNonNull(path, "path"), null, 0);
+        open.checkAdmitted();
+        return handle(Objects.requireNonNull(path, "path"), null);
     }
 
     @Override
-    Version resolve(Fqn path, @Nullable Version seen, long seenAt) {
+    protected Version resolve(Fqn path, @Nullable Version seen, long seenAt) {
         Version version = tree.latest(path, seen, seenAt);
-        engine.checkOpen();
-        while (engine.awaitSkip()) {
+        return open.isRestricted() ? resolveRestricted(path, version) : version;
+    }
+
+    /** What was read while the store was suspended may be from before or after the jump that it was suspended for. */
+    private Version resolveRestricted(Fqn path, Version read) {
+        Version version = read;
+        open.checkAdmitted();
+        while (open.isSuspended()) {
+            parts.pipeline().awaitBatchInFlight();
             version = tree.latest(path);
         }
+        open.checkAdmitted();
         return version;
     }
 
     @Override
-    Slice scan(Range range, int limit) {
-        try (MvccTransaction tx = new MvccTransaction(engine, READ_COMMITTED, 0, MvccTransaction.Purpose.READING)) {
-            return tx.scan(range, limit);
-        }
+    protected Slice scan(Range range, int limit) {
+        return transactions.scanLatest(range, limit);
+    }
+
+    @Override
+    public ItemSpace items(Fqn top) {
+        return new StoredItems(this, top);
     }
 
     @Override
@@ -102,126 +148,152 @@ public final class MvccStore extends View implements Store, AutoCloseable {
     }
 
     @Override
+    public long removeInBatches(Fqn top, Progress progress) {
+        checkWritable();
+        return new BatchedRemoval(transactions, top, Objects.requireNonNull(progress, "progress")).run();
+    }
+
+    @Override
     public void move(Fqn from, Fqn to) {
         update(READ_COMMITTED, tx -> tx.move(from, to));
     }
 
     @Override
     public Transaction begin() {
-        return begin(engine.settings().isolation());
+        return begin(settings.isolation());
     }
 
     @Override
     public Transaction begin(Isolation isolation) {
-        return new MvccTransaction(
-                engine, Objects.requireNonNull(isolation, "isolation"), 0, MvccTransaction.Purpose.WORK);
+        return transactions.begin(Objects.requireNonNull(isolation, "isolation"));
     }
 
     @Override
     public <T extends @Nullable Object> T compute(Isolation isolation, Function<? super Transaction, T> work) {
-        return new RetriedWork<>(engine, Objects.requireNonNull(isolation, "isolation"), work).run();
+        return transactions.compute(Objects.requireNonNull(isolation, "isolation"), work);
     }
 
     @Override
     public <T extends @Nullable Object> T read(Function<? super Transaction, T> work) {
-        try (Transaction tx =
-                new MvccTransaction(engine, Isolation.REPEATABLE_READ, 0, MvccTransaction.Purpose.READING)) {
+        try (Transaction tx = transactions.beginReading(Isolation.REPEATABLE_READ)) {
             return work.apply(tx);
         }
     }
 
     @Override
     public <T extends @Nullable Object> T serialize(String lock, Function<? super Transaction, T> work) {
-        List<NamedLock> key = List.of(new NamedLock(Objects.requireNonNull(lock, "lock")));
-        try (Rehearsal rehearsal = new Rehearsal(engine)) {
-            rehearsal.run(work);
-            return new RetriedWork<T>(engine, Isolation.SERIALIZABLE, work)
-                    .startingWith(tx -> {
-                        // As one of the transaction's own locks, so that a deadlock through it is found.
-                        tx.writer().lockAhead(key);
-                        tx.reader.shareScansWith(rehearsal);
-                    })
-                    .run();
-        }
+        return transactions.serialize(Objects.requireNonNull(lock, "lock"), work);
     }
 
     @Override
     public void refresh() {
-        engine.refresh();
+        parts.others().catchUp();
     }
 
     @Override
     public boolean isShared() {
-        return engine.storage.isShared();
+        return parts.others().exist();
     }
 
     @Override
     public long backup(Path file) {
-        return new Maintenance(engine, this).backup(file);
+        return new Backups(transactions, parts.others()).backup(file);
     }
 
     @Override
     public long restore(Path file) {
-        return new Maintenance(engine, this).restore(file);
+        checkWritable();
+        return new Backups(transactions, parts.others())
+                .restore(file, settings.transactionLimit().bytes());
     }
 
     @Override
     public CheckReport check() {
-        return new Maintenance(engine, this).check();
+        open.checkAdmitted();
+        return parts.check().run();
     }
 
     @Override
     public void compact(Progress progress) {
-        engine.checkOpen();
-        engine.storage.compact(progress);
+        checkWritable();
+        storage.compact(Objects.requireNonNull(progress, "progress"));
     }
 
     @Override
     public Registration listen(Fqn subtree, CommitListener listener) {
-        engine.checkOpen();
-        return engine.listeners.add(
-                Objects.requireNonNull(subtree, "subtree"), Objects.requireNonNull(listener, "listener"));
+        open.checkAdmitted();
+        return parts.listeners()
+                .add(Objects.requireNonNull(subtree, "subtree"), Objects.requireNonNull(listener, "listener"));
     }
 
     @Override
     public Registration intercept(Interceptor interceptor) {
-        engine.checkOpen();
-        return engine.rules.add(Objects.requireNonNull(interceptor, "interceptor"));
+        open.checkAdmitted();
+        return parts.interceptors().add(Objects.requireNonNull(interceptor, "interceptor"));
     }
 
     @Override
     public Registration intercept(String kind, RuleInterceptor interceptor) {
-        engine.checkOpen();
-        return engine.rules.add(kind, Objects.requireNonNull(interceptor, "interceptor"));
+        open.checkAdmitted();
+        Registration registration = parts.interceptors().add(kind, Objects.requireNonNull(interceptor, "interceptor"));
+        return () -> {
+            // Without the interceptor, the listeners' writes under its rules would be refused.
+            drainListeners();
+            registration.close();
+        };
     }
 
     @Override
     public List<TransactionInfo> transactions() {
-        return engine.transactions.describe(tree.published());
+        return open.describe(tree.published());
     }
 
     @Override
     public boolean kill(long transactionId) {
-        return engine.transactions.all().stream()
+        return open.all().stream()
                 .anyMatch(life -> life.id() == transactionId && life.end(Ending.imposed("was killed")));
     }
 
     @Override
     public Map<String, String> settings() {
-        Map<String, String> settings = new LinkedHashMap<>(origin);
-        settings.putAll(engine.settings().describe());
-        return Collections.unmodifiableMap(settings);
+        Map<String, String> values = new LinkedHashMap<>();
+        if (origin != null) {
+            values.put("store.storage", origin.storage());
+            values.put("store.folder", origin.folder().toString());
+        }
+        values.putAll(settings.describe());
+        return Collections.unmodifiableMap(values);
     }
 
     @Override
     public Map<String, Long> statistics() {
-        engine.checkOpen();
-        return Collections.unmodifiableMap(engine.statistics());
+        open.checkAdmitted();
+        return Collections.unmodifiableMap(parts.statistics().get());
     }
 
-    /** Rolls back the open transactions, lets commits under way finish, and closes the storage. */
+    /** Waits until the listeners have heard of all commits so far, unless one of them is stuck. */
+    public void drainListeners() {
+        parts.listeners().drain();
+    }
+
+    /**
+     * Lets the listeners finish before the things that they use are closed, such as queries or their own bundles. It may roll
+     * back open transactions, so call it only when the store is about to be closed.
+     */
+    public void prepareToClose() {
+        parts.shutdown().prepare();
+    }
+
+    /** Lets the listeners finish, rolls back the open transactions, lets commits under way finish, and closes the storage. */
     @Override
     public void close() {
-        engine.close();
+        parts.shutdown().close();
+    }
+
+    private void checkWritable() {
+        open.checkAdmitted();
+        if (settings.readOnly()) {
+            throw new StoreException(TransactionOptions.READ_ONLY);
+        }
     }
 }

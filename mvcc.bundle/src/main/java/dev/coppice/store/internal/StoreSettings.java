@@ -3,13 +3,15 @@ package dev.coppice.store.internal;
 import dev.coppice.storage.Compression;
 import dev.coppice.storage.Durability;
 import dev.coppice.store.Isolation;
+import dev.coppice.store.Tree;
+import dev.coppice.store.internal.transaction.TransactionOptions;
 import dev.coppice.support.SettingValues;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
-/** The settings that can change while a store runs. */
+/** The settings of a store, apart from those that choose its storage. All but {@code readOnly} can change while it runs. */
 public record StoreSettings(
         Isolation isolation,
         boolean acceptWriteSkew,
@@ -20,9 +22,12 @@ public record StoreSettings(
         long cacheOffHeap,
         Size historyLimit,
         Size transactionLimit) {
-    static final String AUTO = "auto";
+    public static final String AUTO = "auto";
 
     private static final long MAX_OFF_HEAP = 512L << 30;
+
+    /** The old and the new version of the largest node, with room to spare. */
+    private static final long LARGEST_OVERWRITE = 2L * Tree.MAX_NODE_BYTES + (4 << 20);
 
     /** A number of bytes, which was either given or derived from the size of the heap. */
     public record Size(long bytes, boolean automatic) {
@@ -60,7 +65,32 @@ public record StoreSettings(
                 size(values, "cache.heap", shareOfHeap(6, 256)),
                 SettingValues.size("store.cache.offHeap", values.getOrDefault("cache.offHeap", "0"), MAX_OFF_HEAP),
                 size(values, "historyLimit", shareOfHeap(8, 1024)),
-                size(values, "transactionLimit", shareOfHeap(4, 2048)));
+                size(
+                        values,
+                        "transactionLimit",
+                        Math.max(shareOfHeap(4, 2048), Math.min(LARGEST_OVERWRITE, shareOfHeap(3, 2048)))));
+    }
+
+    StoreSettings withReadOnly(boolean value) {
+        return new StoreSettings(
+                isolation,
+                acceptWriteSkew,
+                durability,
+                compression,
+                value,
+                cacheHeap,
+                cacheOffHeap,
+                historyLimit,
+                transactionLimit);
+    }
+
+    TransactionOptions forTransactions() {
+        return new TransactionOptions(acceptWriteSkew, transactionLimit.bytes(), readOnly);
+    }
+
+    /** What all large transactions together may take: a third of the heap, and at least what one of them may. */
+    long writeMemory() {
+        return Math.max(transactionLimit.bytes(), shareOfHeap(3, Integer.MAX_VALUE));
     }
 
     Map<String, String> describe() {

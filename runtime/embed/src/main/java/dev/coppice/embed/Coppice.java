@@ -26,7 +26,7 @@ import dev.coppice.storage.internal.MemoryProvider;
 import dev.coppice.store.Store;
 import dev.coppice.store.internal.Mechanisms;
 import dev.coppice.store.internal.MvccStore;
-import dev.coppice.store.internal.Opening;
+import dev.coppice.store.internal.StoreOrigin;
 import dev.coppice.store.internal.StoreSettings;
 import dev.coppice.support.SettingValues;
 import java.nio.file.Path;
@@ -66,13 +66,12 @@ public final class Coppice implements AutoCloseable {
         prefetch.strategies().offer(new DirectPrefetch());
         registry.strategies().offer(new VersionedStrategy());
         try {
-            Mechanisms mechanisms = new Mechanisms(locks, cycles, prefetch);
-            StoreSettings settings = StoreSettings.parse(storeSettings);
-            store = new MvccStore(
-                    provider.open(new Opening("default", folder, mechanisms, settings)),
-                    mechanisms,
-                    settings,
-                    Map.of("store.storage", provider.name(), "store.folder", folder.toString()));
+            store = MvccStore.open(
+                    provider,
+                    StoreOrigin.DEFAULT_NAME,
+                    folder,
+                    new Mechanisms(locks, cycles, prefetch),
+                    StoreSettings.parse(storeSettings));
         } catch (RuntimeException | Error failure) {
             closeMechanisms();
             throw failure;
@@ -159,6 +158,7 @@ public final class Coppice implements AutoCloseable {
     @Override
     public void close() {
         try (store) {
+            store.prepareToClose();
             engine.close();
         } finally {
             closeMechanisms();

@@ -1,0 +1,109 @@
+package dev.coppice.store.internal.commit;
+
+import dev.coppice.store.StorageException;
+import dev.coppice.store.internal.lifecycle.Ending;
+import dev.coppice.store.internal.lifecycle.Lifecycle;
+import dev.coppice.store.internal.versions.History;
+import java.util.Set;
+import java.util.concurrent.CountDownLatch;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One trip of a transaction through the {@link CommitQueue}. The leader records the outcome, and the queue's hand-over
+ * orders that before the requester reads it.
+ */
+public final class CommitRequest {
+    private final Lifecycle life;
+    private final Footprint footprint;
+    private final Set<Precedence.Claim> yieldedTo;
+    private final Thread thread = Thread.currentThread();
+
+    private boolean sentBack;
+    private Precedence.@Nullable Claim mustYieldTo;
+    private History.@Nullable Entry entry;
+    private @Nullable Throwable failure;
+    private @Nullable CountDownLatch locksReleased;
+
+    /** Takes the claims that the transaction has already waited for, which do not hold it back again. */
+    public CommitRequest(Lifecycle life, Footprint footprint, Set<Precedence.Claim> yieldedTo) {
+        this.life = life;
+        this.footprint = footprint;
+        this.yieldedTo = yieldedTo;
+    }
+
+    /** True if nothing was decided, because the rules have changed or another transaction has precedence. */
+    public boolean isSentBack() {
+        return sentBack;
+    }
+
+    /** The claim to wait for before the next trip, if there is one. */
+    public Precedence.@Nullable Claim mustYieldTo() {
+        return mustYieldTo;
+    }
+
+    /** Returns if the transaction is committed, and otherwise throws the reason. */
+    public void checkCommitted() {
+        if (failure instanceof Error error) {
+            throw error;
+        }
+        if (failure != null) {
+            // A whole batch may share the failure, and each thread needs a stack trace of its own.
+            String cause = failure instanceof StorageException ? failure.getMessage() : failure.toString();
+            throw new StorageException("the commit failed: " + cause, failure);
+        }
+        if (!Ending.COMMITTED.equals(life.ending())) {
+            life.checkOpen();
+            throw new StorageException("the commit failed: its batch was broken off");
+        }
+    }
+
+    /** Lets the listeners hear of the commit. Call it once the transaction's locks are free. */
+    public void releaseListeners() {
+        if (locksReleased != null) {
+            locksReleased.countDown();
+        }
+    }
+
+    Lifecycle life() {
+        return life;
+    }
+
+    Footprint footprint() {
+        return footprint;
+    }
+
+    Thread thread() {
+        return thread;
+    }
+
+    boolean hasYieldedTo(Precedence.Claim claim) {
+        return yieldedTo.contains(claim);
+    }
+
+    void sendBack(Precedence.@Nullable Claim claim) {
+        sentBack = true;
+        mustYieldTo = claim;
+    }
+
+    void accept(History.Entry installed) {
+        entry = installed;
+    }
+
+    /** The commit that it became, or null if it was not accepted or changed nothing. */
+    History.@Nullable Entry entry() {
+        return entry;
+    }
+
+    void holdListenersWith(@Nullable CountDownLatch latch) {
+        locksReleased = latch;
+    }
+
+    /** Allocates nothing, so that it works when memory has run out. */
+    void fail(Throwable cause) {
+        failure = cause;
+        entry = null;
+        sentBack = false;
+        mustYieldTo = null;
+        life.revokeCommit();
+    }
+}

@@ -1,0 +1,31 @@
+package dev.coppice.store.internal.commit;
+
+import dev.coppice.store.Fqn;
+import dev.coppice.store.internal.versions.Version;
+import java.util.Map;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that the commit pipeline knows of a transaction: what it read and what it wrote. Nothing in it changes while it is
+ * being committed.
+ *
+ * @param snapshot the commit that it read at, or {@link #NO_COMMIT}
+ * @param reads what must not have changed since the snapshot, or null if the isolation level does not care
+ * @param removalsListedAt the commit as of which it listed the first subtree that it removes, or {@link #NO_COMMIT}
+ * @param lockedVersions what get-for-update found, where the lock may not have kept other runtimes out
+ * @param strict whether it conflicts with the removal of an ancestor, and does not create that ancestor again
+ * @param rulesGeneration the generation of the rules that all its writes have been through
+ * @param creationIsWatched tells the paths whose creation one of those rules must hear of, even as an empty ancestor
+ */
+public record Footprint(
+        long snapshot,
+        @Nullable ReadSet reads,
+        WorkingCopies writes,
+        long removalsListedAt,
+        Map<Fqn, Version> lockedVersions,
+        boolean strict,
+        long rulesGeneration,
+        Predicate<Fqn> creationIsWatched) {
+    public static final long NO_COMMIT = -1;
+}

@@ -1,0 +1,80 @@
+package dev.coppice.store.internal.commit;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.coppice.storage.Storage;
+import dev.coppice.store.StorageException;
+import dev.coppice.store.internal.lifecycle.OpenTransactions;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.ReentrantLock;
+
+/** The other runtimes on a shared storage, as transactions see them. With a storage of its own, a store has none. */
+public final class OtherRuntimes {
+    private final Storage storage;
+    private final CommitPipeline pipeline;
+    private final OpenTransactions transactions;
+    private final boolean exist;
+    private final AtomicBoolean haveNews = new AtomicBoolean();
+    private final ReentrantLock mutex = new ReentrantLock();
+
+    @GuardedBy("mutex")
+    private int holdRequests;
+
+    public OtherRuntimes(Storage storage, CommitPipeline pipeline, OpenTransactions transactions) {
+        this.storage = storage;
+        this.pipeline = pipeline;
+        this.transactions = transactions;
+        this.exist = storage.isShared();
+    }
+
+    public boolean exist() {
+        return exist;
+    }
+
+    /**
+     * Makes all that they have committed visible here.
+     *
+     * @throws StorageException if the storage cannot be reached
+     */
+    public void catchUp() {
+        transactions.checkAdmitted();
+        Throwable failure = exist ? pipeline.commitNothing() : null;
+        if (failure != null) {
+            throw new StorageException("cannot follow the shared storage: " + failure.getMessage(), failure);
+        }
+    }
+
+    /** Notes that the storage has announced new commits. It does not block. */
+    public void noteNews() {
+        haveNews.set(true);
+    }
+
+    public void catchUpIfThereIsNews() {
+        if (haveNews.getAndSet(false) && !transactions.isRefused()) {
+            catchUp();
+        }
+    }
+
+    /** Holds their commits back for up to that long, and catches up. {@link #letGo} must follow, even if this throws. */
+    public void holdBack(Duration duration) {
+        mutex.lock();
+        try {
+            holdRequests++;
+            storage.favourThisStore(duration);
+        } finally {
+            mutex.unlock();
+        }
+        catchUp();
+    }
+
+    public void letGo() {
+        mutex.lock();
+        try {
+            if (--holdRequests == 0) {
+                storage.favourThisStore(Duration.ZERO);
+            }
+        } finally {
+            mutex.unlock();
+        }
+    }
+}

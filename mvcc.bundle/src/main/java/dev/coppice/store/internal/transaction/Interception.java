@@ -1,0 +1,168 @@
+package dev.coppice.store.internal.transaction;
+
+import dev.coppice.store.Change;
+import dev.coppice.store.Fqn;
+import dev.coppice.store.RuleInterceptor;
+import dev.coppice.store.Transaction;
+import dev.coppice.store.internal.commit.WorkingCopy;
+import dev.coppice.store.internal.hooks.Interceptors;
+import dev.coppice.store.internal.hooks.Rule;
+import dev.coppice.store.internal.hooks.RuleBook;
+import dev.coppice.store.internal.hooks.RuleSet;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+
+/** Takes one transaction's changes to the interceptors and the rules, and keeps it in step with rules that change. */
+final class Interception {
+
+    private final RuleBook book;
+    private final Interceptors interceptors;
+    private final Transaction transaction;
+    private final WriteSet writes;
+
+    /** Committed rules that every write so far has been through. */
+    private RuleSet caughtUpWith;
+
+    /** The committed rules that have heard of a write. */
+    private Set<Rule> heard = Set.of();
+
+    /** The rules whose interceptors are running, outermost first. */
+    private final List<Rule> running = new ArrayList<>();
+
+    private boolean touchedRules;
+
+    Interception(RuleBook book, Interceptors interceptors, Transaction transaction, WriteSet writes) {
+        this.book = book;
+        this.interceptors = interceptors;
+        this.transaction = transaction;
+        this.writes = writes;
+        this.caughtUpWith = book.inForce();
+    }
+
+    /** Says whether anybody must hear of a change to the path. Every write must ask. */
+    boolean wants(Fqn path) {
+        touchedRules |= path.equals(RuleSet.NODE);
+        return !interceptors.general().isEmpty() || !ownRules().watching(path).isEmpty();
+    }
+
+    /** Says whether a rule must hear of this path's creation even as an empty ancestor. */
+    boolean watchesCreationOf(Fqn path) {
+        List<Rule> watching = ownRules().watching(path);
+        return !watching.isEmpty() && watching.stream().anyMatch(interceptors::watchesEmptyNodes);
+    }
+
+    /** The same question for the commit leader, about the committed rules that the transaction has not removed. */
+    Predicate<Fqn> watchedCreations(RuleSet committed) {
+        if (committed.byParent().isEmpty()) {
+            return path -> false;
+        }
+        RuleSet own = touchedRules ? ownRules() : committed;
+        return path -> committed.watching(path).stream()
+                .anyMatch(rule -> own.contains(rule) && interceptors.watchesEmptyNodes(rule));
+    }
+
+    void afterWrite(List<Change> changes) {
+        changes.forEach(change -> applyRules(change, true));
+        for (Change change : changes) {
+            applyRules(change, false);
+            interceptors.general().forEach(each -> each.afterWrite(transaction, change));
+        }
+    }
+
+    void beforeCommit() {
+        List<Change> net = interceptors.general().isEmpty() ? List.of() : writes.netChanges();
+        if (!net.isEmpty()) {
+            interceptors.general().forEach(each -> each.beforeCommit(transaction, net));
+        }
+    }
+
+    /** Tells the rules that were added or removed since the transaction's first write, and returns those in force. */
+    RuleSet catchUp() {
+        RuleSet latest = book.inForce();
+        if (latest.generation() != caughtUpWith.generation() || touchedRules) {
+            tellRemovedRules(latest);
+            tellAddedRules(touchedRules ? ownRules() : latest);
+            caughtUpWith = latest;
+        }
+        return latest;
+    }
+
+    /** Says whether the rule exists for this transaction, and has heard of all its writes. */
+    boolean hasSeenAllWrites(String kind, String name) {
+        return ownRules().all().anyMatch(rule -> rule.is(kind, name) && caughtUpWith.contains(rule));
+    }
+
+    /** Starts the message for interceptors that keep causing writes, and names the rules among them. */
+    String describeCascade() {
+        List<String> rules =
+                running.stream().distinct().map(rule -> "the " + rule).toList();
+        return switch (rules.size()) {
+            case 0 -> "interceptors set each other off";
+            case 1 -> rules.get(0) + " sets itself off";
+            default -> String.join(" and ", rules) + " set each other off";
+        };
+    }
+
+    private void applyRules(Change change, boolean first) {
+        for (Rule rule : ownRules().watching(change.path())) {
+            RuleInterceptor enforcer = interceptors.enforcerOf(rule);
+            if (enforcer.runsFirst() != first) {
+                continue;
+            }
+            noteHeard(rule);
+            if (first) {
+                // It writes only hidden nodes, so it is never the cause of a cascade.
+                enforcer.afterWrite(transaction, rule.name(), change);
+                continue;
+            }
+            running.add(rule);
+            try {
+                enforcer.afterWrite(transaction, rule.name(), change);
+            } finally {
+                running.remove(running.size() - 1);
+            }
+        }
+    }
+
+    private void noteHeard(Rule rule) {
+        if (!heard.contains(rule) && (!touchedRules || book.inForce().contains(rule))) {
+            if (heard.isEmpty()) {
+                heard = new HashSet<>();
+            }
+            heard.add(rule);
+        }
+    }
+
+    private void tellRemovedRules(RuleSet latest) {
+        for (Rule rule : List.copyOf(heard)) {
+            if (!latest.contains(rule)) {
+                heard.remove(rule);
+                interceptors.enforcerOf(rule).ruleRemoved(transaction, rule.name());
+            }
+        }
+    }
+
+    private void tellAddedRules(RuleSet current) {
+        List<Rule> added =
+                current.all().filter(rule -> !caughtUpWith.contains(rule)).toList();
+        List<Change> net = added.isEmpty() ? List.of() : writes.netChanges();
+        for (Rule rule : added) {
+            List<Change> watched = net.stream()
+                    .filter(change -> current.watching(change.path()).contains(rule))
+                    .toList();
+            if (!watched.isEmpty()) {
+                noteHeard(rule);
+                interceptors.enforcerOf(rule).catchUp(transaction, rule.name(), watched);
+            }
+        }
+    }
+
+    /** A transaction that has changed the rules obeys its own. */
+    private RuleSet ownRules() {
+        WorkingCopy own = touchedRules ? writes.get(RuleSet.NODE) : null;
+        return own == null ? book.inForce() : RuleSet.decode(RuleSet.UNCOMMITTED, own.state());
+    }
+}

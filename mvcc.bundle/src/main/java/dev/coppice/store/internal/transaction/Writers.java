@@ -1,0 +1,75 @@
+package dev.coppice.store.internal.transaction;
+
+import dev.coppice.store.internal.commit.CommitPipeline;
+import dev.coppice.store.internal.hooks.Interceptors;
+import dev.coppice.store.internal.hooks.Listeners;
+import dev.coppice.store.internal.hooks.RuleBook;
+import dev.coppice.store.internal.lifecycle.Lifecycle;
+import dev.coppice.store.internal.lifecycle.WriteMemory;
+
+/** Wires up the writing half of a transaction. That happens at its first write, so that readers allocate none of it. */
+public final class Writers {
+    /** The parts that one transaction writes with. */
+    record Parts(
+            WriteBudget budget,
+            WriteSet writes,
+            Interception interception,
+            Operations operations,
+            TreeWriter tree,
+            Submission submission) {}
+
+    private final StoreLocks locks;
+    private final RuleBook rules;
+    private final Interceptors interceptors;
+    private final Listeners listeners;
+    private final WriteMemory memory;
+    private final CommitPipeline pipeline;
+
+    /** Volatile only so that new settings are seen. */
+    private volatile TransactionOptions options;
+
+    public Writers(
+            StoreLocks locks,
+            RuleBook rules,
+            Interceptors interceptors,
+            Listeners listeners,
+            WriteMemory memory,
+            CommitPipeline pipeline,
+            TransactionOptions options) {
+        this.locks = locks;
+        this.rules = rules;
+        this.interceptors = interceptors;
+        this.listeners = listeners;
+        this.memory = memory;
+        this.pipeline = pipeline;
+        this.options = options;
+    }
+
+    public void configure(TransactionOptions next) {
+        options = next;
+    }
+
+    /** Says whether the committed rules include this one. */
+    boolean isInForce(String kind, String name) {
+        return rules.inForce().all().anyMatch(rule -> rule.is(kind, name));
+    }
+
+    Parts create(MvccTransaction transaction, TreeReader reader, Purpose purpose, int priority) {
+        TransactionOptions now = options;
+        Lifecycle life = transaction.life();
+        WriteBudget budget = new WriteBudget(now.limitBytes(), life, memory, pipeline);
+        WriteSet writes = new WriteSet(budget);
+        PathLocks pathLocks = new PathLocks(locks, listeners, life, budget, priority);
+        Interception interception = new Interception(rules, interceptors, transaction, writes);
+        Operations operations = new Operations(life, writes, interception);
+        NodeCopier copier = new NodeCopier(reader, life, writes, pathLocks, purpose, now.acceptWriteSkew());
+        TreeWriter tree = new TreeWriter(transaction, reader, writes, copier, interception, operations, now.readOnly());
+        return new Parts(
+                budget,
+                writes,
+                interception,
+                operations,
+                tree,
+                new Submission(life, reader, writes, copier, pathLocks, interception, operations, pipeline));
+    }
+}

@@ -1,0 +1,107 @@
+package dev.coppice.store.internal.versions;
+
+import dev.coppice.storage.Page;
+import dev.coppice.storage.Storage;
+import dev.coppice.storage.StoredNode;
+import dev.coppice.store.Fqn;
+import dev.coppice.store.internal.versions.Slice.Row;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads the committed nodes, at the latest commit or at a snapshot. A cached read takes no lock.
+ *
+ * <p>Invariant: the versions of a commit are in the cache and in the storage before {@link #published} reaches its
+ * number, and readers pass over any version above the number they read. That one write makes a commit appear at once.
+ */
+public final class CommittedTree {
+    private final Storage storage;
+    private final NodeCache cache;
+    private final History history;
+    /** Only the commit leader writes it; see the invariant above. */
+    private volatile long published;
+
+    public CommittedTree(Storage storage, NodeCache cache, History history) {
+        this.storage = storage;
+        this.cache = cache;
+        this.history = history;
+        this.published = history.lastNumber();
+    }
+
+    public long published() {
+        return published;
+    }
+
+    public void publish(long commit) {
+        published = commit;
+    }
+
+    /** Returns the newest published version. */
+    public Version latest(Fqn path) {
+        while (true) {
+            // Read the number before the chain: the version of a failed commit is withdrawn before its number is used
+            // again. If the chain was pruned past that number meanwhile, a later one has been published, so try again.
+            long visible = published;
+            Version version = cache.head(path).asOf(visible);
+            if (version != null) {
+                return version;
+            }
+        }
+    }
+
+    /**
+     * Returns the newest published version of a node that the caller may have seen before. If it has not changed, it is
+     * not loaded into the cache, so reading the nodes of a long scan evicts nothing.
+     *
+     * @param seen the version that was the newest as of the commit {@code seenAt}, if the caller has one
+     */
+    public Version latest(Fqn path, @Nullable Version seen, long seenAt) {
+        return seen != null && (published == seenAt || cache.isColdSince(path, seenAt)) ? seen : latest(path);
+    }
+
+    /** Reads at a pinned snapshot. The result is invalid if the pin was revoked meanwhile, so check that afterwards. */
+    public Version at(Fqn path, long snapshot) {
+        Version version = cache.head(path).asOf(snapshot);
+        return version == null ? Version.unstored(path) : version;
+    }
+
+    /** Scans at a pinned snapshot, like {@link #at}. It evicts no node from the cache. */
+    public Slice scan(Range range, int limit, long snapshot) {
+        return cache.scan(range, limit, snapshot, unknown -> scanStorage(unknown, limit, snapshot));
+    }
+
+    /** The storage has only the newest state, so nodes that changed after the snapshot are taken from their chains. */
+    private Slice scanStorage(Range range, int limit, long snapshot) {
+        Page page = range.backward()
+                ? storage.scanBackward(range.from(), range.to(), limit)
+                : storage.scan(range.from(), range.to(), limit);
+        List<Row> rows = new ArrayList<>(page.nodes().size());
+        for (StoredNode node : page.nodes()) {
+            if (node.version() <= snapshot) {
+                rows.add(new Row(node.path(), new Version(node.version(), node.attributes())));
+            } else {
+                addIfExists(rows, node.path(), snapshot);
+            }
+        }
+        if (range.backward()) {
+            Collections.reverse(rows);
+        }
+        Range rest = range.beyond(page.next());
+        Range covered = range.without(rest);
+        // Ask the history after the storage: a removal enters the history first, so none can be missed by both.
+        List<Row> removedSince = new ArrayList<>();
+        for (Fqn path : history.removedBetween(covered.from(), covered.to())) {
+            addIfExists(removedSince, path, snapshot);
+        }
+        return new Slice(rows, snapshot, rest).including(removedSince);
+    }
+
+    private void addIfExists(List<Row> rows, Fqn path, long snapshot) {
+        Version version = at(path, snapshot);
+        if (version.exists()) {
+            rows.add(new Row(path, version));
+        }
+    }
+}

@@ -1,0 +1,291 @@
+package dev.coppice.store.internal.versions;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.coppice.store.Fqn;
+import dev.coppice.support.DenseMap;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The version chains of the nodes in memory, bounded in bytes. A hit is a hash lookup and a volatile read.
+ *
+ * <p>Invariant: a node whose newest version has an older one behind it is in the cache. So after a miss, what the
+ * storage holds is right for every open snapshot.
+ *
+ * <p>Three parties race for a node's head, and each moves it by compare-and-set. A loader inserts a placeholder of its
+ * own <em>before</em> it reads the storage; if a commit comes between, the placeholder is gone and the stale result is
+ * dropped. The committer puts a new version in front. The evictor removes a head that has no older version.
+ */
+public final class NodeCache {
+    /** A node's share of the map's arrays. */
+    private static final int ENTRY_OVERHEAD = 32;
+
+    /** A sweep gives up after this many nodes that snapshots hold; {@link History} bounds those. */
+    private static final int MAX_PINNED_PER_SWEEP = 256;
+
+    /** The commit number of a placeholder. */
+    private static final long LOADING = -1;
+
+    /** Cached scan results. They use the part of the byte limit that nodes do not, and are evicted first. */
+    private final ScanCache scans = new ScanCache(this);
+
+    private final ColdNodes cold;
+    private final DenseMap<Fqn, Version> heads = new DenseMap<>();
+    private final AtomicLong bytes = new AtomicLong();
+    private final LongAdder misses = new LongAdder();
+
+    /** Volatile only so that a new setting is seen. */
+    private volatile long limit;
+
+    /**
+     * The highest commit among the evicted versions. It is raised under the eviction lock before the node is removed, so
+     * whoever misses a node and then reads this has a bound on that node's last change.
+     */
+    private volatile long newestEvicted;
+
+    private final ReentrantLock evictionLock = new ReentrantLock();
+
+    @GuardedBy("evictionLock")
+    private Iterator<Fqn> clockHand = Collections.emptyIterator();
+
+    public NodeCache(ColdNodes cold) {
+        this.cold = cold;
+    }
+
+    public void setLimits(long heapBytes, long offHeapBytes) {
+        limit = heapBytes;
+        withEvictionLock(() -> cold.resize(offHeapBytes));
+        trim();
+    }
+
+    /** Returns the newest version, published or not, and loads it if need be. */
+    public Version head(Fqn path) {
+        Version head = peek(path);
+        if (head == null) {
+            head = load(path);
+            trim();
+        } else {
+            head.markReferenced();
+        }
+        return head;
+    }
+
+    /** Returns the newest version, published or not, with no lookup if that is still the one that the caller has. */
+    public Version head(Fqn path, Version known) {
+        return known.isHead() ? known : head(path);
+    }
+
+    /** Returns the first part of a range at a pinned snapshot, from the cached scans or else from the given scan. */
+    Slice scan(Range range, int limit, long snapshot, Function<Range, Slice> fromStorage) {
+        return range.backward() ? fromStorage.apply(range) : scans.scan(range, limit, snapshot, fromStorage);
+    }
+
+    /** Keeps the cached scans complete. Call it before the commit that creates the path is published. */
+    void noteCreation(Fqn path, long commit) {
+        scans.noteCreation(path, commit);
+    }
+
+    /** Caches no more scans of snapshots before that commit. */
+    void rejectScansBefore(long commit) {
+        scans.rejectBefore(commit);
+    }
+
+    /** Has the next scans go to the storage. */
+    public void forgetScans() {
+        scans.clear();
+    }
+
+    /** Returns the newest version if it is in memory. */
+    public @Nullable Version peek(Fqn path) {
+        Version head = heads.get(path);
+        return head == null || head.commit() == LOADING ? null : head;
+    }
+
+    /** Says whether the node is out of memory and yet known not to have changed since that commit. */
+    boolean isColdSince(Fqn path, long commit) {
+        return peek(path) == null && !hasEvictedChangesSince(commit);
+    }
+
+    /** If this is false after a miss, the node that was missed has not changed since that commit. */
+    boolean hasEvictedChangesSince(long commit) {
+        return newestEvicted > commit;
+    }
+
+    /** Returns an equal row that reuses the cached path and version, if they match, so that neither is held twice. */
+    Slice.Row share(Slice.Row row) {
+        Version head = peek(row.path());
+        return head != null
+                        && head.commit() == row.committed().commit()
+                        && Arrays.equals(head.attributes(), row.committed().attributes())
+                ? new Slice.Row(heads.ownKey(row.path()), head)
+                : row;
+    }
+
+    long spareBytes() {
+        return limit - bytes.get();
+    }
+
+    /** Puts a version in front of the node's newest. Only the committer calls it. */
+    void push(Fqn path, Version version) {
+        version.markReferenced();
+        version.setHead(true);
+        Version head;
+        do {
+            head = load(path);
+            head.setHead(false);
+            version.setOlder(head);
+        } while (!heads.compareAndSet(path, head, version));
+    }
+
+    /** Takes back the last {@link #push} on the path. */
+    void pop(Fqn path, Version replaced) {
+        Objects.requireNonNull(heads.set(path, replaced)).setHead(false);
+    }
+
+    /** Accounts for a change in the size of heads. {@link History} counts a new version until the old one is pruned. */
+    void grow(long delta) {
+        if (delta != 0) {
+            bytes.addAndGet(delta);
+        }
+        trim();
+    }
+
+    public void addStatistics(Map<String, Long> statistics) {
+        statistics.put("cache.nodes", heads.size());
+        statistics.put("cache.bytes", bytes.get() + scans.bytes());
+        statistics.put("cache.limit.bytes", limit);
+        statistics.put("cache.misses", misses.sum());
+        cold.addStatistics(statistics);
+    }
+
+    /** Forgets every node, as if all had changed in that commit. The history must be empty. */
+    public void forgetAll(long commit) {
+        withEvictionLock(() -> {
+            newestEvicted = commit;
+            cold.clear();
+            removeAll();
+        });
+    }
+
+    public void close() {
+        withEvictionLock(cold::stop);
+        try {
+            cold.close();
+        } finally {
+            scans.clear();
+            removeAll();
+        }
+    }
+
+    private void withEvictionLock(Runnable step) {
+        evictionLock.lock();
+        try {
+            step.run();
+        } finally {
+            evictionLock.unlock();
+        }
+    }
+
+    private void removeAll() {
+        heads.keys().forEachRemaining(path -> {
+            Version head = heads.set(path, null);
+            if (head != null && head.commit() != LOADING) {
+                head.setHead(false);
+                bytes.addAndGet(-weight(path, head));
+            }
+        });
+    }
+
+    /** Returns the head, from the storage if need be. */
+    private Version load(Fqn path) {
+        while (true) {
+            Version head = heads.get(path);
+            if (head == null) {
+                Version placeholder = new Version(LOADING, null);
+                head = heads.compareAndSet(path, null, placeholder) ? fill(path, placeholder) : null;
+            } else if (head.commit() == LOADING) {
+                // Another thread is loading it. Reading it here too means never waiting for a thread that has stalled.
+                head = fill(path, head);
+            }
+            if (head != null) {
+                return head;
+            }
+        }
+    }
+
+    /** Returns what the storage holds, or null if somebody else has replaced the placeholder meanwhile. */
+    private @Nullable Version fill(Fqn path, Version placeholder) {
+        misses.increment();
+        Version loaded;
+        try {
+            loaded = cold.read(path);
+        } catch (RuntimeException | Error failure) {
+            heads.compareAndSet(path, placeholder, null);
+            throw failure;
+        }
+        loaded.setHead(true);
+        if (!heads.compareAndSet(path, placeholder, loaded)) {
+            return null;
+        }
+        bytes.addAndGet(weight(path, loaded));
+        return loaded;
+    }
+
+    /** Evicts by the clock algorithm, with the map's own iterator as the hand. */
+    private void trim() {
+        scans.shrinkTo(spareBytes());
+        if (bytes.get() > limit && evictionLock.tryLock()) {
+            try {
+                sweep();
+            } finally {
+                evictionLock.unlock();
+            }
+        }
+    }
+
+    @GuardedBy("evictionLock")
+    private void sweep() {
+        int pinned = 0;
+        for (long steps = 2 * heads.size(); steps > 0 && pinned < MAX_PINNED_PER_SWEEP; steps--) {
+            if (!clockHand.hasNext()) {
+                clockHand = heads.keys();
+            }
+            if (bytes.get() <= limit || !clockHand.hasNext()) {
+                return;
+            }
+            Fqn path = clockHand.next();
+            Version head = peek(path);
+            if (head != null && !head.clearReferenced() && !evict(path, head)) {
+                pinned++;
+            }
+        }
+    }
+
+    private boolean evict(Fqn path, Version head) {
+        if (head.older() != null) {
+            return false;
+        }
+        if (head.commit() > newestEvicted) {
+            newestEvicted = head.commit();
+        }
+        cold.offer(path, head);
+        head.setHead(false);
+        if (!heads.compareAndSet(path, head, null)) {
+            return false;
+        }
+        bytes.addAndGet(-weight(path, head));
+        return true;
+    }
+
+    private static long weight(Fqn path, Version version) {
+        return ENTRY_OVERHEAD + Paths.weight(path) + version.weight();
+    }
+}

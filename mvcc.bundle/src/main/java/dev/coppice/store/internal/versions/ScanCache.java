@@ -1,0 +1,225 @@
+package dev.coppice.store.internal.versions;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.coppice.storage.Storage;
+import dev.coppice.store.Fqn;
+import dev.coppice.store.internal.versions.Slice.Row;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Caches the results of short forward scans as pages, so that a range is read from the storage once. Updates and
+ * removals need no work here, because each row is checked against the {@link NodeCache} when it is read. Only creations
+ * must be added to a page.
+ *
+ * <p>Invariant: pages do not overlap, and each lists every path of its range that exists at any commit from its own on.
+ * A creation is added before it is published, and a scan from before the latest creation is not cached.
+ */
+final class ScanCache {
+    /** Longer scans are not cached, and a page that grows this long is dropped. */
+    private static final int TOO_MANY_ROWS = 1024;
+
+    private static final int PAGE_OVERHEAD = 160;
+    private static final int ROW_OVERHEAD = 32;
+
+    private static final Comparator<Row> BY_PATH = Comparator.comparing(Row::path, Storage.ORDER);
+
+    /** The rows have the versions of the commit {@code asOf}. */
+    private record Page(Range range, List<Row> rows, long asOf, long weight) {
+        /** As {@link Collections#binarySearch}. */
+        int search(Fqn path) {
+            return Collections.binarySearch(rows, new Row(path, Version.MISSING), BY_PATH);
+        }
+
+        int firstFrom(Fqn path) {
+            int index = search(path);
+            return index < 0 ? ~index : index;
+        }
+    }
+
+    private final NodeCache cache;
+    private final ConcurrentSkipListMap<Fqn, Page> pages = new ConcurrentSkipListMap<>(Storage.ORDER);
+
+    /** Guards changes to {@link #pages} and {@link #bytes}. Both are read without it. */
+    private final ReentrantLock mutex = new ReentrantLock();
+
+    /** Volatile, so that {@link #shrinkTo} can see without the lock that there is nothing to do. */
+    private volatile long bytes;
+
+    /**
+     * Scans of older snapshots may lack nodes. Only the commit leader raises it, and for a creation it holds the lock, under
+     * which {@link #remember} checks again. So a page is either refused, or there for the creation to be added to.
+     */
+    private volatile long oldestCacheable;
+
+    @GuardedBy("mutex")
+    private Fqn evictionCursor = Fqn.ROOT;
+
+    ScanCache(NodeCache cache) {
+        this.cache = cache;
+    }
+
+    long bytes() {
+        return bytes;
+    }
+
+    /** Returns the first part of the range at a pinned snapshot, from memory or else from the given scan. */
+    Slice scan(Range range, int limit, long snapshot, Function<Range, Slice> fromStorage) {
+        Page page = pageWith(range.from());
+        Slice known = page == null || page.asOf > snapshot ? null : read(page, range, limit, snapshot);
+        if (known != null) {
+            return known;
+        }
+        if (limit >= TOO_MANY_ROWS) {
+            return fromStorage.apply(range);
+        }
+        Fqn nextPage = pages.higherKey(range.from());
+        Range gap = nextPage != null && range.contains(nextPage) ? new Range(range.from(), nextPage) : range;
+        Slice slice = fromStorage.apply(gap);
+        Range covered = slice.covered(gap);
+        remember(covered, slice);
+        return new Slice(slice.rows(), snapshot, range.beyond(covered.to()));
+    }
+
+    /** The committer calls it for each path that a commit adds to the storage, before that commit is published. */
+    void noteCreation(Fqn path, long commit) {
+        mutex.lock();
+        try {
+            rejectBefore(commit);
+            Page page = pageWith(path);
+            int index = page == null ? 0 : page.search(path);
+            if (page == null || index >= 0) {
+                return;
+            }
+            if (page.rows.size() >= TOO_MANY_ROWS) {
+                forget(page);
+                return;
+            }
+            Row row = new Row(path, Version.MISSING);
+            List<Row> rows = new ArrayList<>(page.rows);
+            rows.add(~index, row);
+            pages.put(page.range.from(), new Page(page.range, rows, page.asOf, page.weight + weight(row)));
+            addBytes(weight(row));
+        } finally {
+            mutex.unlock();
+        }
+    }
+
+    /** The commit leader also calls it before it prunes, since a scan whose snapshot has been revoked may then miss nodes. */
+    void rejectBefore(long commit) {
+        if (commit > oldestCacheable) {
+            oldestCacheable = commit;
+        }
+    }
+
+    /** Forgets pages in turn until the rest fit. */
+    void shrinkTo(long limit) {
+        if (bytes <= Math.max(0, limit)) {
+            return;
+        }
+        mutex.lock();
+        try {
+            while (bytes > Math.max(0, limit)) {
+                Map.Entry<Fqn, Page> next = pages.ceilingEntry(evictionCursor);
+                evictionCursor = next == null ? Fqn.ROOT : next.getKey();
+                if (next != null) {
+                    forget(next.getValue());
+                }
+            }
+        } finally {
+            mutex.unlock();
+        }
+    }
+
+    void clear() {
+        // Locks even if there are no pages, so as to wait for one that is being added.
+        mutex.lock();
+        try {
+            shrinkTo(0);
+        } finally {
+            mutex.unlock();
+        }
+    }
+
+    private @Nullable Page pageWith(Fqn path) {
+        Map.Entry<Fqn, Page> before = pages.floorEntry(path);
+        return before != null && before.getValue().range.contains(path) ? before.getValue() : null;
+    }
+
+    /** Returns null if the node cache no longer knows what has changed since the page was read. */
+    private @Nullable Slice read(Page page, Range range, int limit, long snapshot) {
+        Fqn end = range.contains(page.range.to()) ? page.range.to() : range.to();
+        int first = page.firstFrom(range.from());
+        int last = end.equals(page.range.to()) ? page.rows.size() : page.firstFrom(end);
+        if (last - first > limit) {
+            last = first + limit;
+            end = page.rows.get(last).path();
+        }
+        List<Row> rows = new ArrayList<>(last - first);
+        for (int i = first; i < last; i++) {
+            Row row = page.rows.get(i);
+            Version head = row.committed().isHead() ? row.committed() : cache.peek(row.path());
+            if (head == null && cache.hasEvictedChangesSince(page.asOf)) {
+                forget(page);
+                return null;
+            }
+            Version version = head == null ? row.committed() : head.asOf(snapshot);
+            if (version != null && version.exists()) {
+                rows.add(version == row.committed() ? row : new Row(row.path(), version));
+            }
+        }
+        return new Slice(rows, snapshot, range.beyond(end));
+    }
+
+    private void remember(Range range, Slice slice) {
+        long weight = PAGE_OVERHEAD + Paths.weight(range.from()) + Paths.weight(range.to());
+        for (Row row : slice.rows()) {
+            weight += weight(row);
+        }
+        if (weight > cache.spareBytes() || slice.asOf() < oldestCacheable || range.isEmpty()) {
+            return;
+        }
+        Page page = new Page(range, slice.rows().stream().map(cache::share).toList(), slice.asOf(), weight);
+        mutex.lock();
+        try {
+            Map.Entry<Fqn, Page> before = pages.lowerEntry(range.to());
+            boolean overlaps = before != null
+                    && Storage.ORDER.compare(before.getValue().range.to(), range.from()) > 0;
+            if (!overlaps && page.asOf >= oldestCacheable) {
+                shrinkTo(cache.spareBytes() - weight);
+                pages.put(range.from(), page);
+                addBytes(weight);
+            }
+        } finally {
+            mutex.unlock();
+        }
+    }
+
+    /** Forgets whichever page now starts where this one did. */
+    private void forget(Page page) {
+        mutex.lock();
+        try {
+            Page removed = pages.remove(page.range.from());
+            addBytes(removed == null ? 0 : -removed.weight);
+        } finally {
+            mutex.unlock();
+        }
+    }
+
+    @GuardedBy("mutex")
+    private void addBytes(long delta) {
+        long sum = bytes + delta;
+        bytes = sum;
+    }
+
+    private static long weight(Row row) {
+        return ROW_OVERHEAD + Paths.weight(row.path()) + row.committed().weight();
+    }
+}
