@@ -34,6 +34,15 @@ public interface Node {
     /** An unmodifiable copy of all attributes, in the order they were added. Empty if the node is missing. */
     Map<String, Object> attributes();
 
+    /**
+     * Returns a copy of the bytes that {@link Tree#replace(Fqn, Map, byte[])} stored beside the attributes. It is empty if
+     * there are none, or the node is missing. An import notes here that a node was an array, for example.
+     *
+     * <p>An annotation is no attribute: changes, triggers and queries do not show it. It stays through {@code put} and
+     * {@code removeAttribute}, and it moves, is backed up and is removed with its node.
+     */
+    byte[] annotation();
+
     /** Returns the value, or null if the node or the attribute is missing. */
     @Nullable
     Object get(String attribute);

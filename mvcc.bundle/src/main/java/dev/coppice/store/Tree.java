@@ -58,11 +58,22 @@ public interface Tree {
     void put(Fqn path, Map<String, ?> attributes);
 
     /**
-     * Sets these attributes and removes the others. Creates the node and its ancestors if they are missing.
+     * Sets these attributes, and removes the others and any {@linkplain Node#annotation annotation}. Creates the node
+     * and its ancestors if they are missing.
      *
      * @return whether the node existed
      */
     boolean replace(Fqn path, Map<String, ?> attributes);
+
+    /**
+     * Replaces a node's attributes and its {@linkplain Node#annotation annotation} in one write. Creates the node and its
+     * ancestors if they are missing.
+     *
+     * @param annotation counts towards {@link #MAX_NODE_BYTES}; empty for none
+     * @return whether the node existed
+     * @throws IllegalArgumentException if a value has no stored type, or the node would be too large
+     */
+    boolean replace(Fqn path, Map<String, ?> attributes, byte[] annotation);
 
     /** Removes one attribute, and says whether it was there. */
     boolean removeAttribute(Fqn path, String attribute);

@@ -138,6 +138,11 @@ public final class MvccStore extends View implements Store, AutoCloseable {
     }
 
     @Override
+    public boolean replace(Fqn path, Map<String, ?> attributes, byte[] annotation) {
+        return compute(READ_COMMITTED, tx -> tx.replace(path, attributes, annotation));
+    }
+
+    @Override
     public boolean removeAttribute(Fqn path, String attribute) {
         return compute(READ_COMMITTED, tx -> tx.removeAttribute(path, attribute));
     }

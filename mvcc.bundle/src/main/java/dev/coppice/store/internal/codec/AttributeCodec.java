@@ -16,9 +16,16 @@ import org.jspecify.annotations.Nullable;
 /**
  * A node's attributes as one array of names and values, which is never changed once made. Reading straight from the
  * encoded form keeps the cache small and its size exact, and leaves nothing to encode at commit or decode at load.
+ *
+ * <p>An annotation is stored as a first attribute whose name is the one byte 0xFF, which no string encodes to.
  */
 public final class AttributeCodec {
     public static final int ABSENT = -1;
+
+    private static final byte ANNOTATION_NAME = (byte) 0xFF;
+
+    /** The bytes that the name of an annotation takes, with its length. */
+    private static final int ANNOTATION_NAME_BYTES = 2;
 
     private AttributeCodec() {}
 
@@ -26,6 +33,22 @@ public final class AttributeCodec {
         ByteWriter out = new ByteWriter(128);
         attributes.forEach((name, value) -> writeAttribute(out, name, value));
         return out.finish();
+    }
+
+    public static byte[] encode(Map<String, ?> attributes, byte[] annotation) {
+        if (annotation.length == 0) {
+            return encode(attributes);
+        }
+        ByteWriter out = new ByteWriter(128);
+        out.writeSized(new byte[] {ANNOTATION_NAME});
+        ValueCodec.write(out, "annotation", annotation, 0);
+        attributes.forEach((name, value) -> writeAttribute(out, name, value));
+        return out.finish();
+    }
+
+    /** Returns the annotation, which is empty if there is none. */
+    public static byte[] annotationOf(byte[] attributes) {
+        return isAnnotated(attributes) ? (byte[]) valueAt(attributes, ANNOTATION_NAME_BYTES) : new byte[0];
     }
 
     public static byte[] encode(String name, Object value) {
@@ -36,7 +59,7 @@ public final class AttributeCodec {
 
     public static Map<String, Object> decode(byte[] attributes) {
         List<Map.Entry<String, Object>> entries = new ArrayList<>(FewAttributes.MOST);
-        for (ByteReader in = new ByteReader(attributes, 0); in.hasMore(); ) {
+        for (ByteReader in = new ByteReader(attributes, firstAttribute(attributes)); in.hasMore(); ) {
             entries.add(Map.entry(in.readText(), ValueCodec.read(in, 0)));
         }
         if (entries.size() <= FewAttributes.MOST) {
@@ -49,7 +72,9 @@ public final class AttributeCodec {
 
     /** Returns where the attribute's value starts, or {@link #ABSENT}. */
     public static int find(byte[] attributes, String name) {
-        for (ByteReader in = new ByteReader(attributes, 0); in.hasMore(); ValueCodec.skip(in)) {
+        for (ByteReader in = new ByteReader(attributes, firstAttribute(attributes));
+                in.hasMore();
+                ValueCodec.skip(in)) {
             int length = in.readLength();
             if (spells(attributes, in.skip(length), length, name)) {
                 return in.position();
@@ -83,13 +108,13 @@ public final class AttributeCodec {
         }
         Map<String, Object> merged = new LinkedHashMap<>(decode(base));
         merged.putAll(decode(changes));
-        return encode(merged);
+        return encode(merged, annotationOf(base));
     }
 
     /** Returns the attributes without the named one, or null if it is not among them. */
     public static byte @Nullable [] without(byte[] attributes, String name) {
         Map<String, Object> rest = new LinkedHashMap<>(decode(attributes));
-        return rest.remove(name) == null ? null : encode(rest);
+        return rest.remove(name) == null ? null : encode(rest, annotationOf(attributes));
     }
 
     static void checkSize(long bytes) {
@@ -97,6 +122,14 @@ public final class AttributeCodec {
             throw new IllegalArgumentException("a node's attributes may take " + (Tree.MAX_NODE_BYTES >> 20)
                     + " MB in all; spread them over children");
         }
+    }
+
+    private static boolean isAnnotated(byte[] attributes) {
+        return attributes.length > ANNOTATION_NAME_BYTES && attributes[1] == ANNOTATION_NAME && attributes[0] == 1;
+    }
+
+    private static int firstAttribute(byte[] attributes) {
+        return isAnnotated(attributes) ? endOfAttribute(attributes, 0) : 0;
     }
 
     private static byte[] setOne(byte[] base, byte[] attribute) {

@@ -120,6 +120,11 @@ public final class MvccTransaction extends View implements Transaction {
         return replaceEncoded(path, AttributeCodec.encode(attributes));
     }
 
+    @Override
+    public boolean replace(Fqn path, Map<String, ?> attributes, byte[] annotation) {
+        return replaceEncoded(path, AttributeCodec.encode(attributes, annotation));
+    }
+
     /** Replaces a node's attributes by ones that are already encoded, and says whether it existed. */
     public boolean replaceEncoded(Fqn path, byte[] attributes) {
         return writing().tree().replace(path, attributes);

@@ -64,6 +64,12 @@ abstract class AbstractNode implements Node {
     }
 
     @Override
+    public byte[] annotation() {
+        byte[] attributes = current().attributes();
+        return attributes == null ? new byte[0] : AttributeCodec.annotationOf(attributes);
+    }
+
+    @Override
     public @Nullable Object get(String attribute) {
         byte[] attributes = current().attributes();
         if (attributes == null) {
