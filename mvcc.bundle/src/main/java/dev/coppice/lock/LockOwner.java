@@ -38,6 +38,9 @@ public interface LockOwner extends AutoCloseable {
 
     boolean holds(Object key);
 
+    /** Says whether another owner in this process is waiting for one of its locks. Any thread may call it. */
+    boolean hasWaiters();
+
     /** Says whether this owner's locks bind other processes too. */
     boolean isRemote();
 

@@ -1,6 +1,6 @@
 /** Exclusive locks on any key, with fair waits and deadlock detection. Start at {@link dev.coppice.lock.LockManager}. */
 @Export
-@Version("1.0.0")
+@Version("1.1.0")
 @NullMarked
 package dev.coppice.lock;
 

@@ -42,6 +42,9 @@ public interface RuleInterceptor {
         return false;
     }
 
+    /** Called at the end of {@link Store#restore}, on its thread, when the backup's rules are in force. A throw reaches its caller. */
+    default void restored() {}
+
     /** Reports, for {@link Store#check}, where a snapshot breaks the rule. */
     default void check(Transaction snapshot, String rule, Consumer<String> problems) {}
 }

@@ -24,6 +24,12 @@ public interface Transaction extends Tree, AutoCloseable {
     /** False once it is committed or rolled back, by whomever. */
     boolean isOpen();
 
+    /**
+     * Says whether another transaction of this runtime is waiting for one of its locks. An extension that makes transactions
+     * wait for something else uses it to prevent deadlocks that the store cannot see. Any thread may call it.
+     */
+    boolean isBlockingOthers();
+
     /** Does {@link #get} after locking the path as a write would, whether or not a node exists there. */
     Node getForUpdate(Fqn path);
 

@@ -87,6 +87,11 @@ final class Owner implements LockOwner {
     }
 
     @Override
+    public boolean hasWaiters() {
+        return manager.graph.isAwaited(this);
+    }
+
+    @Override
     public boolean isRemote() {
         return !epoch.remotes.isEmpty();
     }

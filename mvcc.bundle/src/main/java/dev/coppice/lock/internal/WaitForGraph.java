@@ -64,6 +64,15 @@ final class WaitForGraph {
         }
     }
 
+    boolean isAwaited(Owner owner) {
+        mutex.lock();
+        try {
+            return waiting.values().stream().anyMatch(waiter -> waiter.table.slots.holderOf(waiter.slot) == owner);
+        } finally {
+            mutex.unlock();
+        }
+    }
+
     /** Returns who waits for the key's slot in any of the tables. */
     List<Owner> waitersFor(Object key, OpenTable[] tables) {
         List<Owner> owners = new ArrayList<>();

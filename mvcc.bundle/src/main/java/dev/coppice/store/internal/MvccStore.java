@@ -208,8 +208,10 @@ public final class MvccStore extends View implements Store, AutoCloseable {
     @Override
     public long restore(Path file) {
         checkWritable();
-        return new Backups(transactions, parts.others())
+        long nodes = new Backups(transactions, parts.others())
                 .restore(file, settings.transactionLimit().bytes());
+        parts.interceptors().afterRestore();
+        return nodes;
     }
 
     @Override

@@ -52,6 +52,10 @@ public final class Interceptors {
         return enforcer == null || !enforcer.ignoresEmptyNodes;
     }
 
+    public void afterRestore() {
+        byKind.values().forEach(enforcer -> enforcer.interceptor.restored());
+    }
+
     private static Registration once(Runnable removal) {
         AtomicBoolean closed = new AtomicBoolean();
         return () -> {

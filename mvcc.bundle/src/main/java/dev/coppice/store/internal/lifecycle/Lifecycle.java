@@ -122,6 +122,11 @@ public final class Lifecycle {
         return ending;
     }
 
+    public boolean isBlockingOthers() {
+        LockOwner owner = locks;
+        return owner != null && owner.hasWaiters();
+    }
+
     /** Throws the ending, if there is one. */
     public void checkOpen() {
         Ending end = ending;

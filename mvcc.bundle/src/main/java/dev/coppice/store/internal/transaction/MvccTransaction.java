@@ -240,6 +240,11 @@ public final class MvccTransaction extends View implements Transaction {
     }
 
     @Override
+    public boolean isBlockingOthers() {
+        return life.isBlockingOthers();
+    }
+
+    @Override
     public ConflictException abort(String cause) {
         Ending conflict = Ending.conflict(null, Objects.requireNonNull(cause, "cause"));
         life.end(conflict);
