@@ -35,14 +35,17 @@ final class NodeRows {
                 SELECT version, attributes FROM coppice.node WHERE key = ? AND digest = ? AND version <= ?
                 ORDER BY key DESC, digest DESC, version DESC LIMIT 1) newest ON true""";
 
-    private static final String SCAN = BY_INDEX + """
+    private static final String SCAN_IN_A_DIRECTION = BY_INDEX + """
             SELECT up_to, version, CASE WHEN before < ? THEN attributes END, key || rest, before >= ?
             FROM coppice.pruning LEFT JOIN (
-                SELECT *, coalesce(sum(length(attributes)) OVER (ORDER BY key, rest ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) AS before
+                SELECT *, coalesce(sum(length(attributes)) OVER (ORDER BY key {direction}, rest {direction} ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) AS before
                 FROM (SELECT DISTINCT ON (key, rest) key, rest, version, attributes FROM coppice.node
                     WHERE key BETWEEN ? AND ? AND key || rest >= ? AND key || rest < ? AND version <= ?
-                    ORDER BY key, rest, version DESC LIMIT ?) newest) page ON true
-            ORDER BY key, rest""";
+                    ORDER BY key {direction}, rest {direction}, version DESC LIMIT ?) newest) page ON true
+            ORDER BY key {direction}, rest {direction}""";
+
+    private static final String SCAN = SCAN_IN_A_DIRECTION.replace("{direction}", "ASC");
+    private static final String SCAN_BACKWARD = SCAN_IN_A_DIRECTION.replace("{direction}", "DESC");
 
     private static final String FEED = """
             SELECT up_to, n.version, n.attributes, n.key || n.rest, last_commit, old.version,
@@ -106,12 +109,13 @@ final class NodeRows {
                 at);
     }
 
-    static Read<Page> scan(Connection connection, Fqn from, Fqn to, int limit, long at) throws SQLException {
+    static Read<Page> scan(Connection connection, Fqn from, Fqn to, int limit, boolean backward, long at)
+            throws SQLException {
         record Found(long pruned, @Nullable Fqn path, Optional<StoredNode> node, boolean beyondPage) {}
         PathKeys.Decoder keys = new PathKeys.Decoder();
         List<Found> rows = Sql.rows(
                 connection,
-                SCAN,
+                backward ? SCAN_BACKWARD : SCAN,
                 row -> {
                     byte[] key = row.getBytes(4);
                     Fqn path = key == null ? null : keys.decode(key);
@@ -133,7 +137,9 @@ final class NodeRows {
                 rows.stream().limit(limit).takeWhile(row -> !row.beyondPage).count();
         List<StoredNode> nodes =
                 rows.stream().limit(taken).flatMap(row -> row.node.stream()).toList();
-        return new Read<>(rows.get(0).pruned, new Page(nodes, taken < rows.size() ? rows.get(taken).path : null));
+        // A range includes its start and not its end, so a backward scan goes on below the last row that it took.
+        Fqn next = taken < rows.size() ? rows.get(backward ? taken - 1 : taken).path : null;
+        return new Read<>(rows.get(0).pruned, new Page(nodes, next));
     }
 
     /**

@@ -113,7 +113,12 @@ public final class PostgresStorage implements Storage {
 
     @Override
     public Page scan(Fqn from, Fqn to, int limit) {
-        return readAtApplied((connection, commit) -> NodeRows.scan(connection, from, to, limit, commit));
+        return readAtApplied((connection, commit) -> NodeRows.scan(connection, from, to, limit, false, commit));
+    }
+
+    @Override
+    public Page scanBackward(Fqn from, Fqn to, int limit) {
+        return readAtApplied((connection, commit) -> NodeRows.scan(connection, from, to, limit, true, commit));
     }
 
     @Override
