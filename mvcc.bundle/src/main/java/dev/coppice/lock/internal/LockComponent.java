@@ -22,15 +22,15 @@ public final class LockComponent extends SwappableLockManager {
 
     @ObjectClassDefinition(name = "Coppice locks")
     @interface Config {
-        @AttributeDefinition(description = "striped, per-node, or the name of any other LockStrategy service")
-        String strategy() default StripedLocks.NAME;
+        @AttributeDefinition(description = "per-node, striped, or the name of any other LockStrategy service")
+        String strategy() default PerNodeLocks.NAME;
 
         @AttributeDefinition(description = "How long a request waits for a lock, such as 250ms or 10s")
         String timeout() default "10s";
     }
 
     public LockComponent() {
-        super(new StripedLocks());
+        super(new PerNodeLocks());
     }
 
     @Reference(cardinality = MULTIPLE, policy = DYNAMIC)

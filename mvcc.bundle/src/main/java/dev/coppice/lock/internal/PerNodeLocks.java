@@ -5,10 +5,8 @@ import dev.coppice.lock.LockStrategy;
 import dev.coppice.lock.LockTable;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
-import org.osgi.service.component.annotations.Component;
 
 /** Gives each key a lock of its own, which exists only while it is held. */
-@Component
 public final class PerNodeLocks implements LockStrategy {
     public static final String NAME = "per-node";
 

@@ -5,8 +5,10 @@ import dev.coppice.lock.LockStrategy;
 import dev.coppice.lock.LockTable;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
+import org.osgi.service.component.annotations.Component;
 
 /** Hashes keys onto a fixed number of stripes: memory is constant, and unrelated keys sometimes share a lock. */
+@Component
 public final class StripedLocks implements LockStrategy {
     public static final String NAME = "striped";
 

@@ -47,7 +47,7 @@ import java.util.concurrent.locks.ReentrantLock;
  */
 public final class Coppice implements AutoCloseable {
 
-    private final SwappableLockManager locks = new SwappableLockManager(new StripedLocks());
+    private final SwappableLockManager locks = new SwappableLockManager(new PerNodeLocks());
     private final SwappableCycleManager cycles = new SwappableCycleManager(new GlobalCycles());
     private final SwappablePrefetchService prefetch = new SwappablePrefetchService(new PooledPrefetch());
     private final SwappableRegistry registry = new SwappableRegistry(new LockingStrategy());
@@ -61,7 +61,7 @@ public final class Coppice implements AutoCloseable {
     private Map<String, String> storeSettings = Map.of();
 
     private Coppice(StorageProvider provider, Path folder) {
-        locks.strategies().offer(new PerNodeLocks());
+        locks.strategies().offer(new StripedLocks());
         cycles.strategies().offer(new MiniCycles());
         prefetch.strategies().offer(new DirectPrefetch());
         registry.strategies().offer(new VersionedStrategy());

@@ -59,16 +59,16 @@ class ConsoleIT {
         String token = send(request(password)).body().replaceFirst("(?s).*data-token=\"([^\"]+)\".*", "$1");
         Supplier<HttpRequest.Builder> swap = () -> request(password)
                 .header("Content-Type", "application/x-www-form-urlencoded")
-                .POST(HttpRequest.BodyPublishers.ofString("mechanism=lock&strategy=per-node"));
+                .POST(HttpRequest.BodyPublishers.ofString("mechanism=lock&strategy=striped"));
 
         assertThat(send(swap.get()).statusCode()).isEqualTo(403);
         assertThat(send(swap.get().header("X-Coppice-Token", token).header("Origin", "http://elsewhere.invalid"))
                         .statusCode())
                 .isEqualTo(403);
-        assertThat(shell.ask("coppice:config lock.strategy")).isEqualTo("striped");
+        assertThat(shell.ask("coppice:config lock.strategy")).isEqualTo("per-node");
         assertThat(send(swap.get().header("X-Coppice-Token", token)).statusCode())
                 .isEqualTo(200);
-        assertThat(shell.ask("coppice:config lock.strategy")).isEqualTo("per-node");
+        assertThat(shell.ask("coppice:config lock.strategy")).isEqualTo("striped");
     }
 
     @Test

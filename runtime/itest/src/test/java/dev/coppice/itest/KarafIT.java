@@ -54,9 +54,9 @@ class KarafIT {
                 .contains("=007=");
         assertThat(answer(shell, "meta:create index i --on /t --attribute n; query:select /t --where 'n > 1' --count"))
                 .contains("=1=");
-        assertThat(answer(shell, "coppice:config lock.strategy")).contains("=striped=");
-        Files.writeString(home.resolve("etc/dev.coppice.lock.cfg"), "strategy = per-node\n");
-        Background.until(() -> answer(shell, "coppice:config lock.strategy").contains("=per-node="));
+        assertThat(answer(shell, "coppice:config lock.strategy")).contains("=per-node=");
+        Files.writeString(home.resolve("etc/dev.coppice.lock.cfg"), "strategy = striped\n");
+        Background.until(() -> answer(shell, "coppice:config lock.strategy").contains("=striped="));
     }
 
     /** Returns what the console prints for some commands, each line between equals signs. */

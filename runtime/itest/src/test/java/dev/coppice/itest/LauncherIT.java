@@ -58,7 +58,7 @@ class LauncherIT {
                         figures -> assertThat(figures)
                                 .matches(
                                         "\\{\"commits\":[1-9][0-9]*,\"failed\":0,\"swaps\":[1-9][0-9]*,\"balanced\":true,.*"),
-                        strategy -> assertThat(strategy).isEqualTo("striped"),
+                        strategy -> assertThat(strategy).isEqualTo("per-node"),
                         children -> assertThat(children).isEqualTo("0"));
     }
 
@@ -181,7 +181,7 @@ class LauncherIT {
         coppice.run("--set", "store.durability=never", "-c", "").assertFails(2, "sync, write");
         assertThat(folder.resolve("coppice-data")).doesNotExist();
         coppice.run("--set", "store.storage=tape", "-c", "").assertFails(2, "tape", "disk, memory");
-        coppice.run("--set", "lock.strategy=magic", "-c", "").assertFails(2, "magic", "striped, per-node");
+        coppice.run("--set", "lock.strategy=magic", "-c", "").assertFails(2, "magic", "per-node, striped");
     }
 
     @Test
@@ -205,34 +205,34 @@ class LauncherIT {
                                 "--set",
                                 "lock.timeout=3s",
                                 "-c",
-                                "coppice:config lock.strategy per-node; coppice:config lock.timeout")
+                                "coppice:config lock.strategy striped; coppice:config lock.timeout")
                         .lines())
                 .containsExactly("3s");
         assertThat(coppice.commands("coppice:config lock.strategy; coppice:config lock.timeout")
                         .lines())
-                .containsExactly("per-node", "10s");
-        coppice.commands("coppice:config lock.strategy magic").assertFails(1, "striped, per-node");
+                .containsExactly("striped", "10s");
+        coppice.commands("coppice:config lock.strategy magic").assertFails(1, "per-node, striped");
         assertThat(folder.resolve("coppice-data/conf/dev.coppice.lock.cfg"))
                 .content()
-                .contains("strategy = per-node")
+                .contains("strategy = striped")
                 .doesNotContain("magic");
     }
 
     @Test
     void editingAFileTakesEffectWhileItRuns() throws Exception {
         Launch.Running shell = coppice.start("--set", "lock.timeout=3s");
-        assertThat(shell.ask("coppice:config lock.strategy")).isEqualTo("striped");
+        assertThat(shell.ask("coppice:config lock.strategy")).isEqualTo("per-node");
         Path file = folder.resolve("coppice-data/conf/dev.coppice.lock.cfg");
 
-        Files.writeString(file, "strategy = per-node\n");
-        Background.until(() -> shell.ask("coppice:config lock.strategy").equals("per-node"));
+        Files.writeString(file, "strategy = striped\n");
+        Background.until(() -> shell.ask("coppice:config lock.strategy").equals("striped"));
         assertThat(shell.ask("coppice:config lock.timeout")).isEqualTo("3s");
 
         Files.writeString(file, "strategy = magic\n");
-        assertThat(shell.err().readLine()).contains("magic", "striped, per-node");
-        assertThat(shell.ask("coppice:config lock.strategy")).isEqualTo("per-node");
+        assertThat(shell.err().readLine()).contains("magic", "per-node, striped");
+        assertThat(shell.ask("coppice:config lock.strategy")).isEqualTo("striped");
 
         Files.delete(file);
-        Background.until(() -> shell.ask("coppice:config lock.strategy").equals("striped"));
+        Background.until(() -> shell.ask("coppice:config lock.strategy").equals("per-node"));
     }
 }

@@ -49,7 +49,7 @@ class SwapIT {
         try (Load load = new Load(store, 8)) {
             for (int round = 1; round <= 30; round++) {
                 boolean odd = round % 2 == 1;
-                felix.configure("lock", "strategy=" + (odd ? "per-node" : "striped"));
+                felix.configure("lock", "strategy=" + (odd ? "striped" : "per-node"));
                 felix.configure("cycle", "strategy=" + (odd ? "mini" : "global"));
                 felix.configure("prefetch", "strategy=" + (odd ? "direct" : "pooled"));
                 felix.configure("metadata", "strategy=" + (odd ? "versioned" : "locking"));
@@ -79,7 +79,7 @@ class SwapIT {
 
             example.uninstall();
 
-            assertThat(locks.status().strategy()).isEqualTo("striped");
+            assertThat(locks.status().strategy()).isEqualTo("per-node");
             Background.until(() -> locks.status().completedSwaps() == 2);
             load.awaitProgress();
         }

@@ -33,7 +33,7 @@ class WiringIT {
             first.lock("key");
             assertThat(second.tryLock("key")).isFalse();
         }
-        assertThat(locks.status().strategies()).containsExactly("striped", "per-node");
+        assertThat(locks.status().strategies()).containsExactly("per-node", "striped");
         assertThat(felix.has(Store.class)).isFalse();
     }
 
@@ -65,7 +65,7 @@ class WiringIT {
             tx.put(NODE, "v", 1);
             for (int i = 1; i <= 50; i++) {
                 felix.configure("store", place, "cache.heap=" + i + "m", "durability=" + (i == 25 ? "never" : "write"));
-                felix.configure("lock", "strategy=" + (i % 2 == 0 ? "per-node" : "striped"));
+                felix.configure("lock", "strategy=" + (i % 2 == 0 ? "striped" : "per-node"));
             }
             Background.until(() -> store.settings().get("store.cache.heap").equals("50m"));
             tx.commit();

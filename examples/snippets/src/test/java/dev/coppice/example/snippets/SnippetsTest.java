@@ -32,7 +32,7 @@ class SnippetsTest {
     void theStoreExamples() {
         assertThat(Snippets.readme(folder)).isEqualTo(90);
         try (Coppice reopened =
-                Coppice.open(folder).set("store.cache.heap", "1m").set("lock.strategy", "per-node")) {
+                Coppice.open(folder).set("store.cache.heap", "1m").set("lock.strategy", "striped")) {
             assertThat(Snippets.transactions(reopened.store())).isEqualTo(90);
             assertThatThrownBy(() -> Coppice.open(folder)).hasMessageContaining("in use");
             assertThatThrownBy(() -> reopened.set("store.colour", "red")).hasMessageContaining("store.colour");
