@@ -14,11 +14,13 @@ import dev.coppice.store.internal.MvccStore;
 import dev.coppice.testing.Stores;
 import java.math.BigDecimal;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.concurrent.CancellationException;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -74,9 +76,13 @@ public abstract class ModelContract {
             if (random.nextInt(3) == 0) {
                 var saved = new TreeMap<>(model);
                 Savepoint savepoint = tx.savepoint();
-                changeSome(tx);
-                tx.rollback(savepoint);
-                model = saved;
+                for (int rounds = 1 + random.nextInt(2); rounds > 0; rounds--) {
+                    changeSome(tx);
+                    changeAtomically(tx);
+                    changeSome(tx);
+                    tx.rollback(savepoint);
+                    model = new TreeMap<>(saved);
+                }
                 changeSome(tx);
             }
             if (random.nextInt(5) == 0) {
@@ -84,6 +90,21 @@ public abstract class ModelContract {
             } else {
                 tx.commit();
             }
+        }
+    }
+
+    private void changeAtomically(Transaction tx) {
+        var before = new TreeMap<>(model);
+        try {
+            tx.atomically(same -> {
+                changeSome(tx);
+                if (random.nextBoolean()) {
+                    throw new CancellationException();
+                }
+                return true;
+            });
+        } catch (CancellationException undone) {
+            model = before;
         }
     }
 
@@ -143,6 +164,8 @@ public abstract class ModelContract {
                 expected.keySet().stream().filter(path -> path.startsWith(top)).toList();
         assertThat(tree.get(top).exists()).isEqualTo(expected.containsKey(top));
         assertThat(tree.walk(top).stream().map(Node::path).toList()).isEqualTo(subtree);
+        assertThat(tree.walk(top).reversed().stream().map(Node::path).toList())
+                .isEqualTo(subtree.stream().sorted(Comparator.reverseOrder()).toList());
         assertThat(tree.children(top).stream().map(Node::path).toList())
                 .isEqualTo(subtree.stream()
                         .filter(path -> path.depth() == top.depth() + 1)

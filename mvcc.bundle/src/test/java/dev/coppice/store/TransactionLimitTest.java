@@ -1,0 +1,184 @@
+package dev.coppice.store;
+
+import static dev.coppice.testing.Stores.path;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.coppice.storage.internal.MemoryStorage;
+import dev.coppice.store.internal.MvccStore;
+import dev.coppice.testing.Stores;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The limit counts what a transaction really holds, and whatever was put in can be taken out. */
+class TransactionLimitTest {
+    private static final Fqn A = path("/a");
+
+    @AutoClose
+    private final MvccStore store = Stores.inMemory("transactionLimit=64k");
+
+    @Test
+    void overwritesCostNothingAfterAtomicallyHasReturnedOrThrown() {
+        store.update(tx -> {
+            tx.atomically(same -> 1);
+            assertThatThrownBy(() -> tx.atomically(same -> tx.get(A).getLong("n")))
+                    .isInstanceOf(NotFoundException.class);
+            overwrite(tx, 5000);
+        });
+
+        assertThat(store.get(A).getLong("n")).isEqualTo(5000);
+    }
+
+    @Test
+    void aSavepointKeepsOneOldStateOfANodeHoweverOftenThatIsOverwritten() {
+        store.update(tx -> {
+            tx.put(A, "n", -1);
+            Savepoint start = tx.savepoint();
+            for (int round = 0; round < 2; round++) {
+                overwrite(tx, 5000);
+                for (int i = 0; i < 5000; i++) {
+                    tx.atomically(same -> overwrite(tx, 2));
+                }
+                tx.rollback(start);
+                assertThat(tx.get(A).getLong("n")).isEqualTo(-1);
+            }
+        });
+    }
+
+    @Test
+    void aSavepointThatWasMadeInsideAtomicallyOutlivesIt() {
+        store.update(tx -> {
+            Savepoint inner = tx.atomically(same -> {
+                overwrite(tx, 3);
+                Savepoint savepoint = tx.savepoint();
+                overwrite(tx, 5);
+                return savepoint;
+            });
+            overwrite(tx, 7);
+            tx.rollback(inner);
+        });
+
+        assertThat(store.get(A).getLong("n")).isEqualTo(3);
+    }
+
+    @Test
+    void locksCountAgainstTheLimit() {
+        try (Transaction tx = store.begin()) {
+            assertThatThrownBy(() -> IntStream.range(0, 5000).forEach(i -> tx.getForUpdate(A.child("n" + i))))
+                    .hasMessageContaining("store.transactionLimit");
+        }
+    }
+
+    @Test
+    void aSubtreeThatIsTooLargeToRemoveAtOnceIsRemovedInBatchesLeavesFirst() {
+        fill();
+        store.put(path("/a0/kept"), "v", 1);
+        assertThatThrownBy(() -> store.remove(A))
+                .hasMessageContainingAll("store.transactionLimit", "removeInBatches", "store:rm --in-batches");
+        List<Long> reports = new ArrayList<>();
+
+        long removed = store.removeInBatches(A, (done, total) -> {
+            reports.add(done);
+            assertThat(store.check().problems()).isEmpty();
+        });
+
+        assertThat(removed).isEqualTo(1011);
+        assertThat(reports).hasSizeGreaterThan(3).isSorted().endsWith(1011L);
+        assertThat(Stores.paths(store)).containsExactly("/a0", "/a0/kept");
+        assertThat(store.removeInBatches(A, Progress.NONE)).isZero();
+    }
+
+    @Test
+    void aRemovalInBatchesThatIsCutOffIsFinishedByTheNext() {
+        fill();
+        assertThatThrownBy(() -> store.removeInBatches(A, (done, total) -> {
+                    throw new IllegalStateException("cut off");
+                }))
+                .hasMessage("cut off");
+        long left = store.walk(A).count();
+
+        assertThat(left).isBetween(1L, 1010L);
+        assertThat(store.removeInBatches(A, Progress.NONE)).isEqualTo(left);
+    }
+
+    @Test
+    void aRemovalInBatchesTakesAlongWhatIsCreatedBelowTheLevelItHasReached() {
+        fill();
+        store.removeInBatches(A, (done, total) -> {
+            if (done == 1000) {
+                store.put(path("/a/g3/late/deeper"), "v", 1);
+            }
+        });
+
+        assertThat(Stores.paths(store)).isEmpty();
+        assertThat(store.check().nodes()).isZero();
+    }
+
+    @Test
+    void aRemovalInBatchesPassesOnTheRefusalOfOneNode() {
+        fill();
+        store.intercept((tx, change) -> {
+            if (change.path().equals(path("/a/g5/n5"))) {
+                throw new StoreException("this one stays");
+            }
+        });
+
+        assertThatThrownBy(() -> store.removeInBatches(A, Progress.NONE)).hasMessage("this one stays");
+        assertThat(store.get(path("/a/g5/n5")).exists()).isTrue();
+    }
+
+    @Test
+    void aBackupRestoresUnderTheLimitThatItsDataWasWrittenUnder(@TempDir Path folder) {
+        fill();
+        store.backup(folder.resolve("backup"));
+        try (MvccStore restored = Stores.inMemory("transactionLimit=64k")) {
+            restored.restore(folder.resolve("backup"));
+
+            assertThat(Stores.contents(restored)).isEqualTo(Stores.contents(store));
+        }
+    }
+
+    @Test
+    void aReadOnlyStoreRefusesEveryChangeAndStillReads() {
+        MemoryStorage storage = new MemoryStorage();
+        try (MvccStore writable = Stores.on(storage)) {
+            writable.put(A, "n", 1);
+        }
+        try (MvccStore readOnly = Stores.on(storage, "readOnly=true")) {
+            readOnly.configure(Stores.settings("readOnly=false"));
+            List<Runnable> changes = List.of(
+                    () -> readOnly.put(A, "n", 2),
+                    () -> readOnly.replace(A, Map.of()),
+                    () -> readOnly.removeAttribute(A, "n"),
+                    () -> readOnly.remove(A),
+                    () -> readOnly.move(A, path("/b")),
+                    () -> readOnly.removeInBatches(A, Progress.NONE),
+                    () -> readOnly.compact(Progress.NONE),
+                    () -> readOnly.restore(Path.of("unread")));
+
+            changes.forEach(change -> assertThatThrownBy(change::run).hasMessageContaining("read-only"));
+            assertThat(readOnly.<Long>compute(
+                            tx -> tx.atomically(same -> tx.get(A).getLong("n"))))
+                    .isOne();
+        }
+    }
+
+    private static int overwrite(Transaction tx, int times) {
+        for (int i = 1; i <= times; i++) {
+            tx.put(A, "n", i);
+        }
+        return times;
+    }
+
+    private void fill() {
+        for (int i = 0; i < 1000; i++) {
+            store.put(path("/a/g" + i % 10 + "/n" + i), "v", i);
+        }
+    }
+}
