@@ -18,8 +18,9 @@ public final class ObjectInUseException extends MetaException {
     }
 
     /**
-     * True if the wait was ended so that others can go on: it closed a deadlock through the caller's own write locks, or
-     * met its {@linkplain MetaChange#yieldWhen yield condition}. The caller should release its locks and start again.
+     * True if the wait was ended so that others can go on, and may succeed once the caller has released its locks. That is
+     * so when it met its {@linkplain LockHolder#yieldWhen yield condition}, and when it closed a deadlock, unless it is a
+     * change that its own attachment's read locks would block again.
      */
     public boolean isRetryable() {
         return retryable;

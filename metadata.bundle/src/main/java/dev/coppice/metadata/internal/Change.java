@@ -130,7 +130,7 @@ final class Change implements MetaChange {
     }
 
     private void acquire(Step step) {
-        Request request = new Request(user, Deadline.after(cache.timeout()), yieldCondition);
+        Request request = new Request(user, false, Deadline.after(cache.timeout()), yieldCondition);
         int before = savepoint();
         try {
             cache.run(state -> acquireLocally(state, step, request));

@@ -179,6 +179,6 @@ final class Holder implements LockHolder, ReferenceHolder {
             held = before;
             cache.afterRelease();
         }
-        return new Lookup(cache, this, new Request(user, Deadline.after(timeout), yieldCondition)).find(name);
+        return new Lookup(cache, this, new Request(user, true, Deadline.after(timeout), yieldCondition)).find(name);
     }
 }

@@ -10,7 +10,11 @@ import org.jspecify.annotations.Nullable;
  *
  * @param yieldCondition see {@link LockHolder#yieldWhen}
  */
-record Request(User user, Deadline deadline, @Nullable BooleanSupplier yieldCondition) {
+record Request(
+        User user,
+        boolean isLookup,
+        Deadline deadline,
+        @Nullable BooleanSupplier yieldCondition) {
     boolean mustYield() {
         return yieldCondition != null && yieldCondition.getAsBoolean();
     }

@@ -61,11 +61,10 @@ final class Waits {
         }
         Optional<Blocker> own = findCycle(blockers, user, new HashSet<>());
         if (own.isPresent()) {
-            throw inUse(
-                    name,
-                    blockers,
-                    ", which waits for this " + user + " in turn: deadlock",
-                    own.get().isChange());
+            // A change that is blocked through its user's statement would be blocked again, since that outlives the
+            // change.
+            boolean retryable = request.isLookup() || own.get().isChange();
+            throw inUse(name, blockers, ", which waits for this " + user + " in turn: deadlock", retryable);
         }
         if (request.deadline().hasPassed()) {
             String timeout = SettingValues.formatDuration(request.deadline().timeout());

@@ -9,6 +9,7 @@ import java.util.Locale;
  * letters, digits and underscores. Immutable.
  */
 public sealed interface Definition {
+    /** The name, which no other definition in the store has. */
     String name();
 
     /** The word for it in the shell, such as {@code index}. */
@@ -24,6 +25,7 @@ public sealed interface Definition {
 
     /** A script that may read the store. */
     record Function(String name, List<String> parameters, String body) implements Definition {
+        /** Copies the parameters. */
         public Function {
             parameters = List.copyOf(parameters);
         }
@@ -31,6 +33,7 @@ public sealed interface Definition {
 
     /** A script that may also write. */
     record Procedure(String name, List<String> parameters, String body) implements Definition {
+        /** Copies the parameters. */
         public Procedure {
             parameters = List.copyOf(parameters);
         }

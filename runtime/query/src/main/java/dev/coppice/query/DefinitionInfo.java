@@ -6,9 +6,10 @@ import org.osgi.annotation.versioning.ProviderType;
 /** A stored definition, as it was when it was listed. Immutable. */
 @ProviderType
 public interface DefinitionInfo {
+    /** The definition as it was created or last altered. */
     Definition definition();
 
-    /** False for an index that is still being built. */
+    /** False for an index that is still being built or rebuilt. */
     boolean isReady();
 
     /** The definitions and Java functions that it names. */

@@ -2,9 +2,11 @@ package dev.coppice.query;
 
 import dev.coppice.metadata.ObjectInUseException;
 import dev.coppice.prefetch.Results;
+import dev.coppice.store.ConflictException;
 import dev.coppice.store.Transaction;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.osgi.annotation.versioning.ProviderType;
 
@@ -17,50 +19,93 @@ import org.osgi.annotation.versioning.ProviderType;
  * }</pre>
  *
  * <p>The service is safe for any number of threads, and runs each call in a transaction of its own. Mistakes are
- * {@link QueryException}s, and a definition that others hold is an {@link ObjectInUseException}.
+ * {@link QueryException}s. Any method that uses a definition throws {@link ObjectInUseException} if others keep it for
+ * longer than {@code metadata.timeout}, and any that uses the store throws what the store does.
  */
 @ProviderType
 public interface Queries {
     /**
-     * Returns a view that runs in the transaction, and follows its threading rule. Definitions that are changed in it are
-     * in force for it at once, and for others when it commits.
+     * Returns a view that runs in the transaction, and follows its threading rule. It sees definitions as it sees data:
+     * its own changes at once, and under a snapshot the versions of that snapshot.
      */
     Queries in(Transaction transaction);
 
     /**
-     * Returns a view whose calls and statements are all one user's. Where they are in each other's way, they fail at
+     * Returns a view whose calls and statements are all one user's. Where one of them blocks another, that one fails at
      * once instead of waiting.
      */
     Queries attach(String label);
 
-    /** Returns the rows, which are found as they are read. Close the results, since they hold a snapshot. */
+    /**
+     * Returns a view that points out likely mistakes in its queries, and in the statements prepared from it: an attribute
+     * that no row has, a comparison whose types never matched, and a path that does not exist. Finding them may read the
+     * source once more.
+     *
+     * @param notes gets one sentence for each, on the reader's thread, when a query has found its last row
+     */
+    Queries noting(Consumer<String> notes);
+
+    /**
+     * Returns the rows, which are found as they are read. Each is one version of its node, the one that passed the filter.
+     * Close the results, since they hold a snapshot.
+     *
+     * @throws QueryException if the query does not compile or lacks a parameter. Reading the results throws it too, if a
+     *     filter fails or a sort runs out of memory.
+     */
     Results<Row> select(Query query);
 
+    /**
+     * Counts the rows, up to the query's limit.
+     *
+     * @throws QueryException if the query does not compile, lacks a parameter, or its filter fails
+     */
     long count(Query query);
 
-    /** Says in a line how the rows would be found, and names the index if one is used. */
+    /**
+     * Says in a line how the rows would be found, and names the index if one is used.
+     *
+     * @throws QueryException if the query does not compile or lacks a parameter
+     */
     String explain(Query query);
 
-    /** Compiles a query, to be listed under the label. The statement is bound to no transaction, even if this view is. */
+    /**
+     * Compiles a query, to be listed under the label. The statement is bound to no transaction, even if this view is.
+     *
+     * @throws QueryException if the query does not compile
+     */
     Statement prepare(String label, Query query);
 
-    /** Runs a function or a procedure, whose writes happen all or not at all. */
+    /**
+     * Runs a function or a procedure, whose writes happen all or not at all, and returns its result.
+     *
+     * @throws QueryException if there is none of that name, the arguments do not suit it, or it fails
+     */
     @Nullable
     Object call(String name, @Nullable Object... arguments);
 
     /**
-     * Stores a definition, if it compiles. An index is then built while writers go on, and this returns when it is
-     * ready. In a transaction, that is part of the commit, and an index that fails then is dropped with a logged error.
+     * Stores a definition. An index is then built while writers go on, and this returns when it is ready. In a
+     * transaction, the build follows the commit, and an index that fails then is dropped with a logged error.
+     *
+     * @throws QueryException if the name is invalid or taken, it does not compile, or a unique index meets a duplicate
+     * @throws ConflictException in a transaction that had to give way to prevent a deadlock
      */
     void create(Definition definition);
 
-    /** Replaces a definition by another of its kind, if that and all its dependents compile. */
+    /**
+     * Replaces a definition by another of its kind. An index is built anew, as by {@link #create}.
+     *
+     * @throws QueryException if there is none of that name and kind, or it or a dependent would not compile
+     * @throws ConflictException in a transaction that had to give way to prevent a deadlock
+     */
     void alter(Definition definition);
 
     /**
      * Removes a definition, and returns the names of all that were removed.
      *
-     * @param cascade whether to remove its dependents too; otherwise they make this fail
+     * @param cascade whether to remove its dependents too
+     * @throws QueryException if there is none of that name, or it has dependents and {@code cascade} is false
+     * @throws ConflictException in a transaction that had to give way to prevent a deadlock
      */
     List<String> drop(String name, boolean cascade);
 

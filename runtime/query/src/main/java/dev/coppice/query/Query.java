@@ -14,10 +14,17 @@ import java.util.Map;
  * @param source a path, or the name of a view
  * @param filter an expression in which attributes are variables; empty to keep every row
  * @param order the attribute to sort by; empty for no particular order
+ * @param descending whether the greatest value comes first
+ * @param maxRows the most rows to return
  * @param parameters the values of the filter's {@code $} variables. They are never parsed, so users' text goes here.
  */
 public record Query(
         String source, String filter, String order, boolean descending, long maxRows, Map<String, Object> parameters) {
+    /**
+     * Creates a query from all its parts. {@link #from} is the usual way.
+     *
+     * @throws IllegalArgumentException if the limit is negative
+     */
     public Query {
         if (maxRows < 0) {
             throw new IllegalArgumentException("a limit cannot be negative");
@@ -25,14 +32,17 @@ public record Query(
         parameters = Map.copyOf(parameters);
     }
 
+    /** Asks for every row of a path, such as {@code /trees}, or of the view with that name. */
     public static Query from(String source) {
         return new Query(source, "", "", false, Long.MAX_VALUE, Map.of());
     }
 
+    /** Asks for every child of a node. */
     public static Query from(Fqn parent) {
         return from(parent.toString());
     }
 
+    /** Keeps the rows for which the expression is true. It replaces an earlier filter. */
     public Query where(String expression) {
         return new Query(source, expression, order, descending, maxRows, parameters);
     }
@@ -44,15 +54,24 @@ public record Query(
         return new Query(source, filter, order, descending, maxRows, all);
     }
 
-    /** Rows that lack the attribute come last, and equal ones by name. */
+    /**
+     * Sorts by an attribute, or by a nested value such as {@code addr.city} in a row that has no attribute of that very
+     * name. Rows that lack it come last, and equal ones by name.
+     */
     public Query orderBy(String attribute) {
         return new Query(source, filter, attribute, false, maxRows, parameters);
     }
 
+    /** Sorts as {@link #orderBy} does, but with the greatest value first. Rows that lack it still come last. */
     public Query orderByDescending(String attribute) {
         return new Query(source, filter, attribute, true, maxRows, parameters);
     }
 
+    /**
+     * Keeps at most this many rows, after sorting.
+     *
+     * @throws IllegalArgumentException if the number is negative
+     */
     public Query limit(long rows) {
         return new Query(source, filter, order, descending, rows, parameters);
     }

@@ -6,10 +6,12 @@ import dev.coppice.store.StoreException;
 public final class QueryException extends StoreException {
     private static final long serialVersionUID = 1L;
 
+    /** Creates one with a message for the user. */
     public QueryException(String message) {
         super(message);
     }
 
+    /** Creates one with a message for the user, and the failure behind it. */
     public QueryException(String message, Throwable cause) {
         super(message, cause);
     }

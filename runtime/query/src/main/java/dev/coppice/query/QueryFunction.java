@@ -10,15 +10,15 @@ import org.osgi.annotation.versioning.ConsumerType;
  */
 @ConsumerType
 public interface QueryFunction {
-    /** It never changes. A stored definition of the same name hides this one. */
+    /** The name that expressions call it by, which never changes. A stored definition of the same name hides it. */
     String name();
 
     /**
      * Called on the thread of the query or the writer, perhaps with locks held. It is trusted: no time limit stops it.
-     * A throw fails the expression.
+     * A throw fails the expression with a {@link QueryException}, unless it is one of the store's own exceptions.
      *
      * @param arguments values that the store can hold, maps of them, or null
-     * @return the same
+     * @return a value of the same sorts
      */
     @Nullable
     Object call(List<@Nullable Object> arguments);

@@ -4,8 +4,9 @@ import dev.coppice.store.Fqn;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A node as a query found it. It stays usable after its results are closed. */
+/** One version of a node, as a query found it. It stays usable after its results are closed. */
 public record Row(Fqn path, Map<String, Object> attributes) {
+    /** The last name of the path. */
     public String name() {
         return path.name();
     }

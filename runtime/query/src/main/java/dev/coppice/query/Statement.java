@@ -1,5 +1,6 @@
 package dev.coppice.query;
 
+import dev.coppice.metadata.MetaException;
 import dev.coppice.prefetch.Results;
 import dev.coppice.store.Transaction;
 import java.util.Map;
@@ -14,15 +15,28 @@ public interface Statement extends AutoCloseable {
     /** The number by which the registry lists and kills it. */
     long id();
 
-    /** Does {@link Queries#select}, with these parameters over those of the query. */
+    /**
+     * Returns the rows as {@link Queries#select} does. These parameters are added to the query's, and replace them.
+     *
+     * @throws QueryException if a parameter is missing, or the query no longer compiles
+     * @throws MetaException if the statement was killed
+     * @throws IllegalStateException if it is closed
+     */
     Results<Row> select(Map<String, ?> parameters);
 
+    /**
+     * Counts the rows that {@link #select} would return.
+     *
+     * @throws QueryException if a parameter is missing, the query no longer compiles, or its filter fails
+     * @throws MetaException if the statement was killed
+     * @throws IllegalStateException if it is closed
+     */
     long count(Map<String, ?> parameters);
 
     /** Returns a view of this statement that runs in the transaction. Closing either closes both. */
     Statement in(Transaction transaction);
 
-    /** Results that are still open stay readable. */
+    /** Releases what the statement holds. Results that are still open stay readable. */
     @Override
     void close();
 }

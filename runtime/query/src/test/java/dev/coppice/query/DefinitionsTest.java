@@ -11,10 +11,8 @@ import dev.coppice.store.Savepoint;
 import dev.coppice.store.Transaction;
 import dev.coppice.testing.Background;
 import dev.coppice.testing.Gate;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -22,7 +20,7 @@ import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** One policy for every kind, under both strategies. */
+/** The life of each kind of definition, under both metadata strategies. */
 @ParameterizedClass
 @ValueSource(strings = {"locking", "versioned"})
 class DefinitionsTest extends QueryFixture {
@@ -77,7 +75,7 @@ class DefinitionsTest extends QueryFixture {
     }
 
     @Test
-    void anUncommittedAlterationIsWaitedForOrPassedOver() {
+    void aCallWaitsForAnUncommittedChangeOrUsesTheOldVersion() {
         queries.create(function("f", "1"));
         try (Transaction tx = store.begin()) {
             queries.in(tx).alter(function("f", "2"));
@@ -90,24 +88,19 @@ class DefinitionsTest extends QueryFixture {
     }
 
     @Test
-    void aReplacedTriggerNeverRunsForALaterTransactionAndFinishesWhereItIsRunning() {
+    void aWriteWhoseTriggerIsReplacedWhileItRunsIsDoneAgainUnderTheNewOne() {
         Gate running = new Gate();
-        engine.add(new Java("pause", arguments -> {
+        engine.add(javaFunction("pause", arguments -> {
             running.run();
             return "old";
         }));
         queries.create(new Definition.Trigger("log", TOP, "put(child('/log', name), 'by', pause())"));
         Background<Object> writer = Background.run(() -> put("a", 1));
         running.awaitArrival();
-        Background<Object> editor = Background.run(
-                () -> queries.alter(new Definition.Trigger("log", TOP, "put(child('/log', name), 'by', 'new')")));
-        Background.until(() -> strategy.equals("locking") ? editor.isParked() : editor.isDone());
+        queries.alter(new Definition.Trigger("log", TOP, "put(child('/log', name), 'by', 'new')"));
         running.open();
         writer.join();
-        editor.join();
-        put("b", 1);
-        assertThat(store.children(Fqn.of("log")).stream().map(node -> node.get("by")))
-                .containsExactly("old", "new");
+        assertThat(store.get(Fqn.of("log", "a")).get("by")).isEqualTo("new");
     }
 
     @Test
@@ -160,24 +153,6 @@ class DefinitionsTest extends QueryFixture {
     }
 
     @Test
-    void aWaitAcrossDataAndMetadataLocksEndsInAnErrorThatNamesTheHolder() {
-        queries.create(function("f", "1"));
-        registry.setTimeout(Duration.ofMillis(50));
-        try (Transaction first = store.begin();
-                Transaction second = store.begin()) {
-            queries.in(first).alter(function("f", "2"));
-            second.put(TOP.child("n1"), "v", 0);
-            Background<Object> waiting =
-                    Background.run(() -> first.put(TOP.child("n1"), "v", 9)).untilParked();
-            assertThatThrownBy(() -> queries.in(second).alter(function("f", "3")))
-                    .isInstanceOf(ObjectInUseException.class)
-                    .hasMessageContaining(first.toString());
-            second.rollback();
-            waiting.join();
-        }
-    }
-
-    @Test
     void twoEditorsCannotEachCloseHalfACycleOfViews() {
         List.of("v1 /t", "v3 /t", "v2 v3", "v4 v1")
                 .forEach(view -> queries.create(new Definition.View(view.substring(0, 2), view.substring(3), "")));
@@ -219,18 +194,18 @@ class DefinitionsTest extends QueryFixture {
 
     @Test
     void replacingAJavaFunctionReachesEveryDependent() {
-        Java old = new Java("least", arguments -> 1);
+        QueryFunction old = javaFunction("least", arguments -> 1);
         engine.add(old);
         queries.create(new Definition.View("big", "/t", "v > least()"));
         assertThat(queries.count(Query.from("big"))).isEqualTo(4);
         engine.remove(old);
         assertThatThrownBy(() -> queries.count(Query.from("big"))).hasMessageContaining("'least'");
-        engine.add(new Java("least", arguments -> 4));
+        engine.add(javaFunction("least", arguments -> 4));
         assertThat(queries.count(Query.from("big"))).isEqualTo(1);
     }
 
     @Test
-    void ordersLimitsAndPagesAndLeavesNothingOpen() {
+    void sortedLimitedAndAbandonedResultsLeaveNothingOpen() {
         store.update(tx -> IntStream.range(0, 3000).forEach(i -> tx.put(TOP.child("x" + i), "w", i % 1500)));
         assertThat(names(queries, Query.from(TOP).orderByDescending("v").limit(6)))
                 .containsExactly("n5", "n4", "n3", "n2", "n1", "x0");
@@ -243,12 +218,5 @@ class DefinitionsTest extends QueryFixture {
         }
         Background.until(() -> store.transactions().isEmpty());
         assertThat(registry.holders()).isEmpty();
-    }
-
-    private record Java(String name, Function<List<Object>, Object> body) implements QueryFunction {
-        @Override
-        public Object call(List<Object> arguments) {
-            return body.apply(arguments);
-        }
     }
 }

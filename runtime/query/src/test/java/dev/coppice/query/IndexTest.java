@@ -11,6 +11,7 @@ import dev.coppice.store.StorageException;
 import dev.coppice.store.Store;
 import dev.coppice.store.Transaction;
 import dev.coppice.testing.Background;
+import dev.coppice.testing.Gate;
 import dev.coppice.testing.SteeredStorage;
 import dev.coppice.testing.Stores;
 import java.math.BigDecimal;
@@ -32,7 +33,7 @@ class IndexTest extends QueryFixture {
     private static final Definition.Index UNIQUE = new Definition.Index("by_v", TOP, "v", true);
 
     @Test
-    void findsExactlyWhatAScanFindsForEveryTypeAndOperator() {
+    void anIndexFindsExactlyWhatAScanFindsForEveryTypeAndOperator() {
         String longText = "x".repeat(300);
         List<Object> values = List.of(
                 300L,
@@ -94,7 +95,7 @@ class IndexTest extends QueryFixture {
                 "REPEATABLE_READ accept",
                 "SERIALIZABLE reject"
             })
-    void uniqueHoldsAtEveryLevel(String level) {
+    void aUniqueIndexHoldsAtEveryLevel(String level) {
         store.configure(Stores.settings("isolation=" + level.split(" ", 2)[0], "writeSkew=" + level.split(" ", 2)[1]));
         queries.create(UNIQUE);
         try (Transaction first = store.begin();
@@ -146,7 +147,7 @@ class IndexTest extends QueryFixture {
     }
 
     @Test
-    void aSwapFromBeforeAUniqueIndexCommits() {
+    void twoRowsThatSwappedValuesBeforeAUniqueIndexWasCreatedCommit() {
         put("a", 1);
         put("b", 2);
         Transaction early = store.begin();
@@ -158,7 +159,7 @@ class IndexTest extends QueryFixture {
     }
 
     @Test
-    void aUniqueIndexOnClashingDataIsRefusedOrDropped() {
+    void aUniqueIndexIsRefusedIfItsDataClashesByTheTimeOfTheCommit() {
         put("a", 1);
         put("b", 1);
         assertThatThrownBy(() -> queries.create(UNIQUE)).hasMessageContainingAll("/t/a", "/t/b");
@@ -166,10 +167,60 @@ class IndexTest extends QueryFixture {
         try (Transaction tx = store.begin()) {
             queries.in(tx).create(UNIQUE);
             put("c", 1);
-            tx.commit();
+            assertThatThrownBy(tx::commit).hasMessageContainingAll("/t/a", "/t/c");
         }
         assertThat(queries.definitions()).isEmpty();
-        Background.until(() -> store.walk(Store.HIDDEN).stream().noneMatch(node -> node.get("child") != null));
+    }
+
+    @Test
+    void aUniqueIndexWhoseBuildMeetsAClashIsDroppedWithItsEntries() {
+        put("a", 1);
+        Gate committing = new Gate();
+        storage.afterSeal = committing;
+        Background<Object> duplicate = Background.run(() -> put("b", 1));
+        committing.awaitArrival();
+        Background<Object> creation =
+                Background.run(() -> queries.create(UNIQUE)).untilParked();
+        committing.open();
+        duplicate.join();
+
+        assertThatThrownBy(creation::join).hasMessageEndingWith("the index is dropped");
+        assertThat(queries.definitions()).isEmpty();
+        Background.until(() ->
+                store.children(Store.HIDDEN.child("query").child("entries")).count() == 0);
+    }
+
+    @Test
+    void aUniqueIndexRefusesOnlyValuesThatAreEqual() {
+        queries.create(UNIQUE);
+        long nanos = 1_700_000_000_001_000_000L;
+        List<Object> distinct = List.of(
+                nanos,
+                (long) (double) nanos,
+                Double.NaN,
+                Double.NaN,
+                List.of(Double.NaN),
+                List.of(Double.NaN),
+                List.of(1, List.of()),
+                List.of(List.of(1)));
+        IntStream.range(0, distinct.size()).forEach(i -> put("n" + i, distinct.get(i)));
+
+        assertThatThrownBy(() -> put("twin", BigDecimal.valueOf(nanos))).hasMessageContaining("unique index");
+        assertThat(store.check().problems()).isEmpty();
+    }
+
+    @Test
+    void aSnapshotThatWritesOverANewerVersionFindsWhatAScanFinds() {
+        store.configure(Stores.settings("writeSkew=accept"));
+        queries.create(UNIQUE);
+        put("a", 1);
+        try (Transaction tx = store.begin(Isolation.REPEATABLE_READ)) {
+            assertThat(queries.in(tx).explain(where("v == 1"))).contains("by_v");
+            put("a", 2);
+            put("b", 1);
+            tx.put(TOP.child("b"), "other", true);
+            assertThat(names(queries.in(tx), where("v == 1"))).containsExactly("a", "b");
+        }
     }
 
     @Test

@@ -11,6 +11,7 @@ import dev.coppice.store.internal.MvccStore;
 import dev.coppice.testing.SteeredStorage;
 import dev.coppice.testing.Stores;
 import java.util.List;
+import java.util.function.Function;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 
@@ -26,9 +27,13 @@ abstract class QueryFixture {
 
     @BeforeEach
     void start() {
+        start(new String[0]);
+    }
+
+    void start(String... storeSettings) {
         registry = new SwappableRegistry(new LockingStrategy());
         registry.strategies().offer(new VersionedStrategy());
-        store = Stores.on(storage);
+        store = Stores.on(storage, storeSettings);
         engine = new QueryEngine(store, registry, Stores.PREFETCH, "");
         engine.loaders().forEach(registry::add);
         queries = engine.start();
@@ -53,6 +58,20 @@ abstract class QueryFixture {
 
     static Query where(String filter) {
         return Query.from(TOP).where(filter);
+    }
+
+    static QueryFunction javaFunction(String name, Function<List<Object>, Object> body) {
+        return new QueryFunction() {
+            @Override
+            public String name() {
+                return name;
+            }
+
+            @Override
+            public Object call(List<Object> arguments) {
+                return body.apply(arguments);
+            }
+        };
     }
 
     static Definition.Function function(String name, String body, String... parameters) {

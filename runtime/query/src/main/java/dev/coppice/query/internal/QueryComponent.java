@@ -3,11 +3,13 @@ package dev.coppice.query.internal;
 import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
 import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.metadata.MetaLoader;
 import dev.coppice.metadata.MetaObjectRegistry;
 import dev.coppice.prefetch.PrefetchService;
 import dev.coppice.query.Queries;
 import dev.coppice.query.QueryFunction;
+import dev.coppice.query.internal.compile.JavaFunctions;
 import dev.coppice.store.Store;
 import dev.coppice.support.SettingValues;
 import java.time.Duration;
@@ -18,7 +20,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.stream.Stream;
 import org.osgi.annotation.bundle.Capability;
@@ -53,17 +54,22 @@ public final class QueryComponent {
         String timeout() default "5s";
     }
 
-    private record Running(QueryEngine engine, Deque<Runnable> undoing) {}
+    /** A started engine, and the steps that stop it, in order. */
+    private record Running(QueryEngine engine, Deque<Runnable> teardown) {}
 
     private final BundleContext context;
     private final MetaObjectRegistry registry;
     private final PrefetchService prefetch;
 
-    /** Guards the fields below. */
     private final ReentrantLock mutex = new ReentrantLock();
 
+    @GuardedBy("mutex")
     private final Map<Store, Running> running = new HashMap<>();
+
+    @GuardedBy("mutex")
     private final List<QueryFunction> functions = new ArrayList<>();
+
+    @GuardedBy("mutex")
     private Duration timeLimit = Duration.ofSeconds(5);
 
     @Activate
@@ -76,55 +82,78 @@ public final class QueryComponent {
 
     @Reference(cardinality = MULTIPLE, policy = DYNAMIC)
     void addFunction(QueryFunction function) {
-        exclusively(() -> {
+        mutex.lock();
+        try {
             functions.add(function);
             running.values().forEach(each -> each.engine.add(function));
-        });
+        } finally {
+            mutex.unlock();
+        }
     }
 
     void removeFunction(QueryFunction function) {
-        exclusively(() -> {
+        mutex.lock();
+        try {
             functions.remove(function);
             running.values().forEach(each -> each.engine.remove(function));
-        });
+        } finally {
+            mutex.unlock();
+        }
     }
 
     @Reference(cardinality = MULTIPLE, policy = DYNAMIC)
     void addStore(Store store, Map<String, Object> properties) {
         Object name = properties.getOrDefault("name", "default");
-        QueryEngine engine = new QueryEngine(store, registry, prefetch, name.equals("default") ? "" : " of " + name);
-        Deque<Runnable> undoing = new ArrayDeque<>();
-        exclusively(() -> {
-            running.put(store, new Running(engine, undoing));
+        String qualifier = name.equals("default") ? "" : " of " + name;
+        QueryEngine engine =
+                new QueryEngine(store, registry, prefetch, qualifier, new JavaFunctions(this::registeredFunctions));
+        Map<String, Object> own =
+                Map.of("name", name, Constants.SERVICE_RANKING, properties.getOrDefault(Constants.SERVICE_RANKING, 0));
+        Deque<Runnable> teardown = new ArrayDeque<>();
+        mutex.lock();
+        try {
+            running.put(store, new Running(engine, teardown));
             engine.setTimeLimit(timeLimit);
             functions.forEach(engine::add);
-            engine.alsoFind(this::registeredFunctions);
-            engine.loaders()
-                    .forEach(loader ->
-                            undoing.push(context.registerService(MetaLoader.class, loader, null)::unregister));
-            undoing.push(engine::close);
-            Map<String, Object> own = Map.of(
-                    "name", name, Constants.SERVICE_RANKING, properties.getOrDefault(Constants.SERVICE_RANKING, 0));
-            undoing.push(
+            for (MetaLoader<?> loader : engine.loaders()) {
+                teardown.push(context.registerService(MetaLoader.class, loader, null)::unregister);
+            }
+            teardown.push(engine::close);
+            teardown.push(
                     context.registerService(Queries.class, engine.start(), FrameworkUtil.asDictionary(own))
                             ::unregister);
-        });
+        } finally {
+            mutex.unlock();
+        }
     }
 
     void removeStore(Store store) {
-        exclusively(() -> Optional.ofNullable(running.remove(store))
-                .ifPresent(stopped -> stopped.undoing.forEach(Runnable::run)));
+        mutex.lock();
+        try {
+            Running stopped = running.remove(store);
+            if (stopped != null) {
+                stopped.teardown.forEach(Runnable::run);
+            }
+        } finally {
+            mutex.unlock();
+        }
     }
 
     @Activate
     @Modified
     void configure(Config config) {
         SettingValues.applyOrWarn(
-                "query",
-                () -> exclusively(() -> {
-                    timeLimit = SettingValues.duration("query.timeout", config.timeout());
-                    running.values().forEach(each -> each.engine.setTimeLimit(timeLimit));
-                }));
+                "query", () -> setTimeLimit(SettingValues.duration("query.timeout", config.timeout())));
+    }
+
+    private void setTimeLimit(Duration limit) {
+        mutex.lock();
+        try {
+            timeLimit = limit;
+            running.values().forEach(each -> each.engine.setTimeLimit(limit));
+        } finally {
+            mutex.unlock();
+        }
     }
 
     private Stream<QueryFunction> registeredFunctions() {
@@ -134,15 +163,6 @@ public final class QueryComponent {
                     .filter(Objects::nonNull);
         } catch (InvalidSyntaxException impossible) {
             throw new AssertionError(impossible);
-        }
-    }
-
-    private void exclusively(Runnable step) {
-        mutex.lock();
-        try {
-            step.run();
-        } finally {
-            mutex.unlock();
         }
     }
 }

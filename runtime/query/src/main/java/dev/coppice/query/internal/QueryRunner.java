@@ -1,0 +1,97 @@
+package dev.coppice.query.internal;
+
+import dev.coppice.metadata.LockHolder;
+import dev.coppice.metadata.MetaObjectRegistry;
+import dev.coppice.prefetch.Results;
+import dev.coppice.query.Query;
+import dev.coppice.query.Row;
+import dev.coppice.query.internal.compile.Resolver;
+import dev.coppice.query.internal.plan.Execution;
+import dev.coppice.query.internal.plan.Notes;
+import dev.coppice.query.internal.plan.Plan;
+import dev.coppice.query.internal.plan.Planner;
+import dev.coppice.query.internal.plan.Source;
+import dev.coppice.query.internal.script.Run;
+import dev.coppice.query.internal.script.Values;
+import dev.coppice.store.Isolation;
+import dev.coppice.store.Store;
+import dev.coppice.store.Transaction;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Runs queries, and holds their snapshots and definitions for as long as their rows are read. */
+final class QueryRunner {
+    private record Open(Execution execution, Runnable release) {}
+
+    private final Store store;
+    private final MetaObjectRegistry registry;
+    private final Resolver resolver;
+    private final Planner planner;
+    private final Users users;
+    private final Supplier<Duration> timeLimit;
+
+    QueryRunner(
+            Store store,
+            MetaObjectRegistry registry,
+            Resolver resolver,
+            Planner planner,
+            Users users,
+            Supplier<Duration> timeLimit) {
+        this.store = store;
+        this.registry = registry;
+        this.resolver = resolver;
+        this.planner = planner;
+        this.users = users;
+        this.timeLimit = timeLimit;
+    }
+
+    Results<Row> select(Caller caller, Query query) {
+        Open open = open(caller, query);
+        return planner.select(open.execution, open.release);
+    }
+
+    <T> T run(Caller caller, Query query, Function<Execution, T> use) {
+        Open open = open(caller, query);
+        try {
+            return use.apply(open.execution);
+        } finally {
+            open.release.run();
+        }
+    }
+
+    /** Has the holder keep what a query uses, and every index that it could use. */
+    void hold(Caller caller, Query query, LockHolder holder) {
+        Transaction tx = caller.transaction();
+        planner.indexesFor(resolver.statement(query, tx, holder)).forEach(index -> resolver.lock(index, tx, holder));
+    }
+
+    private Open open(Caller caller, Query query) {
+        Transaction given = caller.transaction();
+        Transaction tx = given == null ? store.begin(Isolation.REPEATABLE_READ) : given;
+        LockHolder holder = users.enter(tx, caller.user(registry)).newLockHolder("a query of " + query.source());
+        Runnable release = () -> {
+            users.leave(tx);
+            holder.close();
+            if (given == null) {
+                tx.close();
+            }
+        };
+        try {
+            Map<String, @Nullable Object> parameters = new HashMap<>();
+            query.parameters().forEach((name, value) -> parameters.put(name, Values.admit(value)));
+            Source source = resolver.statement(query, tx, holder);
+            Plan plan = planner.plan(source, tx, parameters, index -> resolver.lock(index, tx, holder));
+            Duration limit = timeLimit.get();
+            Notes notes = new Notes(query, caller.notes());
+            Supplier<Run> runs = () -> notes.watch(new Run(tx, parameters, limit));
+            return new Open(new Execution(query, plan, runs, given == null, notes), release);
+        } catch (RuntimeException | Error failure) {
+            release.run();
+            throw failure;
+        }
+    }
+}

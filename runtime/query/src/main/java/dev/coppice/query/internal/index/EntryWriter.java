@@ -1,0 +1,124 @@
+package dev.coppice.query.internal.index;
+
+import dev.coppice.query.internal.script.Values;
+import dev.coppice.store.Change;
+import dev.coppice.store.Fqn;
+import dev.coppice.store.Node;
+import dev.coppice.store.Store;
+import dev.coppice.store.Transaction;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Writes the entries of one index in one transaction, and enforces its uniqueness. */
+final class EntryWriter {
+    private record Move(
+            String child, @Nullable Object from, @Nullable Object to) {}
+
+    private final Store store;
+    private final Transaction tx;
+    private final Index index;
+
+    EntryWriter(Store store, Transaction tx, Index index) {
+        this.store = store;
+        this.tx = tx;
+        this.index = index;
+    }
+
+    /** Applies changes, any of which may have been applied before. Removals go first, so that values can be swapped. */
+    void apply(List<Change> changes) {
+        List<Move> moves = new ArrayList<>(changes.size());
+        for (Change change : changes) {
+            String child = change.path().name();
+            Object from = valueIn(change.before());
+            Object to = valueIn(change.after());
+            if (!Values.areEqual(from, to)) {
+                moves.add(new Move(child, from, to));
+            }
+        }
+        for (Move move : moves) {
+            if (move.from != null) {
+                remove(move.child, move.from);
+            }
+        }
+        for (Move move : moves) {
+            if (move.to != null) {
+                add(move.child, move.to);
+                if (index.isExclusive(move.to)) {
+                    checkChildrenNotYetIndexed(move.child, move.to);
+                }
+            }
+        }
+    }
+
+    /** Returns the length of the entry's name. */
+    int add(String child, Object value) {
+        Fqn entry = index.entries().child(index.entryName(child, value));
+        String owner = index.isExclusive(value) ? lockAndReadOwner(entry) : null;
+        // A transaction that is older than the index may have changed the owner without the index hearing of it yet.
+        if (owner != null
+                && !owner.equals(child)
+                && (tx.rules().hasSeenAllWrites(IndexCatalog.RULE_KIND, index.rule()) || has(owner, value))) {
+            throw index.clash(value, child, owner);
+        }
+        tx.put(entry, Index.CHILD, child);
+        return entry.name().length();
+    }
+
+    private void remove(String child, Object value) {
+        Fqn entry = index.entries().child(index.entryName(child, value));
+        String owner = lockAndReadOwner(entry);
+        if (owner == null || owner.equals(child)) {
+            tx.remove(entry);
+        }
+    }
+
+    /**
+     * Writes the entry before it reads it. That shows its latest version where a snapshot would show an older one, and
+     * makes a writer on another runtime conflict even if the entry is missing.
+     */
+    private @Nullable String lockAndReadOwner(Fqn entry) {
+        tx.put(entry, Map.of());
+        return Index.childOf(tx.get(entry));
+    }
+
+    /**
+     * Keeps duplicates out of a unique index that is in force but not complete, by scanning what the builder has not
+     * reached. The value's entry is locked by now. So any other child with the value either has that entry, or has been
+     * unchanged since the index was added and lies ahead of the builder.
+     */
+    private void checkChildrenNotYetIndexed(String child, Object value) {
+        // From the store, since reading it in the transaction would conflict with each of the builder's commits.
+        IndexState state = IndexState.read(store, index);
+        boolean incomplete = switch (state.phase()) {
+            case CREATED, REBUILDING -> true;
+            // The transaction that creates an index checks it as a whole when it commits.
+            case OUTDATED -> !isCreatedByThisTransaction();
+            default -> false;
+        };
+        if (incomplete) {
+            for (Node other : store.children(index.parent(), state.next(), null)) {
+                if (Values.areEqual(other.get(index.attribute()), value)
+                        && !other.name().equals(child)
+                        && has(other.name(), value)) {
+                    throw index.clash(value, child, other.name());
+                }
+            }
+        }
+    }
+
+    private boolean isCreatedByThisTransaction() {
+        IndexState.Phase own = IndexState.read(tx, index).phase();
+        return own == IndexState.Phase.CREATING || own == IndexState.Phase.CREATED;
+    }
+
+    /** Says whether a child has the value, counting this transaction's writes and every commit so far. */
+    private boolean has(String child, Object value) {
+        return Values.areEqual(tx.getForUpdate(index.parent().child(child)).get(index.attribute()), value);
+    }
+
+    private @Nullable Object valueIn(@Nullable Map<String, Object> attributes) {
+        return attributes == null ? null : attributes.get(index.attribute());
+    }
+}

@@ -1,0 +1,60 @@
+package dev.coppice.query.internal.plan;
+
+import dev.coppice.query.QueryException;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** The memory that all open sorted results of one store may take together. */
+final class SortMemory {
+    /** A sort may always take this much, so that large sorts never make a small one fail. */
+    private static final long GUARANTEED_BYTES = 256 << 10;
+
+    private static final long CLOSED = -1;
+
+    private final long limit;
+    private final AtomicLong used = new AtomicLong();
+
+    SortMemory(long limit) {
+        this.limit = limit;
+    }
+
+    Share newShare() {
+        return new Share();
+    }
+
+    /** What one sort has taken. Its reader adds to it, and any thread may close it. */
+    final class Share {
+        private final AtomicLong bytes = new AtomicLong();
+
+        /** Takes more, or gives some back if the number is negative. */
+        void add(long more) {
+            if (bytes.getAndUpdate(own -> own == CLOSED ? CLOSED : own + more) != CLOSED) {
+                used.addAndGet(more);
+            }
+        }
+
+        void giveAllBack() {
+            add(-Math.max(0, bytes.get()));
+        }
+
+        boolean isHalfFull() {
+            return exceeds(limit / 2);
+        }
+
+        boolean isFull() {
+            return exceeds(limit);
+        }
+
+        QueryException exhausted() {
+            return new QueryException("sorting needs more than " + (limit >> 20)
+                    + "m of memory, counting other sorted results that are open; add a limit or a filter");
+        }
+
+        void close() {
+            used.addAndGet(-Math.max(0, bytes.getAndSet(CLOSED)));
+        }
+
+        private boolean exceeds(long threshold) {
+            return bytes.get() > GUARANTEED_BYTES && used.get() > threshold;
+        }
+    }
+}
