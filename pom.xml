@@ -604,9 +604,11 @@
               <!-- Only the integration tests reach the OSGi components. -->
               <excludedClasses>*Component</excludedClasses>
               <excludedGroups>stress</excludedGroups>
-              <!-- Many mutants of concurrent code hang. Each costs this wait and a new JVM, and little CPU. -->
-              <timeoutConstant>700</timeoutConstant>
-              <threads>3</threads>
+              <!-- A mutant that hangs costs this wait and a new JVM. With a shorter wait, the first test in that cold
+                   JVM times out too, and its mutant is counted as killed. -->
+              <timeoutConstant>4000</timeoutConstant>
+              <threads>4</threads>
+              <mutationUnitSize>40</mutationUnitSize>
               <jvmArgs>
                 <arg>-XX:TieredStopAtLevel=1</arg>
                 <arg>-XX:+UseSerialGC</arg>
