@@ -4,7 +4,7 @@ import org.osgi.annotation.versioning.ProviderType;
 
 /**
  * Byte arrays outside the heap. A freed slot is reused only once the readers that might have its handle have left the
- * arena's domain. Safe for any number of threads, if handles pass between them as volatiles do.
+ * arena's domain. Safe for any number of threads, if they publish handles safely, as through a volatile field.
  *
  * <p>The memory goes back to the system when the arena is collected.
  */
@@ -26,10 +26,15 @@ public interface Arena {
      * Copies the bytes out. The caller must have found the handle under the cycle lock that it still holds.
      *
      * @throws IllegalStateException if it holds none
+     * @throws IllegalArgumentException if the handle lies outside this arena
      */
     byte[] read(long handle);
 
-    /** Frees a slot whose handle new readers can no longer find. Call it once for each handle. */
+    /**
+     * Frees a slot whose handle new readers can no longer find. Call it once for each handle.
+     *
+     * @throws IllegalArgumentException if the handle lies outside this arena
+     */
     void free(long handle);
 
     /** The bytes of the slots that are in use, or are waiting to be reused. */

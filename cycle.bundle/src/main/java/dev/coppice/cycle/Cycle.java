@@ -8,9 +8,13 @@ public interface Cycle {
     /** Admits a reader, and returns the ticket to leave with. */
     int enter();
 
+    /** Removes a reader. It is called once for each ticket, on the thread that entered. */
     void leave(int ticket);
 
-    /** Returns a stamp of this moment. All that the caller did before is visible to the readers it does not cover. */
+    /**
+     * Returns a stamp for {@link #hasPassed}. Every reader that the stamp does not cover sees what the caller did before
+     * this call.
+     */
     long mark();
 
     /** Moves the cycle on if it can, and says whether every reader that had entered before the stamp has left. */

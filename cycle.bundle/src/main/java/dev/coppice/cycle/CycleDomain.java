@@ -35,8 +35,8 @@ public interface CycleDomain extends AutoCloseable {
     void retire(Runnable cleanUp);
 
     /**
-     * Unlinks, moves the cycle on, and returns when every reader that could have seen the old link has left, so that
-     * the caller can clean up by itself.
+     * Runs {@code relink}, which unlinks an object, and returns when every reader that could have seen the old link has
+     * left. The caller can then clean up by itself.
      *
      * @throws CycleException if a reader stays for longer than {@code cycle.timeout}, or the wait is interrupted
      * @throws IllegalStateException inside a cycle lock of any domain, where it would wait for itself. Nothing is
@@ -47,17 +47,24 @@ public interface CycleDomain extends AutoCloseable {
     /**
      * Returns when the present readers have left, and all clean-ups retired so far have run.
      *
-     * @throws CycleException as {@link #pump} does
+     * @throws CycleException if a reader stays for longer than {@code cycle.timeout}, or the wait is interrupted
      * @throws IllegalStateException inside a cycle lock or a clean-up
      */
     void barrier();
 
-    /** Creates an arena of at most that many bytes, whose readers hold locks of this domain. */
+    /**
+     * Creates an arena of at most that many bytes, whose readers hold locks of this domain.
+     *
+     * @throws IllegalArgumentException if the capacity is negative, or a terabyte or more
+     */
     Arena newArena(long capacity);
 
     /**
-     * Refuses new readers, and then does {@link #barrier}. If that fails, the pending clean-ups still run when the last
-     * reader leaves.
+     * Refuses new readers, and waits until the present ones have left and all clean-ups have run. If the wait fails, the
+     * pending clean-ups still run when the last reader leaves.
+     *
+     * @throws CycleException if a reader stays for longer than {@code cycle.timeout}, or the wait is interrupted
+     * @throws IllegalStateException inside a cycle lock or a clean-up
      */
     @Override
     void close();

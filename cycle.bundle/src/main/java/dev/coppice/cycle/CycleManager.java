@@ -25,7 +25,12 @@ public interface CycleManager {
      */
     CycleDomain newDomain(String name);
 
-    /** Does {@link CycleDomain#barrier} for every domain. */
+    /**
+     * Returns when, in every domain, the present readers have left and the clean-ups retired so far have run.
+     *
+     * @throws CycleException if a reader stays for longer than {@code cycle.timeout}, or the wait is interrupted
+     * @throws IllegalStateException inside a cycle lock or a clean-up
+     */
     void barrier();
 
     /** Returns the settings in force, the state of any swap, and each domain's figures. */

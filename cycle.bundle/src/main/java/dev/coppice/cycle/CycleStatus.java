@@ -28,11 +28,13 @@ public interface CycleStatus {
     /** How many replaced strategies have lost their last reader. */
     long completedSwaps();
 
+    /** The figures of each open domain, oldest first. */
     List<Domain> domains();
 
     /** The figures of one domain. */
     @ProviderType
     interface Domain {
+        /** The name that the domain was created with. */
         String name();
 
         /** The clean-ups in its purgatory. */

@@ -1,4 +1,10 @@
-/** Safe reclamation of what the garbage collector cannot free. Start at {@link dev.coppice.cycle.CycleManager}. Nothing takes or returns null. */
+/**
+ * Epoch-based reclamation of what the garbage collector cannot free. Start at {@link dev.coppice.cycle.CycleManager}.
+ * Nothing takes or returns null.
+ *
+ * <p>A <em>cycle</em> is an epoch. To <em>pump</em> is to advance it and run the clean-ups that no reader can affect any
+ * more. Until then, those wait in their domain's <em>purgatory</em>.
+ */
 @Export
 @Version("1.0.0")
 @NullMarked

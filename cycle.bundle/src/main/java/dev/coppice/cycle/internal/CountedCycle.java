@@ -1,5 +1,6 @@
 package dev.coppice.cycle.internal;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.cycle.Cycle;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.locks.ReentrantLock;
@@ -21,11 +22,15 @@ final class CountedCycle implements Cycle {
     private static final int STRIDE = 32;
 
     private final AtomicIntegerArray readers = new AtomicIntegerArray((STRIPES + 1) * STRIDE);
+
+    /** The current cycle. Readers read it without the mutex, ordered as invariant 1 says. */
     private volatile long number = 1;
 
-    /** Guards {@link #drained}, and writes to {@link #number}. Nobody waits for a reader while holding it. */
+    /** Also held to write {@link #number}. Nobody waits for a reader while holding it. */
     private final ReentrantLock mutex = new ReentrantLock();
 
+    /** The newest cycle that is known to have no readers. */
+    @GuardedBy("mutex")
     private long drained;
 
     @Override

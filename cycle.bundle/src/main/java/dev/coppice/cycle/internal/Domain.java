@@ -1,5 +1,6 @@
 package dev.coppice.cycle.internal;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.cycle.Arena;
 import dev.coppice.cycle.Cycle;
 import dev.coppice.cycle.CycleDomain;
@@ -17,47 +18,62 @@ import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
 
 /**
- * One structure's readers and garbage.
+ * The readers and the pending clean-ups of one shared structure.
  *
- * <p>Invariant: every reader is in the current cycle, or in a replaced one whose mark has not passed. A grace covers
- * them all, so a swap needs to pause nobody.
+ * <p>Invariant: every reader is in the current cycle, or in a replaced one whose mark has not passed. A grace period
+ * covers all those cycles, so a swap never has to pause a reader.
  */
 final class Domain implements CycleDomain {
-    /** A pumping writer gives up on a reader that takes longer, and leaves the rest to the manager's thread. */
-    private static final Duration WRITER_PATIENCE = Duration.ofMillis(1);
+    /** How long a pumping writer waits for readers, before it leaves its clean-ups to the manager's thread. */
+    private static final Duration WRITER_WAIT = Duration.ofMillis(1);
+
+    /** Once this fraction of the limit is pending, the manager's thread is woken ahead of its interval. */
+    private static final int EARLY_PUMP_DIVISOR = 8;
 
     private static final int SPINS = 64;
     private static final long LONGEST_PAUSE_NANOS = 1_000_000;
 
-    private record Replaced(CycleStrategy strategy, Grace.Mark mark) {}
+    private record Replaced(CycleStrategy strategy, GracePeriod.Mark mark) {}
 
     private record Figures(String name, long pending, long cleaned, long failed, Duration oldestReader)
             implements CycleStatus.Domain {}
 
-    final String name;
-
+    private final String name;
     private final SwappableCycleManager manager;
     private final ThreadLocks.Finder threads;
     private final Purgatory purgatory;
+
+    /**
+     * A reader enters its cycle and then reads this; {@link #close} sets it and then starts a grace period. So either the
+     * reader is refused, or close waits for it.
+     */
     private volatile boolean closed;
 
-    /** Guards {@link #replaced}, and writes to the fields below it. */
+    /** Also held to write {@link #strategy} and {@link #cycle}. Taken before the mutex of a cycle. */
     private final ReentrantLock mutex = new ReentrantLock();
 
+    @GuardedBy("mutex")
     private final List<Replaced> replaced = new ArrayList<>();
+
+    /** Read without the mutex only to decide who pumps, where either value during a swap will do. */
     private volatile CycleStrategy strategy;
+
+    /**
+     * A reader enters the cycle and then reads this again; a swap writes it and then marks the old cycle. So either the
+     * reader moves to the new cycle, or the mark covers it.
+     */
     private volatile Cycle cycle;
 
-    /** A grace that guards nothing. If it does not end, its age is that of a reader. */
-    private volatile Grace probe = new Grace(List.of(), 0);
+    /** A grace period that only measures the oldest reader. Threads may race to replace it, since any sample will do. */
+    private volatile GracePeriod probe = new GracePeriod(List.of(), 0);
 
-    Domain(SwappableCycleManager manager, String name, CycleStrategy strategy) {
+    Domain(SwappableCycleManager manager, ThreadLocks.Finder threads, String name, CycleStrategy strategy) {
         this.manager = manager;
-        this.threads = manager.threads;
+        this.threads = threads;
         this.name = name;
         this.strategy = strategy;
         this.cycle = strategy.cycleFor(name);
-        this.purgatory = new Purgatory(name, this::startGrace);
+        this.purgatory = new Purgatory(name, this::startGracePeriod);
     }
 
     @Override
@@ -104,14 +120,14 @@ final class Domain implements CycleDomain {
     public void pump(Runnable relink) {
         checkMayWait();
         relink.run();
-        await("readers", startGrace()::isOver);
+        await("readers", startGracePeriod()::isOver);
     }
 
     @Override
     public void barrier() {
         checkMayWait();
         long target = purgatory.retired();
-        Grace grace = startGrace();
+        GracePeriod grace = startGracePeriod();
         await("readers and clean-ups", () -> grace.isOver() && purgatory.cleaned() >= target);
     }
 
@@ -125,6 +141,10 @@ final class Domain implements CycleDomain {
         closed = true;
         barrier();
         manager.forget(this);
+    }
+
+    String name() {
+        return name;
     }
 
     Cycle cycle() {
@@ -148,7 +168,7 @@ final class Domain implements CycleDomain {
         try {
             Cycle old = cycle;
             cycle = nextCycle;
-            replaced.add(new Replaced(strategy, Grace.Mark.now(old)));
+            replaced.add(new Replaced(strategy, GracePeriod.Mark.now(old)));
             strategy = nextStrategy;
         } finally {
             mutex.unlock();
@@ -166,33 +186,35 @@ final class Domain implements CycleDomain {
         }
     }
 
-    /** Runs what is due, and says whether the domain is closed and has nothing left to run. */
+    /** Runs the clean-ups that are due, and says whether the domain is closed and has nothing left to run. */
     boolean pumpOnce() {
-        pumpIfFree();
-        return closed && startGrace().isOver() && purgatory.pending() == 0;
+        pumpIfAllowed();
+        return closed && startGracePeriod().isOver() && purgatory.pending() == 0;
     }
 
-    /** Runs what is due, unless this thread is where clean-ups must not run. */
-    void pumpIfFree() {
+    /** Runs the clean-ups that are due, unless this thread is inside a cycle lock or a clean-up. */
+    void pumpIfAllowed() {
         ThreadLocks thread = threads.current();
         if (thread.mayWait()) {
             purgatory.pump(thread);
         }
     }
 
+    /** Waits briefly for readers, unless a slow one is already holding the clean-ups back. */
     void pumpAsWriter() {
         long target = purgatory.retired();
-        if (purgatory.delay().compareTo(WRITER_PATIENCE) < 0) {
-            pumpUntil(() -> purgatory.cleaned() >= target, WRITER_PATIENCE);
+        if (purgatory.delay().compareTo(WRITER_WAIT) < 0) {
+            pumpUntil(() -> purgatory.cleaned() >= target, WRITER_WAIT);
         } else {
-            pumpIfFree();
+            pumpIfAllowed();
         }
     }
 
+    /** A lower bound: the age of the probe, which is started again whenever it is found over. */
     Duration oldestReader() {
-        Grace sample = probe;
+        GracePeriod sample = probe;
         if (sample.isOver()) {
-            probe = startGrace();
+            probe = startGracePeriod();
             return Duration.ZERO;
         }
         return sample.age();
@@ -202,23 +224,25 @@ final class Domain implements CycleDomain {
         return new Figures(name, purgatory.pending(), purgatory.cleaned(), purgatory.failed(), oldestReader());
     }
 
-    private Grace startGrace() {
+    private GracePeriod startGracePeriod() {
         mutex.lock();
         try {
-            List<Grace.Mark> marks = new ArrayList<>(List.of(Grace.Mark.now(cycle)));
-            replaced.forEach(old -> marks.add(old.mark));
-            // Moves the cycle on at once, so that those who come from now on do not count.
+            List<GracePeriod.Mark> marks = new ArrayList<>(List.of(GracePeriod.Mark.now(cycle)));
+            for (Replaced old : replaced) {
+                marks.add(old.mark);
+            }
+            // Called for its side effect: it advances the cycle, so that later readers do not prolong this period.
             marks.get(0).hasPassed();
-            return new Grace(marks, System.nanoTime());
+            return new GracePeriod(marks, System.nanoTime());
         } finally {
             mutex.unlock();
         }
     }
 
     private void afterRetiring(ThreadLocks thread) {
-        // Closing may have come between the check and the addition, and then nobody else will pump.
+        // The domain may have closed since retire() checked. Then the manager's thread no longer pumps it.
         if (!strategy.writersPump() && !closed) {
-            if (purgatory.pending() > manager.limit() / 8) {
+            if (purgatory.pending() > manager.limit() / EARLY_PUMP_DIVISOR) {
                 manager.pumpSoon();
             }
         } else if (thread.mayWait()) {
@@ -245,8 +269,8 @@ final class Domain implements CycleDomain {
         }
     }
 
-    /** Polls, so that a leaving reader has nobody to wake. */
-    private boolean pumpUntil(BooleanSupplier done, Duration patience) {
+    /** Polls, which spares readers the cost of signalling when they leave. */
+    private boolean pumpUntil(BooleanSupplier done, Duration timeout) {
         long start = System.nanoTime();
         for (int round = 0; ; round++) {
             purgatory.pump(threads.current());
@@ -254,7 +278,7 @@ final class Domain implements CycleDomain {
                 return true;
             }
             long waited = System.nanoTime() - start;
-            if (waited >= patience.toNanos() || Thread.currentThread().isInterrupted()) {
+            if (waited >= timeout.toNanos() || Thread.currentThread().isInterrupted()) {
                 return false;
             }
             if (round < SPINS) {

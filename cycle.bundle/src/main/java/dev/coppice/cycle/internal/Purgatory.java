@@ -1,5 +1,6 @@
 package dev.coppice.cycle.internal;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -10,35 +11,44 @@ import org.jspecify.annotations.Nullable;
 /**
  * The clean-ups of one domain that wait for readers.
  *
- * <p>Invariant: the grace of a batch starts after its last clean-up was added, and so after all its objects were
- * unlinked. Whatever is retired meanwhile forms the next batch, and shares one grace.
+ * <p>Invariant: the grace period of a batch starts after its last clean-up was added, and so after all its objects
+ * were unlinked. Whatever is retired meanwhile forms the next batch, and shares one grace period.
  */
 final class Purgatory {
     private static final System.Logger LOG = System.getLogger(Purgatory.class.getName());
 
-    private record Batch(List<Runnable> cleanUps, Grace grace) {}
+    private record Batch(List<Runnable> cleanUps, GracePeriod grace) {}
 
     private final String name;
-    private final Supplier<Grace> graces;
+    private final Supplier<GracePeriod> gracePeriods;
 
-    /** Guards {@link #open}, and writes to {@link #retired}. */
+    /** Also held to write {@link #retired}. */
     private final ReentrantLock adding = new ReentrantLock();
 
+    @GuardedBy("adding")
     private List<Runnable> open = new ArrayList<>();
+
+    /** Written after its clean-up is in {@link #open}, so a pump that reads the count also finds the clean-up. */
     private volatile long retired;
 
     /** Held while clean-ups run. Guards writes to the fields below, and is taken before {@link #adding}. */
     private final ReentrantLock cleaning = new ReentrantLock();
 
+    /** Read without the lock only for its age. */
     private volatile @Nullable Batch waiting;
+
+    /** Written after a batch has run, so a barrier that reads the count sees all the effects of the clean-ups. */
     private volatile long cleaned;
+
+    /** Written before {@link #cleaned}, so it is complete after a barrier. */
     private volatile long failed;
 
-    Purgatory(String name, Supplier<Grace> graces) {
+    Purgatory(String name, Supplier<GracePeriod> gracePeriods) {
         this.name = name;
-        this.graces = graces;
+        this.gracePeriods = gracePeriods;
     }
 
+    /** Returns false, and adds nothing, if that many clean-ups are pending. */
     boolean add(Runnable cleanUp, long limit) {
         adding.lock();
         try {
@@ -54,7 +64,7 @@ final class Purgatory {
         }
     }
 
-    /** Runs what is due of all that was retired before the call. Waits neither for readers nor for another pump. */
+    /** Runs the earlier clean-ups whose grace period is over. Waits neither for readers nor for another pump. */
     void pump(ThreadLocks thread) {
         long target = retired;
         if (cleaned < target && cleaning.tryLock()) {
@@ -92,10 +102,13 @@ final class Purgatory {
     }
 
     long pending() {
+        // In this order, so that the difference is never negative.
         long done = cleaned;
         return retired - done;
     }
 
+    /** Closes the open batch and starts its grace period. */
+    @GuardedBy("cleaning")
     private Batch seal() {
         List<Runnable> cleanUps;
         adding.lock();
@@ -105,7 +118,7 @@ final class Purgatory {
         } finally {
             adding.unlock();
         }
-        Batch batch = new Batch(cleanUps, graces.get());
+        Batch batch = new Batch(cleanUps, gracePeriods.get());
         waiting = batch;
         return batch;
     }

@@ -1,5 +1,6 @@
 package dev.coppice.cycle.internal;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.cycle.Arena;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
@@ -17,8 +18,8 @@ import org.jspecify.annotations.Nullable;
  * Slabs of direct memory, each cut into slots of one size class. A slab whose slots are all free can serve any class
  * again. A slot holds a length and then the bytes; a free one holds the offset of the next free one.
  *
- * <p>Invariant: a slot is written only between {@link #release} and {@link #store}, and is released only after a grace.
- * So readers need no lock here.
+ * <p>Invariant: a slot is written only between {@link #release} and {@link #store}, and is released only after a grace
+ * period. So readers need no lock here.
  */
 final class SlabArena implements Arena {
     private static final int SLAB_BITS = 16;
@@ -26,7 +27,9 @@ final class SlabArena implements Arena {
     private static final int SMALLEST_SLOT = 32;
 
     private static final class Slab {
+        /** Counts from 1, so that no handle is {@link Arena#NONE}. */
         final int number;
+
         final ByteBuffer memory = ByteBuffer.allocateDirect(SLAB_BYTES);
         int slotBytes;
         int used;
@@ -51,15 +54,23 @@ final class SlabArena implements Arena {
     private final Domain domain;
     private final AtomicReferenceArray<Slab> slabs;
 
-    /** Guards the fields below, and the slabs' bookkeeping. */
+    /** Also guards each slab's free list and counts, and is held to write the two volatile fields. */
     private final ReentrantLock mutex = new ReentrantLock();
 
     /** The slabs that have a free slot, by the size of their slots. */
+    @GuardedBy("mutex")
     private final Map<Integer, Set<Slab>> withRoom = new HashMap<>();
 
+    @GuardedBy("mutex")
     private final Deque<Slab> empty = new ArrayDeque<>();
+
+    @GuardedBy("mutex")
     private int slabLimit;
+
+    /** Written after the slab is in {@link #slabs}, so a handle that passes the check of its number finds its slab. */
     private volatile int slabCount;
+
+    /** Read without the mutex only as a statistic. */
     private volatile long usedBytes;
 
     SlabArena(Domain domain, long capacity) {
@@ -79,7 +90,7 @@ final class SlabArena implements Arena {
         int size = slotFor(Integer.BYTES + bytes.length);
         long handle = allocate(size);
         if (handle == NONE) {
-            domain.pumpIfFree();
+            domain.pumpIfAllowed();
             handle = allocate(size);
         }
         if (handle != NONE) {
@@ -144,6 +155,7 @@ final class SlabArena implements Arena {
         }
     }
 
+    @GuardedBy("mutex")
     private @Nullable Slab emptySlab(int size) {
         Slab slab = empty.poll();
         if (slab == null && slabCount < slabLimit) {
@@ -184,6 +196,7 @@ final class SlabArena implements Arena {
         }
     }
 
+    @GuardedBy("mutex")
     private void account(int bytes) {
         long sum = usedBytes + bytes;
         usedBytes = sum;

@@ -1,5 +1,6 @@
 package dev.coppice.cycle.internal;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.cycle.Cycle;
 import dev.coppice.cycle.CycleDomain;
 import dev.coppice.cycle.CycleException;
@@ -21,7 +22,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.ReentrantLock;
 
-/** The one cycle manager that consumers hold. Its thread pumps what writers do not, and watches for stalled readers. */
+/** The cycle manager, which consumers keep through a swap. Its thread pumps what writers do not, and logs stalled readers. */
 public class SwappableCycleManager implements CycleManager, AutoCloseable {
     static final int DEFAULT_LIMIT = 65_536;
 
@@ -39,28 +40,36 @@ public class SwappableCycleManager implements CycleManager, AutoCloseable {
             List<CycleStatus.Domain> domains)
             implements CycleStatus {}
 
-    final ThreadLocks.Finder threads = new ThreadLocks.Finder();
-
+    private final ThreadLocks.Finder threads = new ThreadLocks.Finder();
     private final StrategySelector<CycleStrategy> strategies;
     private final Chore pumper;
     private final List<Domain> domains = new CopyOnWriteArrayList<>();
     private final Set<Domain> reportedStalls = ConcurrentHashMap.newKeySet();
+
+    // Independent settings. A writer may see either value of each while they change.
     private volatile int limit = DEFAULT_LIMIT;
     private volatile Duration timeout = Duration.ofSeconds(10);
 
-    /** Guards the fields below, and additions to {@link #domains}. Taken before the mutex of a domain. */
+    /** Also held to add to {@link #domains}, so that a swap misses none. Taken before the mutex of a domain. */
     private final ReentrantLock mutex = new ReentrantLock();
 
+    @GuardedBy("mutex")
     private final List<CycleStrategy> draining = new ArrayList<>();
+
+    @GuardedBy("mutex")
     private CycleStrategy inForce;
+
+    @GuardedBy("mutex")
     private long completedSwaps;
+
+    @GuardedBy("mutex")
     private boolean closed;
 
     /** Starts with the given strategy, which also takes over from one that is withdrawn. */
     public SwappableCycleManager(CycleStrategy fallback) {
         inForce = fallback;
         strategies = new StrategySelector<>("cycle.strategy", fallback, CycleStrategy::name, this::swapTo);
-        pumper = new Chore("coppice-cycles", INTERVAL, this::tend);
+        pumper = new Chore("coppice-cycles", INTERVAL, this::pumpAndWatchForStalls);
         pumper.start();
     }
 
@@ -80,7 +89,7 @@ public class SwappableCycleManager implements CycleManager, AutoCloseable {
             if (closed) {
                 throw new IllegalStateException("the cycle manager has stopped");
             }
-            Domain domain = new Domain(this, Objects.requireNonNull(name, "name"), inForce);
+            Domain domain = new Domain(this, threads, Objects.requireNonNull(name, "name"), inForce);
             domains.add(domain);
             return domain;
         } finally {
@@ -98,7 +107,7 @@ public class SwappableCycleManager implements CycleManager, AutoCloseable {
         List<String> names = strategies.names();
         mutex.lock();
         try {
-            List<String> waitsFor = settleSwaps();
+            List<String> waitsFor = completeDrainedSwaps();
             return new Status(
                     inForce.name(),
                     names,
@@ -113,7 +122,7 @@ public class SwappableCycleManager implements CycleManager, AutoCloseable {
         }
     }
 
-    /** Closes every domain, which runs its clean-ups. Those behind a reader that will not leave are never run. */
+    /** Closes every domain, which runs its clean-ups. Those that a stalled reader holds back are never run. */
     @Override
     public void close() {
         mutex.lock();
@@ -154,27 +163,28 @@ public class SwappableCycleManager implements CycleManager, AutoCloseable {
         try {
             // All cycles first, so that a strategy that throws changes nothing.
             Map<Domain, Cycle> cycles = new HashMap<>();
-            domains.forEach(domain -> cycles.put(domain, next.cycleFor(domain.name)));
+            domains.forEach(domain -> cycles.put(domain, next.cycleFor(domain.name())));
             cycles.forEach((domain, cycle) -> domain.switchTo(next, cycle));
             if (!draining.contains(inForce)) {
                 draining.add(inForce);
             }
             inForce = next;
-            settleSwaps();
+            completeDrainedSwaps();
         } finally {
             mutex.unlock();
         }
     }
 
     /** Counts the swaps that are complete, and returns the domains that the others wait for. */
-    private List<String> settleSwaps() {
+    @GuardedBy("mutex")
+    private List<String> completeDrainedSwaps() {
         Set<CycleStrategy> inUse = new HashSet<>();
         List<String> waitsFor = new ArrayList<>();
         for (Domain domain : domains) {
             List<CycleStrategy> old = domain.draining();
             if (!old.isEmpty()) {
                 inUse.addAll(old);
-                waitsFor.add(domain.name);
+                waitsFor.add(domain.name());
             }
         }
         completedSwaps += draining.size();
@@ -183,7 +193,7 @@ public class SwappableCycleManager implements CycleManager, AutoCloseable {
         return waitsFor;
     }
 
-    private void tend() {
+    private void pumpAndWatchForStalls() {
         for (Domain domain : domains) {
             Duration age = domain.oldestReader();
             if (domain.pumpOnce()) {
@@ -193,12 +203,12 @@ public class SwappableCycleManager implements CycleManager, AutoCloseable {
             } else if (reportedStalls.add(domain)) {
                 LOG.log(
                         Level.WARNING,
-                        "a reader has held cycle domain '" + domain.name + "' back for " + age.toMillis() + "ms");
+                        "a reader has held cycle domain '" + domain.name() + "' back for " + age.toMillis() + "ms");
             }
         }
         mutex.lock();
         try {
-            settleSwaps();
+            completeDrainedSwaps();
         } finally {
             mutex.unlock();
         }

@@ -33,7 +33,7 @@ final class ThreadLocks {
         }
     }
 
-    /** Is free while its depth is 0. */
+    /** This thread's lock of one domain, however often it is nested. At depth 0 it is free, and is reused for any domain. */
     private final class Hold implements CycleLock {
         @Nullable
         Domain domain;
@@ -51,6 +51,7 @@ final class ThreadLocks {
                 ticket = seen.enter();
                 // A swap sets the new cycle and then marks the old one, and might have missed this reader.
                 if (wanted.isCurrent(seen)) {
+                    // Usually unchanged, and skipping the store saves the garbage collector's write barrier.
                     if (cycle != seen) {
                         cycle = seen;
                     }
@@ -88,9 +89,13 @@ final class ThreadLocks {
 
     private final Thread thread = Thread.currentThread();
     private final @Nullable Object[] anchor;
-    private final List<Domain> owedPumps = new ArrayList<>();
+    private final List<Domain> deferredPumps = new ArrayList<>();
     private Hold[] holds = {};
+
+    /** The holds that are in use and not suspended. */
     private int active;
+
+    // How deep this thread is in calls of suspend, and in clean-ups.
     private int suspensions;
     private int cleanUps;
 
@@ -121,15 +126,15 @@ final class ThreadLocks {
         return find(domain) != null;
     }
 
-    /** Inside a lock the thread could wait for itself, or for a thread that waits for it in another domain. */
+    /** False inside a lock or a clean-up, where waiting for readers could deadlock, even across domains. */
     boolean mayWait() {
         return active == 0 && cleanUps == 0;
     }
 
     /** Puts a pump off until the thread has left its last lock. */
     void pumpLater(Domain domain) {
-        if (cleanUps == 0 && !owedPumps.contains(domain)) {
-            owedPumps.add(domain);
+        if (cleanUps == 0 && !deferredPumps.contains(domain)) {
+            deferredPumps.add(domain);
         }
     }
 
@@ -149,8 +154,8 @@ final class ThreadLocks {
         if (suspensions == 0) {
             anchor[Finder.STRONG] = null;
         }
-        while (!owedPumps.isEmpty() && cleanUps == 0) {
-            owedPumps.remove(owedPumps.size() - 1).pumpAsWriter();
+        while (!deferredPumps.isEmpty() && cleanUps == 0) {
+            deferredPumps.remove(deferredPumps.size() - 1).pumpAsWriter();
         }
     }
 

@@ -16,6 +16,7 @@ import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledForJreRange;
 import org.junit.jupiter.api.condition.JRE;
@@ -28,7 +29,7 @@ class ArenaTest extends CycleFixture {
     private final Arena arena = domain.newArena(CAPACITY);
 
     @Test
-    void everyLengthComesBackAndSlabsPassBetweenSizes() {
+    void everyLengthIsReadBackAndEmptySlabsServeOtherSizes() {
         Random random = new Random(1);
         for (int length = 0; length <= Arena.MAX_LENGTH; length += 1 + length / 50) {
             byte[] bytes = new byte[length];
@@ -46,6 +47,44 @@ class ArenaTest extends CycleFixture {
     }
 
     @Test
+    void usedBytesCountSlotsAndReservedBytesCountSlabs() {
+        long small = arena.store(new byte[1]);
+        arena.store(new byte[1100]);
+        assertThat(arena.usedBytes()).isEqualTo(32 + 1280);
+        assertThat(arena.reservedBytes()).isEqualTo(2 << 16);
+        arena.free(small);
+        domain.barrier();
+        assertThat(arena.usedBytes()).isEqualTo(1280);
+    }
+
+    @Test
+    void everySlotOfASlabIsUsedAndAFullArenaReclaimsFreedSlotsByItself() {
+        Arena oneSlab = domain.newArena(1 << 16);
+        long[] handles =
+                LongStream.range(0, 4).map(i -> oneSlab.store(new byte[16_000])).toArray();
+        assertThat(handles).doesNotContain(Arena.NONE).doesNotHaveDuplicates();
+        assertThat(oneSlab.store(new byte[16_000])).isEqualTo(Arena.NONE);
+        // Keeps the manager's thread busy, so that only the call of store can reclaim the slot.
+        Gate busy = new Gate();
+        manager.newDomain("other").retire(busy);
+        busy.awaitArrival();
+
+        oneSlab.free(handles[2]);
+        long reused = oneSlab.store(new byte[16_000]);
+
+        busy.open();
+        assertThat(reused).isEqualTo(handles[2]);
+    }
+
+    @Test
+    void aCapacityMustFitInAHandleAndAHandleInTheArena() {
+        assertThat(domain.newArena(0).store(new byte[1])).isEqualTo(Arena.NONE);
+        assertThatThrownBy(() -> domain.newArena(-1)).isInstanceOf(IllegalArgumentException.class);
+        assertThatThrownBy(() -> domain.newArena(1L << Arena.HANDLE_BITS)).isInstanceOf(IllegalArgumentException.class);
+        assertThatThrownBy(() -> arena.free(Arena.NONE)).isInstanceOf(IllegalArgumentException.class);
+    }
+
+    @Test
     void readingNeedsACycleLock() {
         long handle = arena.store(new byte[1]);
         assertThatThrownBy(() -> arena.read(handle)).isInstanceOf(IllegalStateException.class);
@@ -53,7 +92,7 @@ class ArenaTest extends CycleFixture {
 
     @ParameterizedTest
     @ValueSource(strings = {"global", "mini"})
-    void churnLevelsOffAndAnIdleThreadHoldsNothingBack(String strategy) {
+    void freedSlotsAreReusedAlthoughAFormerReaderIsIdle(String strategy) {
         use(strategy);
         Gate idle = new Gate();
         Background.run(() -> {
@@ -76,21 +115,21 @@ class ArenaTest extends CycleFixture {
     }
 
     @Test
-    void withoutTheGuardTheStressSeesACorruptRead() {
-        manager.strategies().offer(new TestStrategy("reckless", () -> {}, true));
-        use("reckless");
+    void aStrategyThatIgnoresReadersLetsThemReadAReusedSlot() {
+        manager.strategies().offer(new TestStrategy("ignoresReaders", () -> {}, true));
+        use("ignoresReaders");
         assertThat(corruptReads(() -> {}, Executors.defaultThreadFactory())).isPositive();
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"global", "mini"})
-    void withTheGuardItNeverDoes(String strategy) {
+    void aReaderNeverReadsAReusedSlot(String strategy) {
         use(strategy);
         assertThat(corruptReads(() -> {}, Executors.defaultThreadFactory())).isZero();
     }
 
     @Test
-    void norWhileStrategiesAreSwapped() {
+    void aReaderNeverReadsAReusedSlotWhileStrategiesAreSwapped() {
         AtomicInteger turn = new AtomicInteger();
         assertThat(corruptReads(
                         () -> use(turn.incrementAndGet() % 2 == 0 ? "global" : "mini"),
@@ -100,7 +139,7 @@ class ArenaTest extends CycleFixture {
 
     @Test
     @EnabledForJreRange(min = JRE.JAVA_21)
-    void norOnVirtualThreads() throws ReflectiveOperationException {
+    void aReaderOnAVirtualThreadNeverReadsAReusedSlot() throws ReflectiveOperationException {
         Object builder = Thread.class.getMethod("ofVirtual").invoke(null);
         ThreadFactory virtual = (ThreadFactory)
                 Class.forName("java.lang.Thread$Builder").getMethod("factory").invoke(builder);

@@ -59,7 +59,7 @@ class ClassicFlawsTest extends CycleFixture {
 
     @ParameterizedTest
     @ValueSource(strings = {"global", "mini"})
-    void fourWritersThatPedalAtOnceAllFinish(String strategy) {
+    void fourWritersThatPumpAtOnceAllFinish(String strategy) {
         use(strategy);
         Runnable leave = readerIn(domain);
         Phaser allRelinking = new Phaser(4);
@@ -77,7 +77,7 @@ class ClassicFlawsTest extends CycleFixture {
 
     @ParameterizedTest
     @ValueSource(strings = {"global", "mini"})
-    void aPumpLeavesNothingHeld(String strategy) {
+    void aPumpLeavesNoLockBehindForTheNextWriter(String strategy) {
         use(strategy);
         manager.setBounds(1000, Duration.ZERO);
         for (int turn = 0; turn < 9; turn++) {

@@ -122,7 +122,7 @@ class CycleManagerTest extends CycleFixture {
     }
 
     @Test
-    void aWaitCanBeInterrupted() {
+    void aWaitForReadersCanBeInterrupted() {
         Runnable leave = readerIn(domain);
         Background<Boolean> writer = Background.call(() -> {
             assertThatThrownBy(domain::barrier).hasMessageStartingWith("interrupted");
@@ -148,7 +148,7 @@ class CycleManagerTest extends CycleFixture {
     }
 
     @Test
-    void stoppingDrains() {
+    void stoppingRefusesNewReadersAndRunsThePendingCleanUps() {
         Runnable leave = readerIn(domain);
         domain.retire(cleaned::incrementAndGet);
         Background<Object> stopping = Background.run(manager::close).untilParked();

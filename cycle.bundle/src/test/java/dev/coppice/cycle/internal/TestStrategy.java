@@ -3,8 +3,8 @@ package dev.coppice.cycle.internal;
 import dev.coppice.cycle.Cycle;
 import dev.coppice.cycle.CycleStrategy;
 
-/** Runs a hook as a reader is about to enter. If it is reckless, it frees at once, whoever is reading. */
-record TestStrategy(String name, Runnable beforeEntry, boolean reckless) implements CycleStrategy {
+/** Runs a hook as a reader is about to enter. With {@code ignoresReaders}, every grace period is over at once. */
+record TestStrategy(String name, Runnable beforeEntry, boolean ignoresReaders) implements CycleStrategy {
     @Override
     public boolean writersPump() {
         return true;
@@ -32,7 +32,7 @@ record TestStrategy(String name, Runnable beforeEntry, boolean reckless) impleme
 
             @Override
             public boolean hasPassed(long stamp) {
-                return reckless || real.hasPassed(stamp);
+                return ignoresReaders || real.hasPassed(stamp);
             }
         };
     }

@@ -4,8 +4,8 @@ import dev.coppice.cycle.Cycle;
 import java.time.Duration;
 import java.util.List;
 
-/** The wait for everybody who was reading a domain at one moment. During a swap, they are in several cycles. */
-record Grace(List<Mark> marks, long startNanos) {
+/** Lasts until every reader that was in a domain at its start has left. During a swap, they are in several cycles. */
+record GracePeriod(List<Mark> marks, long startNanos) {
     record Mark(Cycle cycle, long stamp) {
         static Mark now(Cycle cycle) {
             return new Mark(cycle, cycle.mark());
