@@ -35,15 +35,15 @@ final class Seats {
         return serializer.runAfterTouching(FLIGHT, List.of(sale(seat)), view -> sell(view, seat, passenger));
     }
 
-    /** One pass cannot check what it read, so it only files a wish, which is granted under the lock. */
+    /** One pass cannot check what it read, so it only joins a waiting list. The sale itself is then made under the lock. */
     boolean sellFromAWaitingList(int seat, String passenger) {
-        Item wish = Item.of("wish", seat, passenger);
+        Item entry = Item.of("waiting", seat, passenger);
         serializer.runOnePass(FLIGHT, view -> {
-            view.insert(wish);
+            view.insert(entry);
             return true;
         });
         return serializer.run(FLIGHT, view -> {
-            view.delete(wish);
+            view.delete(entry);
             return sell(view, seat, passenger);
         });
     }

@@ -29,7 +29,7 @@ class SnippetsTest {
     Path folder;
 
     @Test
-    void theStoreExamples() {
+    void theManualsStoreExamplesGiveTheirResults() {
         assertThat(Snippets.readme(folder)).isEqualTo(90);
         try (Coppice reopened =
                 Coppice.open(folder).set("store.cache.heap", "1m").set("lock.strategy", "striped")) {
@@ -42,7 +42,7 @@ class SnippetsTest {
     }
 
     @Test
-    void eachMechanismAlone() throws IOException {
+    void eachMechanismsExampleRunsWithoutAStore() throws IOException {
         List<LockInfo> held = new ArrayList<>();
         Snippets.locks(coppice.locks(), () -> held.addAll(coppice.locks().locks()));
         assertThat(held).containsExactly(new LockInfo("reports/2026", "nightly report", List.of()));
