@@ -42,7 +42,11 @@ public final class Item implements Comparable<Item> {
         return of(ItemCodec.decode(bytes).toArray());
     }
 
-    /** Returns this item followed by more components, as {@link #of} takes them. */
+    /**
+     * Returns this item followed by more components.
+     *
+     * @throws IllegalArgumentException if one has a type that items cannot hold, or the result is too large
+     */
     public Item append(Object... components) {
         ByteWriter out = new ByteWriter(bytes.length + 32);
         out.write(bytes, 0, bytes.length);
@@ -56,6 +60,7 @@ public final class Item implements Comparable<Item> {
         return new Item(out.finish());
     }
 
+    /** Returns the components, in a list that cannot be modified. */
     public List<Object> components() {
         return ItemCodec.decode(bytes);
     }

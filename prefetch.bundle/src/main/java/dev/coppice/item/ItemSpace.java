@@ -14,6 +14,7 @@ public interface ItemSpace {
     /** Removes the item, if it is there. */
     void delete(Item item);
 
+    /** Says whether exactly this item is there. */
     boolean exists(Item item);
 
     /** Returns the least item that starts with the prefix. */
@@ -42,6 +43,6 @@ public interface ItemSpace {
         insertions.forEach(this::insert);
     }
 
-    /** Makes the changes so far as lasting as this space can. */
+    /** Makes the changes so far durable, or passes them on to the space beneath, if this space can do either. */
     void commit();
 }

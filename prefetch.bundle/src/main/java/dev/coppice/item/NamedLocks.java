@@ -11,22 +11,23 @@ final class NamedLocks {
     private record Users(ReentrantLock lock, int count) {}
 
     private final ConcurrentHashMap<String, Users> locks = new ConcurrentHashMap<>();
-    private final Set<Thread> inside = ConcurrentHashMap.newKeySet();
+    private final Set<Thread> activeThreads = ConcurrentHashMap.newKeySet();
 
-    /** Runs a step during which this thread may not enter again. */
-    <T> T alone(Supplier<T> step) {
-        if (!inside.add(Thread.currentThread())) {
+    /** Runs a step, and refuses any call that the step makes back into these locks. */
+    <T> T withoutReentry(Supplier<T> step) {
+        if (!activeThreads.add(Thread.currentThread())) {
             throw new IllegalStateException("serialized work cannot start more serialized work");
         }
         try {
             return step.get();
         } finally {
-            inside.remove(Thread.currentThread());
+            activeThreads.remove(Thread.currentThread());
         }
     }
 
+    /** Runs a step under the lock of that name. */
     <T> T holding(String name, Supplier<T> step) {
-        return alone(() -> {
+        return withoutReentry(() -> {
             ReentrantLock lock = locks.merge(
                             name,
                             new Users(new ReentrantLock(true), 1),

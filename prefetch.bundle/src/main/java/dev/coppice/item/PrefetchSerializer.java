@@ -22,8 +22,10 @@ import java.util.function.Function;
  * }</pre>
  *
  * <p>Work is isolated from other work under the same lock of this serializer, and from nothing else. It runs on the
- * caller's thread, must not wait for people, must not commit, and must have no effect beyond the space it is given. If it throws, it
- * changes nothing. Any number of threads may use a serializer whose space allows that. Waiting for a lock ends in a
+ * caller's thread, must not wait for user input, must not commit, and must have no effect beyond the space it is given.
+ * If it throws, it changes nothing, and the caller gets the exception.
+ *
+ * <p>Any number of threads may use a serializer whose space allows that. Waiting for a lock ends in a
  * {@link CancellationException} if the thread is interrupted, and work that calls the serializer is an
  * {@link IllegalStateException}.
  */
@@ -31,6 +33,7 @@ public final class PrefetchSerializer {
     private final ItemSpace space;
     private final NamedLocks locks = new NamedLocks();
 
+    /** Creates a serializer with locks of its own, for work on that space. */
     public PrefetchSerializer(ItemSpace space) {
         this.space = space;
     }
@@ -59,9 +62,9 @@ public final class PrefetchSerializer {
      * suits writes that do not depend on reads.
      */
     public <T> T runOnePass(String lock, Function<? super ItemSpace, T> work) {
-        // Not minimal: an item that is there now may be deleted before the lock is had.
+        // Not minimal: an insertion that looks needless now is needed if the item is deleted before the lock is taken.
         DeltaItemSpace delta = new DeltaItemSpace(space, false);
-        T result = locks.alone(() -> work.apply(delta));
+        T result = locks.withoutReentry(() -> work.apply(delta));
         delta.touchChanges();
         return locks.holding(lock, () -> {
             delta.commit();
@@ -69,7 +72,12 @@ public final class PrefetchSerializer {
         });
     }
 
-    /** Inserts items in batches, each touched first and committed by itself, and returns how many there were. */
+    /**
+     * Inserts items in batches, each touched first and committed by itself, and returns how many there were. After a
+     * failure, the earlier batches stay.
+     *
+     * @throws IllegalArgumentException if the size is less than 1
+     */
     public long load(String lock, Iterator<Item> items, int batchSize) {
         if (batchSize < 1) {
             throw new IllegalArgumentException("a batch holds at least one item, not " + batchSize);
@@ -89,11 +97,11 @@ public final class PrefetchSerializer {
     }
 
     private void rehearse(ItemSpace view, Function<? super ItemSpace, ?> work) {
-        locks.alone(() -> {
+        locks.withoutReentry(() -> {
             try {
                 return work.apply(view);
             } catch (RuntimeException failure) {
-                // It may have met another's half-applied changes. A true failure comes again in the real run.
+                // It may have read another thread's half-applied changes. A real failure happens again under the lock.
                 return failure;
             }
         });

@@ -9,6 +9,7 @@ import java.util.Optional;
 public final class ReadOnlyItemSpace implements ItemSpace {
     private final ItemSpace base;
 
+    /** Creates a view of the base, which it never changes. */
     public ReadOnlyItemSpace(ItemSpace base) {
         this.base = base;
     }

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Locks that are kept as items, for work that waits on a person. They bind only those who ask. Call each method inside
+ * Locks that are kept as items, for work that waits for user input. They are advisory. Call each method inside
  * serialized work or a serializable transaction, with the space that it gives. Immutable.
  *
  * <p>A lock is stale once it has expired, or if it is from before the last restart. Whoever finds it so removes it.
@@ -22,14 +22,14 @@ public final class StoredLocks {
     private final InstantSource clock;
     private final Instant restart;
 
-    /** Goes by the system clock, and takes the start of this JVM for the last restart. */
+    /** Uses the system clock, and takes the start of this JVM for the last restart. */
     public StoredLocks() {
         this(
                 InstantSource.system(),
                 Instant.ofEpochMilli(ManagementFactory.getRuntimeMXBean().getStartTime()));
     }
 
-    /** Takes locks from before {@code restart} for stale. Where several processes share the space, pass {@link Instant#MIN}. */
+    /** Treats locks from before {@code restart} as stale. Where several processes share the space, pass {@link Instant#MIN}. */
     public StoredLocks(InstantSource clock, Instant restart) {
         this.clock = clock;
         this.restart = restart;
@@ -47,14 +47,22 @@ public final class StoredLocks {
         return found;
     }
 
-    /** Takes or renews the lock unless another holds it, and returns whose it is now. */
+    /**
+     * Takes or renews the lock unless another holds it, and returns the holding that is then in force.
+     *
+     * @throws IllegalArgumentException if subject, holder and note together are too large for an {@link Item}
+     */
     public Holding acquire(ItemSpace space, Item subject, String holder, String note, Duration life) {
         return find(space, subject)
                 .filter(other -> !other.holder.equals(holder))
                 .orElseGet(() -> steal(space, subject, holder, note, life));
     }
 
-    /** Takes the lock whoever holds it. The loser finds out from {@link #release}. */
+    /**
+     * Takes the lock whoever holds it. The previous holder finds out from {@link #release}.
+     *
+     * @throws IllegalArgumentException if subject, holder and note together are too large for an {@link Item}
+     */
     public Holding steal(ItemSpace space, Item subject, String holder, String note, Duration life) {
         Instant now = clock.instant();
         Holding holding = new Holding(holder, note, now, now.plus(life));

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 public final class VolatileItemSpace implements ItemSpace {
     private final ConcurrentSkipListSet<Item> items = new ConcurrentSkipListSet<>();
 
+    /** Creates an empty space. */
     public VolatileItemSpace() {}
 
     @Override
@@ -40,7 +41,7 @@ public final class VolatileItemSpace implements ItemSpace {
         return before.compareTo(prefix.end()) > 0 ? last(prefix) : within(prefix, items.lower(before));
     }
 
-    /** Does nothing, since nothing here lasts. */
+    /** Does nothing, since the items are only in memory. */
     @Override
     public void commit() {}
 

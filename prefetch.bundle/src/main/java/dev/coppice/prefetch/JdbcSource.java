@@ -28,6 +28,11 @@ public final class JdbcSource<T> {
     @ConsumerType
     @FunctionalInterface
     public interface RowMapper<T> {
+        /**
+         * Reads the current row, without moving the cursor.
+         *
+         * @throws SQLException to fail the fetch of this batch
+         */
         T map(ResultSet row) throws SQLException;
     }
 
@@ -47,6 +52,8 @@ public final class JdbcSource<T> {
     /**
      * Pages by offset, for {@link PrefetchService#numberedResults} with the same size. The query must have a total
      * order. Late batches cost the database more, and rows that come or go meanwhile shift the others.
+     *
+     * @throws IllegalArgumentException if the size is less than 1
      */
     public BatchSource<Long, T> byOffset(int batchSize) {
         checkSize(batchSize);
@@ -62,7 +69,7 @@ public final class JdbcSource<T> {
      * repeated because others come or go.
      *
      * @param keyColumns columns of the result that are unique together and never null; rows come in their order
-     * @throws IllegalArgumentException if there is none, or one is not a plain name
+     * @throws IllegalArgumentException if the size is less than 1, there is no key column, or one is not a plain name
      */
     public BatchSource<List<Object>, T> byKey(int batchSize, String... keyColumns) {
         checkSize(batchSize);

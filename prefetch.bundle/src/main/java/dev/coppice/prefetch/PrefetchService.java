@@ -40,6 +40,7 @@ public interface PrefetchService {
      * can be fetched at once. A batch beyond the last must be empty.
      *
      * @param batchSize the number of items in every batch but the last
+     * @throws IllegalArgumentException if the size is less than 1
      */
     <T> Results<T> numberedResults(BatchSource<Long, T> source, int batchSize);
 

@@ -1,6 +1,6 @@
 /** Fetching batches before they are needed. Start at {@link dev.coppice.prefetch.PrefetchService}. Nothing takes or returns null unless it is marked {@code @Nullable}. */
 @Export
-@Version("1.0.0")
+@Version("1.1.0")
 @NullMarked
 package dev.coppice.prefetch;
 

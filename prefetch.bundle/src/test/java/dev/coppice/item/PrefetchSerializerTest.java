@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Iterator;
 import java.util.List;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
@@ -86,6 +87,26 @@ class PrefetchSerializerTest {
         });
         assertThat(runs).hasValue(1);
         assertThat(space.exists(SEAT)).isTrue();
+    }
+
+    @Test
+    void waitingForALockEndsAtAnInterruptWhichTheThreadKeeps() {
+        Thread.currentThread().interrupt();
+        assertThatThrownBy(() -> serializer.run("a", view -> true)).isInstanceOf(CancellationException.class);
+        assertThat(Thread.interrupted()).isTrue();
+    }
+
+    @Test
+    void theHolderOfAStoredLockRenewsAndReleasesIt() {
+        StoredLocks locks = new StoredLocks(() -> Instant.EPOCH, Instant.MIN);
+        locks.acquire(space, SEAT, "ann", "first", Duration.ofMinutes(1));
+        StoredLocks.Holding renewed = locks.acquire(space, SEAT, "ann", "second", Duration.ofMinutes(2));
+        assertThat(space.items(Item.EMPTY)).hasSize(1);
+        assertThat(locks.find(space, SEAT)).contains(renewed);
+        assertThat(renewed.note()).isEqualTo("second");
+
+        assertThat(locks.release(space, SEAT, "ann")).isTrue();
+        assertThat(space.items(Item.EMPTY)).isEmpty();
     }
 
     @Test

@@ -10,16 +10,21 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
- * The batches of one result: keeps the last few, and reads ahead while they are read in order.
+ * The batches of one result: caches the last few, and reads ahead while they are read in order. One thread reads at a
+ * time, and any thread may close.
  *
  * <p>Reading ahead starts with one batch, and doubles whenever the reader still had to wait. It stays off for a source
  * that is faster than handing a batch between threads.
  */
 abstract class Batches<K, T> {
-    static final int CACHED = 8;
-
+    private static final int MAX_CACHED = 8;
     private static final int MAX_AHEAD = 8;
-    private static final long WORTHWHILE_NANOS = 100_000;
+
+    /** Bounds the cache, and the batches read ahead, by {@link BatchSource#weigh}. One batch is always allowed. */
+    private static final long MAX_BYTES = 4 << 20;
+
+    /** A fetch that is quicker than this is not worth handing to another thread. */
+    private static final long SLOW_FETCH_NANOS = 100_000;
 
     /** A batch, with its number and the index of its first item. */
     record Placed<K, T>(long number, long start, K key, Batch<K, T> batch) {
@@ -32,33 +37,34 @@ abstract class Batches<K, T> {
         }
     }
 
-    final Requests requests;
+    private record Arrival(long number, long bytes) {}
 
-    /** The source, timed. Being an object of its own, it also keeps these hints apart from those of other results. */
-    final BatchSource<K, T> source;
+    private final Requests requests;
+    private final BatchSource<K, T> source;
 
+    /** Times the source. Being an object of its own, it also keeps these hints apart from those of other results. */
+    private final BatchSource<K, T> timedSource = this::timedFetch;
+
+    /** Concurrent only so that another thread's close can clear it. */
     private final Map<Long, Placed<K, T>> cache = new ConcurrentHashMap<>();
-    private final Deque<Long> arrivals = new ArrayDeque<>();
+
+    /** Close sets it and then cancels the hints; the reader hints and then reads it. So one of them cancels a late hint. */
+    private final AtomicBoolean closed = new AtomicBoolean();
+
+    // Written by whichever thread fetched. They only steer reading ahead, so a lost update does no harm.
     private volatile boolean slow;
     private volatile long lastFetchNanos;
-    private final BatchSource<K, T> real;
-    private final AtomicBoolean closed = new AtomicBoolean();
+
+    // Only the reader uses these.
+    private final Deque<Arrival> arrivals = new ArrayDeque<>();
+    private long cachedBytes;
     private long lastNumber = -1;
-    private int run;
+    private int readInOrder;
     private int ahead;
 
-    Batches(Requests requests, BatchSource<K, T> real) {
-        this.real = Objects.requireNonNull(real, "source");
+    Batches(Requests requests, BatchSource<K, T> source) {
+        this.source = Objects.requireNonNull(source, "source");
         this.requests = requests;
-        this.source = key -> {
-            long start = System.nanoTime();
-            Batch<K, T> batch = real.fetch(key);
-            long nanos = System.nanoTime() - start;
-            // Two in a row, so that one pause of the JVM does not count.
-            slow = Math.min(nanos, lastFetchNanos) > WORTHWHILE_NANOS;
-            lastFetchNanos = nanos;
-            return batch;
-        };
     }
 
     /** Returns the batch that holds the index, or else one that ends at or before it. */
@@ -69,6 +75,10 @@ abstract class Batches<K, T> {
     /** Hints that many batches after one that is not the last. */
     abstract void hintAfter(Placed<K, T> placed, int count);
 
+    final void hint(K key, int successors) {
+        requests.hint(timedSource, key, successors);
+    }
+
     final void checkOpen() {
         if (closed.get()) {
             throw new IllegalStateException("the results are closed");
@@ -77,47 +87,63 @@ abstract class Batches<K, T> {
 
     final void close() {
         if (!closed.getAndSet(true)) {
-            requests.cancel(source);
+            requests.cancel(timedSource);
             cache.clear();
-            real.resultsClosed();
+            source.resultsClosed();
         }
     }
 
+    /** Returns a batch from the cache, or else gets it from the service. */
     final Placed<K, T> load(long number, long start, K key) {
         checkOpen();
         Placed<K, T> placed = cache.get(number);
         if (placed != null && placed.start == start && placed.key.equals(key)) {
             return placed;
         }
-        run = number == lastNumber + 1 ? run + 1 : 0;
-        if (run == 0 && ahead > 0) {
+        readInOrder = number == lastNumber + 1 ? readInOrder + 1 : 0;
+        if (readInOrder == 0 && ahead > 0) {
             ahead = 0;
-            requests.cancel(source);
+            requests.cancel(timedSource);
         }
-        long asked = System.nanoTime();
-        placed = new Placed<>(number, start, key, requests.need(source, key));
+        long askedAt = System.nanoTime();
+        placed = new Placed<>(number, start, key, requests.need(timedSource, key));
+        boolean waited = System.nanoTime() - askedAt > SLOW_FETCH_NANOS;
+        long bytes = source.weigh(placed.batch);
         lastNumber = number;
-        remember(placed);
-        readAhead(placed, System.nanoTime() - asked > WORTHWHILE_NANOS);
+        addToCache(placed, bytes);
+        readAhead(placed, bytes, waited);
         return placed;
     }
 
-    private void remember(Placed<K, T> placed) {
-        cache.put(placed.number, placed);
-        arrivals.add(placed.number);
-        if (arrivals.size() > CACHED) {
-            cache.remove(arrivals.remove());
-        }
+    private Batch<K, T> timedFetch(K key) throws Exception {
+        long start = System.nanoTime();
+        Batch<K, T> batch = source.fetch(key);
+        long nanos = System.nanoTime() - start;
+        // It takes two slow fetches in a row, so that one pause of the JVM does not count.
+        slow = Math.min(nanos, lastFetchNanos) > SLOW_FETCH_NANOS;
+        lastFetchNanos = nanos;
+        return batch;
     }
 
-    private void readAhead(Placed<K, T> placed, boolean waited) {
-        if (run >= 2 && slow && !placed.isLast() && real.mayFetchAhead()) {
-            ahead = Math.min(MAX_AHEAD, Math.max(1, waited ? 2 * ahead : ahead));
+    private void addToCache(Placed<K, T> placed, long bytes) {
+        while (!arrivals.isEmpty() && (arrivals.size() >= MAX_CACHED || bytes > MAX_BYTES - cachedBytes)) {
+            Arrival oldest = arrivals.remove();
+            cache.remove(oldest.number);
+            cachedBytes -= oldest.bytes;
+        }
+        cache.put(placed.number, placed);
+        arrivals.add(new Arrival(placed.number, bytes));
+        cachedBytes += bytes;
+    }
+
+    private void readAhead(Placed<K, T> placed, long bytes, boolean waited) {
+        if (readInOrder >= 2 && slow && !placed.isLast() && source.mayFetchAhead()) {
+            int most = (int) Math.min(MAX_AHEAD, MAX_BYTES / Math.max(1, bytes));
+            ahead = Math.max(1, Math.min(most, waited ? 2 * ahead : ahead));
             hintAfter(placed, ahead);
         }
-        // Another thread may have closed the results before the hints went in.
         if (ahead > 0 && (placed.isLast() || closed.get())) {
-            requests.cancel(source);
+            requests.cancel(timedSource);
         }
     }
 }

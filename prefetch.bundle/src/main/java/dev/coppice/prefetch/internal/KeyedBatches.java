@@ -7,8 +7,8 @@ import java.util.Objects;
 import java.util.TreeMap;
 
 /**
- * Batches that each name the next. Going back means starting again from a remembered key. Those are thinned out as the
- * result grows, so that memory stays bounded.
+ * Batches that each give the key of the next. Going back means starting again from a bookmarked key. Bookmarks are
+ * thinned out as the result grows, so that memory stays bounded.
  */
 final class KeyedBatches<K, T> extends Batches<K, T> {
     private static final int MAX_BOOKMARKS = 1024;
@@ -35,7 +35,7 @@ final class KeyedBatches<K, T> extends Batches<K, T> {
     Placed<K, T> locate(long index) {
         Map.Entry<Long, Bookmark<K>> nearest = bookmarks.floorEntry(index);
         Bookmark<K> remembered = nearest == null ? first : nearest.getValue();
-        // A reader in order follows the batches' own keys. A bookmark may be from before the source changed.
+        // A sequential reader follows the batches' own keys, since a bookmark may date from before the source changed.
         if (reached.start > index || (reached.number < remembered.number && index != reachedEnd)) {
             reached = remembered;
         }
@@ -53,7 +53,7 @@ final class KeyedBatches<K, T> extends Batches<K, T> {
                 throw new IllegalStateException("batch " + next + " names itself as the next");
             }
             reached = new Bookmark<>(placed.number() + 1, placed.end(), next);
-            mark(reached);
+            addBookmark(reached);
         }
     }
 
@@ -64,10 +64,10 @@ final class KeyedBatches<K, T> extends Batches<K, T> {
 
     @Override
     void hintAfter(Placed<K, T> placed, int count) {
-        requests.hint(source, Objects.requireNonNull(placed.batch().next()), count - 1);
+        hint(Objects.requireNonNull(placed.batch().next()), count - 1);
     }
 
-    private void mark(Bookmark<K> bookmark) {
+    private void addBookmark(Bookmark<K> bookmark) {
         if (bookmark.number % spacing == 0 && !bookmark.equals(bookmarks.get(bookmark.start))) {
             if (!bookmarks.isEmpty() && bookmarks.lastEntry().getValue().number >= bookmark.number) {
                 bookmarks.values().removeIf(outdated -> outdated.number >= bookmark.number);

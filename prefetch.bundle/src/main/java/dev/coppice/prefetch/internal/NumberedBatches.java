@@ -40,7 +40,7 @@ final class NumberedBatches<T> extends Batches<Long, T> {
         return placed;
     }
 
-    /** Doubles and then halves its steps, so that it needs few fetches. */
+    /** Finds the last batch by exponential and then binary search. */
     @Override
     long size() {
         long beyond = Long.MAX_VALUE;
@@ -57,7 +57,7 @@ final class NumberedBatches<T> extends Batches<Long, T> {
     @Override
     void hintAfter(Placed<Long, T> placed, int count) {
         for (long number = placed.number() + 1; number <= placed.number() + count; number++) {
-            requests.hint(source, number, 0);
+            hint(number, 0);
         }
     }
 }

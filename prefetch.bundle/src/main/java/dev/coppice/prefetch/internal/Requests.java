@@ -1,28 +1,23 @@
 package dev.coppice.prefetch.internal;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.prefetch.Batch;
 import dev.coppice.prefetch.BatchSource;
 import dev.coppice.prefetch.PrefetchException;
+import dev.coppice.prefetch.internal.Counters.Event;
 import dev.coppice.prefetch.internal.Request.State;
+import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.EnumMap;
-import java.util.HashMap;
-import java.util.IdentityHashMap;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Every batch that is hinted, being fetched, or waiting to be read. All strategies share it, so a swap changes only who
- * takes the next hint.
+ * Decides who fetches each batch: a worker for a hint, or the reader that needs it. All strategies share the one {@link
+ * RequestTable}, so a swap changes only which pool takes the next hint.
  *
  * <p>Invariant 1: a batch has at most one request, and only the thread that moved it to {@code FETCHING} fetches it.
  *
@@ -30,377 +25,244 @@ import org.jspecify.annotations.Nullable;
  * sources may use the service, and the only possible deadlock is a batch that needs itself, which is refused.
  */
 final class Requests {
-    static final int MAX_HINTS = 1024;
-    static final int MAX_HINTS_PER_SOURCE = 32;
+    private static final System.Logger LOG = System.getLogger(Requests.class.getName());
 
-    private enum Count {
-        HINTS,
-        HITS,
-        WAITS,
-        MISSES,
-        DROPPED,
-        WASTED,
-        FAILED
-    }
+    /** A consistent view for {@link dev.coppice.prefetch.PrefetchStatus}. */
+    record Snapshot(List<String> draining, long completedSwaps, Map<String, Long> statistics) {}
 
-    record Progress(List<String> draining, long completedSwaps, Map<String, Long> statistics) {}
-
-    /** Guards everything here, and is never held during a fetch. */
+    /** Never held during a fetch. */
     private final ReentrantLock mutex = new ReentrantLock();
 
-    private final IdentityHashMap<BatchSource<?, ?>, Lane<?, ?>> lanes = new IdentityHashMap<>();
+    @GuardedBy("mutex")
+    private final Counters counters = new Counters();
 
-    /** The lanes that have queued hints, in the order of their turns. */
-    private final Set<Lane<?, ?>> turns = new LinkedHashSet<>();
+    @GuardedBy("mutex")
+    private final RequestTable table = new RequestTable(mutex::newCondition, counters);
 
-    private final Set<Request<?, ?>> ready = new LinkedHashSet<>();
-    private final Map<Thread, Request<?, ?>> awaited = new HashMap<>();
-    private final Map<Count, Long> counts = new EnumMap<>(Count.class);
-    private final List<Crew> draining = new ArrayList<>();
-    private Crew crew;
-    private int queued;
+    @GuardedBy("mutex")
+    private final FetchWaits waits = new FetchWaits();
+
+    /** The replaced pools that still have tasks. */
+    @GuardedBy("mutex")
+    private final List<WorkerPool> draining = new ArrayList<>();
+
+    @GuardedBy("mutex")
+    private WorkerPool pool;
+
+    @GuardedBy("mutex")
     private long completedSwaps;
 
-    Requests(Crew crew) {
-        this.crew = crew;
+    Requests(WorkerPool pool) {
+        this.pool = pool;
     }
 
-    /** Hints a batch, and that many after it. */
-    <K, T> void hint(BatchSource<K, T> source, K key, int follow) {
-        guarded(() -> {
-            hintChain(source, key, follow);
-            hire();
-        });
+    /** Hints a batch, and that many of the batches after it. */
+    <K, T> void hint(BatchSource<K, T> source, K key, int successors) {
+        mutex.lock();
+        try {
+            hintChain(source, key, successors);
+            startWorkers();
+        } finally {
+            mutex.unlock();
+        }
     }
 
+    /** Returns the batch that a worker has fetched or is fetching, or else fetches it on this thread. */
     <K, T> Batch<K, T> need(BatchSource<K, T> source, K key) {
         Request<K, T> request;
         mutex.lock();
         try {
-            while (true) {
-                Lane<K, T> lane = laneOf(source);
-                request = lane.requests.get(key);
-                if (request == null || request.state == State.QUEUED) {
-                    request = request == null ? add(lane, key) : dequeue(request);
-                    start(request);
-                    count(Count.MISSES);
-                    break;
-                }
-                Count outcome = request.state == State.READY ? Count.HITS : Count.WAITS;
-                await(request);
-                if (request.batch != null) {
-                    count(outcome);
-                    remove(request);
-                    return request.batch;
+            // If the awaited fetch fails, another waiter may have begun the next attempt.
+            while ((request = table.find(source, key)) != null && request.state() != State.PENDING) {
+                Event outcome = request.state() == State.READY ? Event.HITS : Event.WAITS;
+                waits.await(request);
+                Batch<K, T> batch = request.batch();
+                if (batch != null) {
+                    counters.count(outcome);
+                    table.remove(request);
+                    return batch;
                 }
             }
+            request = request == null ? table.add(source, key) : request;
+            table.dequeue(request);
+            request.startFetch();
+            counters.count(Event.MISSES);
         } finally {
             mutex.unlock();
         }
-        return fetchNeeded(request);
+        return fetchAsReader(request);
     }
 
     void cancel(BatchSource<?, ?> source) {
-        guarded(() -> {
-            Lane<?, ?> lane = lanes.get(source);
-            if (lane != null) {
-                List.copyOf(lane.requests.values()).forEach(this::discard);
-            }
-        });
+        mutex.lock();
+        try {
+            table.discardAllOf(source);
+        } finally {
+            mutex.unlock();
+        }
     }
 
-    /** Frees what readers have abandoned without closing. */
+    /** Drops the batches that have lain unread for that long, since their readers may have gone without closing. */
     void expire(Duration age) {
-        long now = System.nanoTime();
-        guarded(() -> ready.stream()
-                .filter(request -> now - request.readyAtNanos >= age.toNanos())
-                .toList()
-                .forEach(this::discard));
-    }
-
-    /** Returns the replaced crew, whose workers leave after the fetch they are at. */
-    Crew swapTo(Crew next) {
         mutex.lock();
         try {
-            Crew old = crew;
-            crew = next;
+            table.discardReadyFor(age);
+        } finally {
+            mutex.unlock();
+        }
+    }
+
+    /** Gives later hints to another pool. Returns the replaced pool, and any earlier ones that are still fetching. */
+    List<WorkerPool> swapTo(WorkerPool next) {
+        mutex.lock();
+        try {
+            WorkerPool old = pool;
+            pool = next;
             draining.add(old);
-            dismissIfIdle(old);
-            if (next.size == 0) {
-                List.copyOf(turns).forEach(lane -> List.copyOf(lane.queue).forEach(this::discard));
+            List<WorkerPool> replaced = List.copyOf(draining);
+            completeSwapIfDrained(old);
+            if (next.ignoresHints()) {
+                table.discardQueued();
             }
-            hire();
-            return old;
+            startWorkers();
+            return replaced;
         } finally {
             mutex.unlock();
         }
     }
 
-    List<Crew> drainingCrews() {
+    Snapshot snapshot() {
         mutex.lock();
         try {
-            return List.copyOf(draining);
+            return new Snapshot(
+                    draining.stream().map(WorkerPool::strategy).toList(), completedSwaps, table.statistics());
         } finally {
             mutex.unlock();
         }
     }
 
-    Progress progress() {
-        mutex.lock();
-        try {
-            Map<String, Long> statistics = new LinkedHashMap<>();
-            for (Count each : Count.values()) {
-                statistics.put(each.name().toLowerCase(Locale.ROOT), counts.getOrDefault(each, 0L));
-            }
-            long all = lanes.values().stream()
-                    .mapToLong(lane -> lane.requests.size())
-                    .sum();
-            statistics.put("queued", (long) queued);
-            statistics.put("fetching", all - queued - ready.size());
-            statistics.put("ready", (long) ready.size());
-            return new Progress(
-                    draining.stream().map(old -> old.name).toList(),
-                    completedSwaps,
-                    Collections.unmodifiableMap(statistics));
-        } finally {
-            mutex.unlock();
-        }
-    }
-
-    private <K, T> void hintChain(BatchSource<K, T> source, K first, int follow) {
-        Lane<K, T> lane = laneOf(source);
+    /** Follows the keys of batches that are ready. The rest of the chain is hinted as each fetch reveals the next key. */
+    @GuardedBy("mutex")
+    private <K, T> void hintChain(BatchSource<K, T> source, K first, int successors) {
         K key = first;
-        for (int left = follow; key != null && left >= 0; left--) {
-            Request<K, T> request = lane.requests.get(key);
+        for (int left = successors; key != null && left >= 0; left--) {
+            Request<K, T> request = table.find(source, key);
             if (request == null) {
-                request = enqueue(lane, key);
+                counters.count(Event.HINTS);
+                request = pool.ignoresHints() ? null : table.enqueue(source, key);
             }
             if (request == null) {
-                break;
+                counters.count(Event.DROPPED);
+                return;
             }
-            request.cancelled = false;
-            request.follow = Math.max(request.follow, left);
-            key = request.batch == null ? null : request.batch.next();
+            request.hinted(left);
+            Batch<K, T> batch = request.batch();
+            key = batch == null ? null : batch.next();
         }
-        dropIfEmpty(lane);
     }
 
-    private <K, T> @Nullable Request<K, T> enqueue(Lane<K, T> lane, K key) {
-        count(Count.HINTS);
-        if (crew.size == 0 || lane.requests.size() >= MAX_HINTS_PER_SOURCE || queued >= MAX_HINTS) {
-            count(Count.DROPPED);
-            return null;
-        }
-        Request<K, T> request = add(lane, key);
-        lane.queue.add(request);
-        turns.add(lane);
-        queued++;
-        if (queued + ready.size() > MAX_HINTS) {
-            discard(ready.iterator().next());
-        }
-        return request;
-    }
-
-    /** Starts a worker for each hint whose turn has come, so that no worker waits here. */
-    private void hire() {
-        while (crew.working < crew.size) {
-            Request<?, ?> request = takeTurn();
+    /** Starts one task for each hint that may run, so that no worker ever waits for work here. */
+    @GuardedBy("mutex")
+    private void startWorkers() {
+        WorkerPool workers = pool;
+        while (workers.hasFreeWorker()) {
+            // It stays PENDING until its task runs, so that a reader can still take it over.
+            Request<?, ?> request = table.pollQueued(workers.workersPerSource());
             if (request == null) {
                 return;
             }
-            Crew employer = crew;
-            employer.working++;
-            try {
-                employer.executor.execute(() -> work(employer, request));
-            } catch (RuntimeException | OutOfMemoryError noThread) {
-                employer.working--;
-                request.lane.workers--;
-                count(Count.DROPPED);
-                remove(request);
+            if (workers.tryStart(() -> fetchAsWorker(workers, request))) {
+                request.owner().workerStarted();
+            } else {
+                counters.count(Event.DROPPED);
+                table.remove(request);
             }
         }
     }
 
-    /** The hint stays {@code QUEUED} until its worker runs, so that a reader can still take it over. */
-    private @Nullable Request<?, ?> takeTurn() {
-        Lane<?, ?> lane = turns.stream()
-                .filter(each -> each.workers < crew.sharePerSource())
-                .findFirst()
-                .orElse(null);
-        if (lane == null) {
-            return null;
-        }
-        lane.workers++;
-        Request<?, ?> request = dequeue(lane.queue.element());
-        if (turns.remove(lane)) {
-            turns.add(lane);
-        }
-        return request;
-    }
-
-    private <K, T> void work(Crew employer, Request<K, T> request) {
-        Batch<K, T> batch = null;
-        boolean mine = claim(request);
-        try {
-            batch = mine ? request.lane.source.fetch(request.key) : null;
-        } catch (Throwable failure) {
-            // Whoever needs the batch tries again, and so meets the cause.
-            System.getLogger(Requests.class.getName())
-                    .log(
-                            failure instanceof Error ? System.Logger.Level.ERROR : System.Logger.Level.DEBUG,
-                            "a prefetch failed",
-                            failure);
-        }
-        mutex.lock();
-        try {
-            request.lane.workers--;
-            employer.working--;
-            if (mine) {
-                settle(request, batch, true);
-            }
-            dismissIfIdle(employer);
-            hire();
-        } finally {
-            mutex.unlock();
-        }
-    }
-
-    private boolean claim(Request<?, ?> request) {
-        mutex.lock();
-        try {
-            boolean unclaimed = request.state == State.QUEUED;
-            if (unclaimed) {
-                start(request);
-            }
-            return unclaimed;
-        } finally {
-            mutex.unlock();
-        }
-    }
-
-    private <K, T> Batch<K, T> fetchNeeded(Request<K, T> request) {
+    private <K, T> Batch<K, T> fetchAsReader(Request<K, T> request) {
         Batch<K, T> batch = null;
         try {
-            batch = Objects.requireNonNull(request.lane.source.fetch(request.key), "the source returned null");
+            batch = Objects.requireNonNull(request.owner().source().fetch(request.key()), "the source returned null");
             return batch;
         } catch (Exception failure) {
             if (failure instanceof InterruptedException) {
                 Thread.currentThread().interrupt();
             }
-            throw new PrefetchException("cannot fetch batch " + request.key + ": " + failure, failure);
+            throw new PrefetchException("cannot fetch batch " + request.key() + ": " + failure, failure);
         } finally {
-            Batch<K, T> outcome = batch;
-            guarded(() -> settle(request, outcome, false));
+            mutex.lock();
+            try {
+                request.endFetch(batch);
+                table.remove(request);
+            } finally {
+                mutex.unlock();
+            }
         }
     }
 
-    private <K, T> void settle(Request<K, T> request, @Nullable Batch<K, T> batch, boolean hinted) {
-        request.batch = batch;
-        request.fetcher = null;
-        if (hinted && batch != null && !request.cancelled) {
-            request.state = State.READY;
-            request.readyAtNanos = System.nanoTime();
-            ready.add(request);
-            request.settled.signalAll();
-            if (request.follow > 0 && batch.next() != null) {
-                hintChain(request.lane.source, batch.next(), request.follow - 1);
-            }
-            return;
-        }
-        if (hinted && (batch == null || request.waiters == 0)) {
-            count(batch == null ? Count.FAILED : Count.WASTED);
-        }
-        remove(request);
-    }
-
-    private void await(Request<?, ?> request) {
-        Thread self = Thread.currentThread();
-        for (Request<?, ?> next = request; next != null && next.fetcher != null; next = awaited.get(next.fetcher)) {
-            if (next.fetcher == self) {
-                throw new IllegalStateException("batch " + request.key + " is needed in order to fetch itself");
-            }
-        }
-        awaited.put(self, request);
-        request.waiters++;
+    private <K, T> void fetchAsWorker(WorkerPool workers, Request<K, T> request) {
+        Batch<K, T> batch = null;
+        boolean claimed = claim(request);
         try {
-            while (request.state == State.FETCHING) {
-                request.settled.await();
-            }
-        } catch (InterruptedException interrupt) {
-            self.interrupt();
-            throw new PrefetchException("interrupted while waiting for batch " + request.key, interrupt);
-        } finally {
-            request.waiters--;
-            awaited.remove(self);
+            batch = claimed ? request.owner().source().fetch(request.key()) : null;
+        } catch (Throwable failure) {
+            // A reader that needs the batch fetches it again, and so gets the exception itself.
+            LOG.log(failure instanceof Error ? Level.ERROR : Level.DEBUG, "a prefetch failed", failure);
         }
-    }
-
-    private void discard(Request<?, ?> request) {
-        if (request.state == State.FETCHING) {
-            request.cancelled = true;
-        } else {
-            count(request.state == State.READY ? Count.WASTED : Count.DROPPED);
-            remove(dequeue(request));
-        }
-    }
-
-    private <K, T> Request<K, T> add(Lane<K, T> lane, K key) {
-        Request<K, T> request = new Request<>(lane, key, mutex.newCondition());
-        lane.requests.put(key, request);
-        return request;
-    }
-
-    private static void start(Request<?, ?> request) {
-        request.state = State.FETCHING;
-        request.fetcher = Thread.currentThread();
-    }
-
-    private <K, T> Request<K, T> dequeue(Request<K, T> request) {
-        if (request.lane.queue.remove(request)) {
-            queued--;
-        }
-        if (request.lane.queue.isEmpty()) {
-            turns.remove(request.lane);
-        }
-        return request;
-    }
-
-    private void remove(Request<?, ?> request) {
-        request.state = State.GONE;
-        request.settled.signalAll();
-        request.lane.requests.remove(request.key, request);
-        ready.remove(request);
-        dropIfEmpty(request.lane);
-    }
-
-    @SuppressWarnings("unchecked") // A lane is filed under its own source.
-    private <K, T> Lane<K, T> laneOf(BatchSource<K, T> source) {
-        return (Lane<K, T>) lanes.computeIfAbsent(source, same -> new Lane<>(source));
-    }
-
-    private void dropIfEmpty(Lane<?, ?> lane) {
-        if (lane.requests.isEmpty()) {
-            lanes.remove(lane.source, lane);
-        }
-    }
-
-    private void dismissIfIdle(Crew old) {
-        if (old.working == 0 && draining.remove(old)) {
-            completedSwaps++;
-            old.executor.shutdown();
-        }
-    }
-
-    private void count(Count count) {
-        counts.merge(count, 1L, Long::sum);
-    }
-
-    private void guarded(Runnable step) {
         mutex.lock();
         try {
-            step.run();
+            request.owner().workerEnded();
+            workers.taskEnded();
+            if (claimed) {
+                completeHint(request, batch);
+            }
+            completeSwapIfDrained(workers);
+            startWorkers();
         } finally {
             mutex.unlock();
+        }
+    }
+
+    /** Fails if a reader has taken the request over, or it has been discarded. */
+    private boolean claim(Request<?, ?> request) {
+        mutex.lock();
+        try {
+            boolean pending = request.state() == State.PENDING;
+            if (pending) {
+                request.startFetch();
+            }
+            return pending;
+        } finally {
+            mutex.unlock();
+        }
+    }
+
+    @GuardedBy("mutex")
+    private <K, T> void completeHint(Request<K, T> request, @Nullable Batch<K, T> batch) {
+        request.endFetch(batch);
+        if (batch == null) {
+            counters.count(Event.FAILED);
+            table.remove(request);
+        } else if (request.isCancelled()) {
+            if (!request.hasWaiters()) {
+                counters.count(Event.WASTED);
+            }
+            table.remove(request);
+        } else {
+            table.markReady(request);
+            K next = batch.next();
+            if (next != null) {
+                hintChain(request.owner().source(), next, request.successorsToHint() - 1);
+            }
+        }
+    }
+
+    @GuardedBy("mutex")
+    private void completeSwapIfDrained(WorkerPool workers) {
+        if (draining.contains(workers) && workers.shutDownIfIdle()) {
+            draining.remove(workers);
+            completedSwaps++;
         }
     }
 }

@@ -9,16 +9,14 @@ import dev.coppice.prefetch.Results;
 import dev.coppice.support.Chore;
 import dev.coppice.support.StrategySelector;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.TimeUnit;
 
-/** The one prefetch service that consumers hold. */
+/** The prefetch service. Consumers keep this one object while its strategy is swapped. */
 public class SwappablePrefetchService implements PrefetchService, AutoCloseable {
-    private static final Duration UNREAD_LIFE = Duration.ofSeconds(30);
-    private static final Duration STOP_PATIENCE = Duration.ofSeconds(10);
+    private static final Duration UNREAD_BATCH_LIFETIME = Duration.ofSeconds(30);
+    private static final Duration STOP_TIMEOUT = Duration.ofSeconds(10);
 
     private record Status(
             String strategy,
@@ -30,15 +28,18 @@ public class SwappablePrefetchService implements PrefetchService, AutoCloseable 
 
     private final Requests requests;
     private final StrategySelector<PrefetchStrategy> strategies;
-    private final Chore janitor;
+    private final Chore expiry;
+
+    /** Volatile, so that a swap that starts after {@link #close} sees it and starts no threads. */
     private volatile boolean closed;
 
     /** Starts with the given strategy, which also takes over from one that is withdrawn. */
     public SwappablePrefetchService(PrefetchStrategy fallback) {
-        requests = new Requests(new Crew(fallback));
+        requests = new Requests(new WorkerPool(fallback));
         strategies = new StrategySelector<>("prefetch.strategy", fallback, PrefetchStrategy::name, this::swapTo);
-        janitor = new Chore("coppice-prefetch-janitor", UNREAD_LIFE, () -> requests.expire(UNREAD_LIFE));
-        janitor.start();
+        expiry = new Chore(
+                "coppice-prefetch-janitor", UNREAD_BATCH_LIFETIME, () -> requests.expire(UNREAD_BATCH_LIFETIME));
+        expiry.start();
     }
 
     public final StrategySelector<PrefetchStrategy> strategies() {
@@ -72,26 +73,25 @@ public class SwappablePrefetchService implements PrefetchService, AutoCloseable 
 
     @Override
     public final PrefetchStatus status() {
-        Requests.Progress progress = requests.progress();
+        Requests.Snapshot snapshot = requests.snapshot();
         return new Status(
                 strategies.name(),
                 strategies.names(),
-                progress.draining(),
-                progress.completedSwaps(),
-                progress.statistics());
+                snapshot.draining(),
+                snapshot.completedSwaps(),
+                snapshot.statistics());
     }
 
     /** Interrupts the background fetches, and waits for the threads to end. */
     @Override
     public void close() {
         closed = true;
-        janitor.close();
-        List<Crew> crews = new ArrayList<>(List.of(requests.swapTo(new Crew(new DirectPrefetch()))));
-        crews.addAll(requests.drainingCrews());
-        crews.forEach(crew -> crew.executor.shutdownNow());
+        expiry.close();
+        List<WorkerPool> pools = requests.swapTo(new WorkerPool(new DirectPrefetch()));
+        pools.forEach(WorkerPool::interrupt);
         try {
-            for (Crew crew : crews) {
-                if (!crew.executor.awaitTermination(STOP_PATIENCE.toMillis(), TimeUnit.MILLISECONDS)) {
+            for (WorkerPool pool : pools) {
+                if (!pool.awaitTermination(STOP_TIMEOUT)) {
                     System.getLogger(getClass().getName())
                             .log(
                                     System.Logger.Level.WARNING,
@@ -106,7 +106,7 @@ public class SwappablePrefetchService implements PrefetchService, AutoCloseable 
 
     private void swapTo(PrefetchStrategy next) {
         if (!closed) {
-            requests.swapTo(new Crew(next));
+            requests.swapTo(new WorkerPool(next));
         }
     }
 }

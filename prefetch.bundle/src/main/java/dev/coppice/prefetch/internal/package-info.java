@@ -1,4 +1,7 @@
-/** The prefetch service and its results. Start at {@link dev.coppice.prefetch.internal.Requests}. */
+/**
+ * The prefetch service, which starts at {@link dev.coppice.prefetch.internal.Requests}, and the lists that read through
+ * it, which start at {@link dev.coppice.prefetch.internal.Batches}.
+ */
 @NullMarked
 package dev.coppice.prefetch.internal;
 

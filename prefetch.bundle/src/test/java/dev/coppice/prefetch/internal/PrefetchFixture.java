@@ -4,8 +4,10 @@ import dev.coppice.prefetch.Batch;
 import dev.coppice.prefetch.BatchSource;
 import dev.coppice.testing.Background;
 import dev.coppice.testing.Gate;
+import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.LongStream;
@@ -16,12 +18,21 @@ abstract class PrefetchFixture {
     final SwappablePrefetchService service = new SwappablePrefetchService(new PooledPrefetch(2));
     final Numbers source = new Numbers();
 
+    /** For a {@link ManualStrategy}. */
+    final Queue<Runnable> tasks = new ArrayDeque<>();
+
     static final class Numbers implements BatchSource<Long, Long> {
         final List<Long> fetched = new CopyOnWriteArrayList<>();
         final Map<Long, Thread> fetchers = new ConcurrentHashMap<>();
         final Map<Long, Runnable> hooks = new ConcurrentHashMap<>();
         volatile long size = 100;
         volatile boolean slow;
+        volatile long bytesPerBatch;
+
+        @Override
+        public long weigh(Batch<Long, Long> batch) {
+            return bytesPerBatch;
+        }
 
         @Override
         public Batch<Long, Long> fetch(Long batch) {
@@ -50,6 +61,12 @@ abstract class PrefetchFixture {
 
     long count(String name) {
         return service.status().statistics().get(name);
+    }
+
+    void runTasks() {
+        while (!tasks.isEmpty()) {
+            tasks.remove().run();
+        }
     }
 
     void untilIdle() {

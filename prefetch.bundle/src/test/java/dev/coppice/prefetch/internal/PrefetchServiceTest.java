@@ -4,8 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.coppice.prefetch.Batch;
+import dev.coppice.prefetch.BatchSource;
 import dev.coppice.testing.Background;
 import dev.coppice.testing.Gate;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Phaser;
 import java.util.stream.LongStream;
@@ -84,17 +92,17 @@ class PrefetchServiceTest extends PrefetchFixture {
         service.addRequest(new Numbers(), 0L);
 
         Background.until(() -> count("ready") == 1);
-        assertThat(count("dropped")).isEqualTo(100 - Requests.MAX_HINTS_PER_SOURCE);
+        assertThat(count("dropped")).isEqualTo(100 - RequestTable.MAX_HINTS_PER_SOURCE);
         busy.open();
     }
 
     @Test
     void batchesThatNobodyReadsAreBounded() {
-        for (int i = 0; i < 3 * Requests.MAX_HINTS; i++) {
+        for (int i = 0; i < 3 * RequestTable.MAX_HINTS; i++) {
             service.addRequest(new Numbers(), 0L);
         }
         untilIdle();
-        assertThat(count("ready")).isBetween(1L, Requests.MAX_HINTS + 2L);
+        assertThat(count("ready")).isBetween(1L, RequestTable.MAX_HINTS + 2L);
         assertThat(count("ready") + count("wasted") + count("dropped")).isEqualTo(count("hints"));
     }
 
@@ -131,7 +139,7 @@ class PrefetchServiceTest extends PrefetchFixture {
     }
 
     @Test
-    void aWaitCanBeInterrupted() {
+    void aReaderThatWaitsForAFetchCanBeInterrupted() {
         Gate fetching = source.stopAt(0);
         service.addRequest(source, 0L);
         fetching.awaitArrival();
@@ -161,6 +169,130 @@ class PrefetchServiceTest extends PrefetchFixture {
         source.fetchers.get(0L).join();
         assertThat(source.fetched).containsExactly(0L);
         assertThat(service.status().completedSwaps()).isEqualTo(1);
+    }
+
+    @Test
+    void sourcesWithQueuedHintsTakeTurns() {
+        service.strategies().offer(new ManualStrategy("manual", 1, tasks));
+        service.strategies().select("manual");
+        List<Long> order = new ArrayList<>();
+        for (long first : List.of(10L, 20L)) {
+            BatchSource<Long, Long> recording = key -> {
+                order.add(key);
+                return new Batch<>(List.of(), null);
+            };
+            LongStream.range(first, first + 3).forEach(key -> service.addRequest(recording, key));
+        }
+        runTasks();
+        assertThat(order).containsExactly(10L, 11L, 20L, 12L, 21L, 22L);
+    }
+
+    @Test
+    void aHintThatItsReaderTookOverIsNotFetchedAgainByItsWorker() {
+        service.strategies().offer(new ManualStrategy("manual", 1, tasks));
+        service.strategies().select("manual");
+        service.addRequest(source, 0L);
+        service.doRequest(source, 0L);
+        runTasks();
+        assertThat(source.fetched).containsExactly(0L);
+        assertThat(count("failed") + count("ready") + count("fetching")).isZero();
+    }
+
+    @Test
+    void aHintThatTheExecutorRefusesIsDroppedAndLaterOnesRun() {
+        BlockingQueue<Runnable> full = new ArrayBlockingQueue<>(1, false, List.of(() -> {}));
+        service.strategies().offer(new ManualStrategy("manual", 1, full));
+        service.strategies().select("manual");
+        service.addRequest(source, 0L);
+        assertThat(service.status().statistics()).containsEntry("dropped", 1L).containsEntry("fetching", 0L);
+
+        full.clear();
+        service.addRequest(source, 0L);
+        full.remove().run();
+        assertThat(count("ready")).isEqualTo(1);
+    }
+
+    @Test
+    void aSwapHandsQueuedHintsToTheNewPoolOrDropsThemIfThatIgnoresHints() {
+        Queue<Runnable> neverRun = new ArrayDeque<>();
+        service.strategies().offer(new ManualStrategy("first", 1, neverRun));
+        service.strategies().offer(new ManualStrategy("second", 4, tasks));
+        service.strategies().offer(new DirectPrefetch());
+        service.strategies().select("first");
+        LongStream.range(0, 4).forEach(batch -> service.addRequest(source, batch));
+
+        service.strategies().select("second");
+        assertThat(count("queued")).isEqualTo(2);
+        service.strategies().select("direct");
+        runTasks();
+
+        assertThat(source.fetched).containsExactly(1L);
+        assertThat(service.status().statistics()).containsEntry("queued", 0L).containsEntry("dropped", 2L);
+        assertThat(service.status().draining()).containsExactly("first");
+    }
+
+    @Test
+    void cancellingDropsReadyAndQueuedBatchesAndTheOneUnderWayWhenItEnds() {
+        Gate fetching = source.stopAt(1);
+        LongStream.range(0, 3).forEach(batch -> service.addRequest(source, batch));
+        fetching.awaitArrival();
+
+        service.cancel(source);
+        fetching.open();
+
+        untilIdle();
+        assertThat(source.fetched).containsExactly(0L, 1L);
+        assertThat(service.status().statistics())
+                .containsEntry("ready", 0L)
+                .containsEntry("wasted", 2L)
+                .containsEntry("dropped", 1L);
+    }
+
+    @Test
+    void aReaderStillGetsTheBatchOfACancelledFetchThatItWaitedFor() {
+        Gate fetching = source.stopAt(0);
+        service.addRequest(source, 0L);
+        fetching.awaitArrival();
+        var waiter = Background.call(() -> service.doRequest(source, 0L)).untilParked();
+
+        service.cancel(source);
+        fetching.open();
+
+        assertThat(waiter.join().items()).hasSize(10);
+        assertThat(source.fetched).containsExactly(0L);
+        assertThat(count("wasted")).isZero();
+    }
+
+    @Test
+    void onlyBatchesThatHaveLainUnreadLongEnoughExpire() {
+        Requests requests = new Requests(new WorkerPool(new ManualStrategy("manual", 1, tasks)));
+        requests.hint(source, 0L, 1);
+        runTasks();
+        requests.expire(Duration.ofDays(1));
+        assertThat(requests.snapshot().statistics()).containsEntry("ready", 2L);
+        requests.expire(Duration.ZERO);
+        assertThat(requests.snapshot().statistics()).containsEntry("ready", 0L).containsEntry("wasted", 2L);
+    }
+
+    @Test
+    void aReaderWhoseOwnFetchIsInterruptedStaysInterrupted() {
+        BatchSource<Long, Long> interrupted = key -> {
+            throw new InterruptedException();
+        };
+        assertThatThrownBy(() -> service.doRequest(interrupted, 0L)).hasCauseInstanceOf(InterruptedException.class);
+        assertThat(Thread.interrupted()).isTrue();
+    }
+
+    @Test
+    void aStoppedServiceFreesItsBatchesAndIgnoresHintsEvenAfterASwap() {
+        service.addRequest(source, 0L);
+        untilIdle();
+        service.close();
+        service.strategies().offer(new ManualStrategy("manual", 1, tasks));
+        service.strategies().select("manual");
+        service.addRequest(source, 1L);
+        assertThat(tasks).isEmpty();
+        assertThat(count("ready")).isZero();
     }
 
     @Test

@@ -3,13 +3,19 @@ package dev.coppice.prefetch.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.coppice.prefetch.Batch;
+import dev.coppice.prefetch.BatchSource;
 import dev.coppice.prefetch.PrefetchException;
 import dev.coppice.prefetch.Results;
 import dev.coppice.testing.Background;
 import dev.coppice.testing.Gate;
+import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
@@ -23,7 +29,7 @@ class ResultsTest extends PrefetchFixture {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void isAListOfAnySize(boolean numbered) {
+    void resultsOfAnySizeBehaveAsAList(boolean numbered) {
         for (long size : List.of(0L, 1L, 10L, 11L, 95L, 100L, 12_345L)) {
             source.size = size;
             List<Long> expected = LongStream.range(0, size).boxed().toList();
@@ -41,7 +47,7 @@ class ResultsTest extends PrefetchFixture {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void fetchesNoMoreThanItNeeds(boolean numbered) {
+    void resultsFetchNoMoreThanTheReaderNeeds(boolean numbered) {
         try (Results<Long> results = open(numbered)) {
             assertThat(source.fetched).isEmpty();
             assertThat(results.isEmpty()).isFalse();
@@ -78,7 +84,7 @@ class ResultsTest extends PrefetchFixture {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void keepsOnlyTheLastBatches(boolean numbered) {
+    void resultsCacheOnlyTheLastBatches(boolean numbered) {
         try (Results<Long> results = open(numbered)) {
             assertThat(results.stream().count()).isEqualTo(100);
             untilIdle();
@@ -107,6 +113,98 @@ class ResultsTest extends PrefetchFixture {
                     .isSameAs(cause);
             source.hooks.clear();
             assertThat(reader.next()).isEqualTo(20);
+        }
+    }
+
+    @Test
+    void heavyBatchesAreCachedOnlyUpToABoundInBytes() {
+        source.bytesPerBatch = 2 << 20;
+        try (Results<Long> results = open(true)) {
+            IntStream.of(90, 50, 10, 50, 10, 90).forEach(results::get);
+            assertThat(source.fetched).containsExactly(9L, 5L, 1L, 9L);
+        }
+    }
+
+    @Test
+    void aBatchBeyondTheBoundIsFetchedOnceAndOnlyOneIsReadAhead() {
+        service.strategies().offer(new ManualStrategy("manual", 8, tasks));
+        service.strategies().select("manual");
+        source.bytesPerBatch = 100 << 20;
+        source.slow = true;
+        try (Results<Long> results = open(true)) {
+            IntStream.range(0, 50).forEach(results::get);
+            assertThat(source.fetched).containsExactly(0L, 1L, 2L, 3L, 4L);
+            assertThat(count("queued") + count("fetching")).isEqualTo(1);
+        }
+    }
+
+    @Test
+    void aJumpCancelsWhatWasReadAhead() {
+        source.slow = true;
+        try (Results<Long> results = open(true)) {
+            IntStream.of(0, 10).forEach(results::get);
+            untilIdle();
+            assertThat(count("ready")).isEqualTo(1);
+            assertThat(results.get(70)).isEqualTo(70);
+            assertThat(count("ready")).isZero();
+        }
+    }
+
+    @Test
+    void closingFromAnotherThreadDuringAFetchLeavesNoHint() {
+        source.slow = true;
+        Results<Long> results = open(true);
+        Gate second = source.stopAt(1);
+        Background<Long> reader = Background.call(() -> results.get(0) + results.get(10));
+        second.awaitArrival();
+
+        results.close();
+        second.open();
+
+        reader.join();
+        untilIdle();
+        assertThat(count("hints")).isEqualTo(1);
+        assertThat(count("ready")).isZero();
+    }
+
+    @Test
+    void closingTellsTheSourceOnceAndEndsEveryRead() {
+        AtomicInteger closings = new AtomicInteger();
+        Results<Long> results = service.results(
+                new BatchSource<Long, Long>() {
+                    @Override
+                    public Batch<Long, Long> fetch(Long batch) {
+                        return source.fetch(batch);
+                    }
+
+                    @Override
+                    public void resultsClosed() {
+                        closings.incrementAndGet();
+                    }
+                },
+                0L);
+        assertThat(results.toArray()).hasSize(100);
+        results.close();
+        results.close();
+        assertThat(closings).hasValue(1);
+        assertThatThrownBy(results::size).hasMessageContaining("closed");
+        assertThatThrownBy(() -> results.get(99)).hasMessageContaining("closed");
+    }
+
+    @Test
+    void goingBackInALongKeyedResultStartsFromANearbyBookmark() {
+        Set<Long> fetched = ConcurrentHashMap.newKeySet();
+        try (Results<Long> results = service.results(
+                (Long key) -> {
+                    fetched.add(key);
+                    return new Batch<>(List.of(key), key < 5000 ? key + 1 : null);
+                },
+                0L)) {
+            assertThat(results.size()).isEqualTo(5001);
+            untilIdle();
+            fetched.clear();
+            assertThat(results.get(2503)).isEqualTo(2503);
+            assertThat(Collections.min(fetched)).isEqualTo(2496);
         }
     }
 
