@@ -25,7 +25,7 @@ public final class AtomicFile {
 
     public static void replace(Path file, Content content) throws IOException {
         boolean exists = Files.exists(file);
-        // Through a link, so that the link stays one.
+        // Replaces the target of a symbolic link, and not the link itself.
         Path target = exists ? file.toRealPath() : file.toAbsolutePath();
         Path folder = target.getParent();
         if (folder == null || (exists && !Files.isRegularFile(target))) {

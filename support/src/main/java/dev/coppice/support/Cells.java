@@ -12,22 +12,23 @@ import org.jspecify.annotations.Nullable;
  * One segment of a {@link DenseMap} from one rebuild to the next: a hash table with linear probing. The reads and {@link
  * #tryReplace} need no lock, and the rest needs the segment's.
  *
- * <p>Invariant: a cell serves one key and is never used again, so the value beside a key that a reader found is that
- * key's. The key is written last. After a rebuild the cells keep showing what they held, which is right for the only
- * readers that can still come: those whose call began before it ended.
+ * <p>Invariant: a cell serves one key and is never used again, so a reader that has found a key never reads the
+ * value of another. The key is written last, as a volatile, which publishes the hash and the value. After a rebuild the
+ * old table keeps its last values. That is correct for the only readers that can still reach it: those whose call began
+ * before the rebuild ended.
  */
 @SuppressWarnings({"unchecked", "ReferenceEquality"}) // The arrays hold markers too; values go by identity.
 final class Cells<K, V> {
     static final int GOLDEN_RATIO = 0x9E3779B9;
 
     private static final int MAX_PROBES = 48;
-    private static final int FEWEST = 8;
-    private static final int NOWHERE = -1;
+    private static final int MIN_LENGTH = 8;
+    private static final int NOT_FOUND = -1;
 
     /** In place of a key that was removed. */
-    private static final Object GONE = new Object();
+    private static final Object TOMBSTONE = new Object();
 
-    /** In place of a value, which is then in {@link #frozen}. */
+    /** In place of a value that a rebuild has copied, so that replacing it fails. The value is then in {@link #frozen}. */
     private static final Object FROZEN = new Object();
 
     /** Changes with each rebuild. Otherwise removals in the order of the cells would leave the rest in one cluster. */
@@ -37,18 +38,19 @@ final class Cells<K, V> {
     private final AtomicReferenceArray<@Nullable Object> keys;
     private final AtomicReferenceArray<@Nullable Object> values;
 
-    /** Keys that found no free cell nearby. Its trees keep comparable keys quick, even if all have one hash code. */
+    /** Keys that found no free cell nearby. Its tree bins keep lookups of comparable keys fast, even if all have one hash code. */
     private final ConcurrentHashMap<K, V> overflow = new ConcurrentHashMap<>();
 
-    /** Made before the first value is frozen, which publishes it. */
+    /** Written before the first value is set to {@link #FROZEN}, and that volatile write publishes it. */
     private @Nullable AtomicReferenceArray<V> frozen;
 
+    // The segment's lock guards these. Cells that were ever used, entries that are present, and when to shrink.
     private int added;
     private int live;
     private int shrinkBelow;
 
     Cells(int entries, int salt) {
-        int length = FEWEST + entries * 5 / 2;
+        int length = MIN_LENGTH + entries * 5 / 2;
         this.salt = salt;
         this.shrinkBelow = entries / 3;
         this.hashes = new int[length];
@@ -59,31 +61,31 @@ final class Cells<K, V> {
     @Nullable
     V get(K key, int hash) {
         int cell = find(key, hash);
-        return cell == NOWHERE ? overflow.get(key) : thaw(cell, values.get(cell));
+        return cell == NOT_FOUND ? overflow.get(key) : valueOf(cell, values.get(cell));
     }
 
     K ownKey(K key, int hash) {
         int cell = find(key, hash);
-        Object own = cell == NOWHERE ? null : keys.get(cell);
-        return own == null || own == GONE ? key : (K) own;
+        Object own = cell == NOT_FOUND ? null : keys.get(cell);
+        return own == null || own == TOMBSTONE ? key : (K) own;
     }
 
-    /** A failure settles nothing: the value may be frozen, or in the overflow. */
+    /** After false, the caller must try again under the lock: the value may be frozen, or in the overflow map. */
     boolean tryReplace(K key, int hash, V expected, V next) {
         int cell = find(key, hash);
-        return cell != NOWHERE && values.compareAndSet(cell, expected, next);
+        return cell != NOT_FOUND && values.compareAndSet(cell, expected, next);
     }
 
     boolean compareAndSet(K key, int hash, @Nullable V expected, @Nullable V next) {
         int cell = find(key, hash);
-        if (cell != NOWHERE) {
+        if (cell != NOT_FOUND) {
             // It is frozen only if a rebuild ran out of memory.
             Object held = values.get(cell);
-            if (thaw(cell, held) != expected || !values.compareAndSet(cell, held, next)) {
+            if (valueOf(cell, held) != expected || !values.compareAndSet(cell, held, next)) {
                 return false;
             }
             if (next == null) {
-                keys.set(cell, GONE);
+                keys.set(cell, TOMBSTONE);
                 live--;
             }
         } else if (overflow.get(key) != expected) {
@@ -106,7 +108,7 @@ final class Cells<K, V> {
         return live < shrinkBelow;
     }
 
-    void putOffShrinking() {
+    void postponeShrinking() {
         shrinkBelow = live / 2;
     }
 
@@ -129,8 +131,8 @@ final class Cells<K, V> {
         // Not through this object, so that an iterator that is kept does not keep the cells' old values.
         AtomicReferenceArray<@Nullable Object> cells = keys;
         Stream<K> inCells = IntStream.range(0, cells.length())
-                .mapToObj(cell -> Objects.requireNonNullElse(cells.get(cell), GONE))
-                .filter(key -> key != GONE)
+                .mapToObj(cell -> Objects.requireNonNullElse(cells.get(cell), TOMBSTONE))
+                .filter(key -> key != TOMBSTONE)
                 .map(key -> (K) key);
         return Stream.concat(inCells, overflow.keySet().stream()).iterator();
     }
@@ -145,12 +147,12 @@ final class Cells<K, V> {
                 return cell;
             }
         }
-        return NOWHERE;
+        return NOT_FOUND;
     }
 
     private void add(K key, int hash, V value) {
         int cell = freeCellFor(hash);
-        if (cell == NOWHERE) {
+        if (cell == NOT_FOUND) {
             overflow.put(key, value);
         } else {
             hashes[cell] = hash;
@@ -167,15 +169,15 @@ final class Cells<K, V> {
                 return cell;
             }
         }
-        return NOWHERE;
+        return NOT_FOUND;
     }
 
-    /** Returns the cell's last value. */
+    /** Stops further replacements of the cell's value, and returns it. */
     private @Nullable V freeze(int cell) {
         while (true) {
             Object held = values.get(cell);
             if (held == null || held == FROZEN) {
-                return thaw(cell, held);
+                return valueOf(cell, held);
             }
             Objects.requireNonNull(frozen).setRelease(cell, (V) held);
             if (values.compareAndSet(cell, held, FROZEN)) {
@@ -184,7 +186,7 @@ final class Cells<K, V> {
         }
     }
 
-    private @Nullable V thaw(int cell, @Nullable Object held) {
+    private @Nullable V valueOf(int cell, @Nullable Object held) {
         return held == FROZEN ? Objects.requireNonNull(frozen).get(cell) : (V) held;
     }
 

@@ -4,14 +4,18 @@ import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
 
-/** Runs a task on a thread of its own, at an interval or when asked. A failure is logged once until it recovers. */
+/** Runs a task on a thread of its own, at an interval or when asked. Of consecutive failures, only the first is a warning. */
 public final class Chore implements AutoCloseable {
     private static final System.Logger LOG = System.getLogger(Chore.class.getName());
 
     private final Thread thread;
     private final long intervalNanos;
     private final Runnable task;
+
+    /** Cleared before the task runs, so a request either precedes that run or causes another. */
     private volatile boolean asked;
+
+    /** Written before the thread is unparked, so it cannot sleep through a close. */
     private volatile boolean closed;
 
     public Chore(String name, Duration interval, Runnable task) {
@@ -24,7 +28,7 @@ public final class Chore implements AutoCloseable {
         thread.start();
     }
 
-    /** Has a run start soon, after this call. Never blocks. */
+    /** Requests a run that starts after this call, without waiting for the interval. Never blocks. */
     public void runSoon() {
         if (!asked) {
             asked = true;
@@ -32,7 +36,7 @@ public final class Chore implements AutoCloseable {
         }
     }
 
-    /** Waits for the run under way, unless it is the caller. */
+    /** Stops the thread, and waits for it unless the task itself is calling. */
     @Override
     public void close() {
         closed = true;
@@ -44,7 +48,7 @@ public final class Chore implements AutoCloseable {
 
     private void loop() {
         boolean failing = false;
-        while (awaitTurn()) {
+        while (awaitNextRun()) {
             try {
                 task.run();
                 failing = false;
@@ -56,7 +60,7 @@ public final class Chore implements AutoCloseable {
         }
     }
 
-    private boolean awaitTurn() {
+    private boolean awaitNextRun() {
         long deadline = System.nanoTime() + intervalNanos;
         while (!asked && !closed && deadline - System.nanoTime() > 0) {
             LockSupport.parkNanos(this, deadline - System.nanoTime());

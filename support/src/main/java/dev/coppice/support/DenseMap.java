@@ -11,10 +11,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A concurrent map for many keys whose values are replaced often. Its values lie side by side in arrays, with no object
- * for each entry. That saves a read one miss of the processor's cache. It saves a write more: a generational collector
- * does work for each 512 bytes of old memory that are made to point at a new object, and here 128 values share them.
+ * for each entry. That saves each read one miss of the processor's cache. Writes gain more: a generational collector scans
+ * each 512-byte card of old memory that was made to point at a new object, and here 128 values share a card.
  *
- * <p>Invariant: each operation on a key takes effect at one moment of its call. Reading takes no lock, and replacing a
+ * <p>Invariant: the operations on a key are linearizable. Reading takes no lock, and replacing a
  * value seldom does. Adding, removing and rebuilding take the lock of the key's segment. A rebuild freezes each value as
  * it copies it, so a replacement is either copied or fails, and then waits for the lock.
  *
@@ -41,7 +41,7 @@ public final class DenseMap<K, V> {
         return segments.get(segmentOf(hash)).get(key, hash);
     }
 
-    /** Returns the equal key that the map holds, if it has that at hand, and otherwise the given one. */
+    /** Returns the equal key that the map holds, so that callers can share one instance. May return the given one. */
     public K ownKey(K key) {
         int hash = key.hashCode();
         return segments.get(segmentOf(hash)).ownKey(key, hash);
@@ -87,7 +87,7 @@ public final class DenseMap<K, V> {
         return size.get();
     }
 
-    /** Meets each key that is present throughout, once. It may meet those that come or go meanwhile. */
+    /** Weakly consistent: returns once each key that is present throughout, and perhaps those that come or go meanwhile. */
     public Iterator<K> keys() {
         return new Iterator<>() {
             private int segment;
@@ -120,7 +120,7 @@ public final class DenseMap<K, V> {
             rebuild(segment);
         } catch (OutOfMemoryError noRoom) {
             // The removal stands, and the cells work as they are.
-            segments.get(segment).putOffShrinking();
+            segments.get(segment).postponeShrinking();
         }
     }
 

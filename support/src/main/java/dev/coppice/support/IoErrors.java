@@ -6,7 +6,7 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 
-/** Puts I/O failures into words. The message of many is a bare file name. */
+/** Describes I/O failures for users, since the message of many is only a file name. */
 public final class IoErrors {
     private IoErrors() {}
 

@@ -1,6 +1,6 @@
 package dev.coppice.support;
 
-/** Makes stored text safe for a terminal. Whatever could steer one is spelled as JSON would escape it. */
+/** Makes stored text safe for a terminal. Characters that could control one are escaped as in JSON. */
 public final class Printable {
     private Printable() {}
 
@@ -19,7 +19,7 @@ public final class Printable {
         for (int i = 0; i < text.length(); i += Character.charCount(text.codePointAt(i))) {
             int point = text.codePointAt(i);
             boolean layout = point == '\n' || point == '\t' || text.startsWith("\r\n", i);
-            if (!steers(point) || (layout && keepLayout)) {
+            if (!needsEscape(point) || (layout && keepLayout)) {
                 safe.appendCodePoint(point);
             } else {
                 safe.append(
@@ -35,7 +35,7 @@ public final class Printable {
     }
 
     /** Controls, overrides of the writing direction, and lone surrogates, which no encoding can carry. */
-    private static boolean steers(int point) {
+    private static boolean needsEscape(int point) {
         return Character.isISOControl(point)
                 || (point >= 0x2028 && point <= 0x202E)
                 || (point >= 0x2066 && point <= 0x2069)

@@ -8,22 +8,22 @@ import org.jspecify.annotations.Nullable;
 /**
  * A set of short-lived members that threads join and leave without sharing a cache line.
  *
- * <p>Invariant: a member keeps one seat from {@link #join} to {@link #leave}, so {@link #members} sees everybody who
- * is present throughout the call. Seats are read and written as volatiles. If a member joins and then reads a
+ * <p>Invariant: a member keeps one slot from {@link #join} to {@link #leave}, so {@link #members} sees everybody who
+ * is present throughout the call. Slots are read and written as volatiles. If a member joins and then reads a
  * volatile, while another thread writes that volatile and then lists the members, at least one sees the other.
  */
 public final class Roster<T> {
-    private static final int SEATS_PER_BLOCK = 16;
+    private static final int SLOTS_PER_BLOCK = 16;
     private static final int MAX_BLOCKS = 4096;
 
-    /** References are at least four bytes, so this keeps seats 64 bytes apart. */
+    /** References are at least four bytes, so this keeps slots 64 bytes apart. */
     private static final int STRIDE = 16;
 
     private final AtomicReferenceArray<Block<T>> blocks = new AtomicReferenceArray<>(MAX_BLOCKS);
     private final String plural;
 
     private static final class Block<T> {
-        final AtomicReferenceArray<@Nullable T> seats = new AtomicReferenceArray<>((SEATS_PER_BLOCK + 1) * STRIDE);
+        final AtomicReferenceArray<@Nullable T> slots = new AtomicReferenceArray<>((SLOTS_PER_BLOCK + 1) * STRIDE);
     }
 
     /** Creates an empty roster, whose members are called {@code plural} in the error for a full one. */
@@ -31,24 +31,24 @@ public final class Roster<T> {
         this.plural = plural;
     }
 
-    /** Seats the member and returns the number to leave with. */
+    /** Adds the member, and returns the slot to pass to {@link #leave}. */
     public int join(T member) {
         int home = (int) Thread.currentThread().getId();
         for (int b = 0; b < MAX_BLOCKS; b++) {
             Block<T> block = blockAt(b);
-            for (int probe = 0; probe < SEATS_PER_BLOCK; probe++) {
-                int seat = (home + probe) & (SEATS_PER_BLOCK - 1);
-                if (block.seats.get(indexOf(seat)) == null && block.seats.compareAndSet(indexOf(seat), null, member)) {
-                    return b * SEATS_PER_BLOCK + seat;
+            for (int probe = 0; probe < SLOTS_PER_BLOCK; probe++) {
+                int slot = (home + probe) & (SLOTS_PER_BLOCK - 1);
+                if (block.slots.get(indexOf(slot)) == null && block.slots.compareAndSet(indexOf(slot), null, member)) {
+                    return b * SLOTS_PER_BLOCK + slot;
                 }
             }
         }
-        throw new IllegalStateException(MAX_BLOCKS * SEATS_PER_BLOCK + " " + plural + " are open; close some first");
+        throw new IllegalStateException(MAX_BLOCKS * SLOTS_PER_BLOCK + " " + plural + " are open; close some first");
     }
 
-    /** Frees a seat. Call it once for each join. */
-    public void leave(int seat) {
-        blocks.get(seat / SEATS_PER_BLOCK).seats.set(indexOf(seat % SEATS_PER_BLOCK), null);
+    /** Frees a slot. Call it once for each join. */
+    public void leave(int slot) {
+        blocks.get(slot / SLOTS_PER_BLOCK).slots.set(indexOf(slot % SLOTS_PER_BLOCK), null);
     }
 
     public List<T> members() {
@@ -58,8 +58,8 @@ public final class Roster<T> {
             if (block == null) {
                 break;
             }
-            for (int seat = 0; seat < SEATS_PER_BLOCK; seat++) {
-                T member = block.seats.get(indexOf(seat));
+            for (int slot = 0; slot < SLOTS_PER_BLOCK; slot++) {
+                T member = block.slots.get(indexOf(slot));
                 if (member != null) {
                     members.add(member);
                 }
@@ -76,7 +76,7 @@ public final class Roster<T> {
     }
 
     /** The first stride is left empty: it shares a line with the array's length, which every access reads. */
-    private static int indexOf(int seat) {
-        return (seat + 1) * STRIDE;
+    private static int indexOf(int slot) {
+        return (slot + 1) * STRIDE;
     }
 }

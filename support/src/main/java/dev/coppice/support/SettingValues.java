@@ -38,7 +38,7 @@ public final class SettingValues {
         return size;
     }
 
-    /** Spells a size exactly, in the largest unit that divides it. */
+    /** Formats a size exactly, in the largest unit that divides it. */
     public static String formatSize(long bytes) {
         for (int unit = SIZE_UNITS.length(); unit > 0 && bytes != 0; unit--) {
             if (bytes % (1L << (10 * unit)) == 0) {
@@ -81,14 +81,14 @@ public final class SettingValues {
         return Integer.parseInt(text.strip());
     }
 
-    /** Configuration Admin may hold numbers and booleans too. */
+    /** Converts each value to text, since Configuration Admin may hold numbers and booleans too. */
     public static Map<String, String> asText(Map<String, Object> properties) {
         return properties.entrySet().stream()
                 .collect(Collectors.toMap(
                         Map.Entry::getKey, each -> each.getValue().toString()));
     }
 
-    /** Applies a component's settings, which must change nothing until all of them have been read. */
+    /** Applies a component's settings, or logs why they are invalid. The step must parse them all before it changes anything. */
     public static void applyOrWarn(String scope, Runnable apply) {
         try {
             apply.run();
@@ -100,7 +100,7 @@ public final class SettingValues {
         }
     }
 
-    /** Returns the choice that the text spells, in any letter case and with hyphens for underscores. */
+    /** Returns the choice that the text names, in any letter case and with hyphens for underscores. */
     public static String choice(String key, String text, List<String> choices) {
         String wanted = text.strip().replace('-', '_');
         return choices.stream()

@@ -1,5 +1,6 @@
 package dev.coppice.support;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.lang.System.Logger.Level;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,11 +24,17 @@ public final class StrategySelector<S> {
     private final Function<S, String> nameOf;
     private final Consumer<S> handOver;
 
-    /** Guards the fields below, and is held during a hand-over. */
+    /** Held during a hand-over, and to write {@link #inForce}. */
     private final ReentrantLock mutex = new ReentrantLock();
 
+    @GuardedBy("mutex")
     private final List<S> offered = new ArrayList<>();
+
+    /** The name that the setting asks for, whether or not such a strategy is there. */
+    @GuardedBy("mutex")
     private String wanted;
+
+    /** Written after the hand-over, so whoever reads a name finds that strategy already taking new work. */
     private volatile S inForce;
 
     /** Starts with {@code fallback} in force. It is never withdrawn, and takes over from a strategy that is. */
@@ -105,6 +112,7 @@ public final class StrategySelector<S> {
         }
     }
 
+    @GuardedBy("mutex")
     private @Nullable S find(String name) {
         return offered.stream()
                 .filter(strategy -> nameOf.apply(strategy).equals(name))
@@ -112,6 +120,7 @@ public final class StrategySelector<S> {
                 .orElse(null);
     }
 
+    @GuardedBy("mutex")
     private void switchTo(S strategy) {
         if (!strategy.equals(inForce)) {
             handOver.accept(strategy);

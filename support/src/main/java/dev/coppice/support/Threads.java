@@ -16,10 +16,10 @@ public final class Threads {
         return thread;
     }
 
-    /** Waits for the thread to end, and says whether it did. An interrupt is kept for the caller, not obeyed. */
-    public static boolean join(Thread thread, Duration patience) {
+    /** Waits for the thread to end, and says whether it did. An interrupt does not end the wait, and stays set. */
+    public static boolean join(Thread thread, Duration timeout) {
         boolean interrupted = false;
-        long deadline = System.nanoTime() + patience.toNanos();
+        long deadline = System.nanoTime() + timeout.toNanos();
         while (thread.isAlive() && deadline - System.nanoTime() > 0) {
             try {
                 TimeUnit.NANOSECONDS.timedJoin(thread, deadline - System.nanoTime());

@@ -8,7 +8,7 @@ import org.junit.jupiter.api.Test;
 
 class RosterTest {
     @Test
-    void growsAndReusesSeats() {
+    void aRosterGrowsAndReusesFreedSlots() {
         Roster<Integer> roster = new Roster<>("numbers");
         List<Integer> seats = IntStream.range(0, 100).mapToObj(roster::join).toList();
         assertThat(roster.members()).hasSize(100).doesNotHaveDuplicates();
