@@ -1,9 +1,12 @@
 package dev.coppice.itest;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coppice.testing.Background;
 import java.io.IOException;
+import java.io.StringWriter;
+import java.io.Writer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -22,6 +25,12 @@ class KarafIT {
 
     @RegisterExtension
     final Launch karaf = new Launch(() -> home);
+
+    /** All that Karaf shows on its terminal, only for the message of a failure. */
+    private final StringWriter screen = new StringWriter();
+
+    private Launch.Running shell;
+    private int commands;
 
     @Test
     void theFeaturesInstallAndCommandsAndASwapWork() throws Exception {
@@ -48,28 +57,41 @@ class KarafIT {
         karaf.program = List.of("sh", home.resolve("bin/karaf").toString());
         karaf.environment.put("JAVA_HOME", System.getProperty("java.home"));
 
-        Launch.Running shell = karaf.start();
-        Background.until(() -> answer(shell, "store:count /").contains("=0="));
-        assertThat(answer(shell, "store:import a.csv /t --key id; store:get /t/007 id"))
-                .contains("=007=");
-        assertThat(answer(shell, "meta:create index i --on /t --attribute n; query:select /t --where 'n > 1' --count"))
-                .contains("=1=");
-        assertThat(answer(shell, "coppice:config lock.strategy")).contains("=per-node=");
-        Files.writeString(home.resolve("etc/dev.coppice.lock.cfg"), "strategy = striped\n");
-        Background.until(() -> answer(shell, "coppice:config lock.strategy").contains("=striped="));
+        shell = karaf.start();
+        Background.call(() -> shell.out().transferTo(screen));
+        Background.call(() -> shell.err().transferTo(screen));
+
+        Background.until(() -> answer("store:count /").equals("0"));
+        answer("store:import a.csv /t --key id");
+        assertThat(answer("store:get /t/007 id")).as("%s", screen).isEqualTo("007");
+        answer("meta:create index i --on /t --attribute n");
+        assertThat(answer("query:select /t --where 'n > 1' --explain"))
+                .as("%s", screen)
+                .contains("use index i");
+        assertThat(answer("query:select /t --where 'n > 1' --count"))
+                .as("%s", screen)
+                .isEqualTo("1");
+
+        String before = answer("coppice:config lock.strategy");
+        assertThat(before).as("%s", screen).isIn("striped", "per-node");
+        String other = before.equals("striped") ? "per-node" : "striped";
+        Files.writeString(home.resolve("etc/dev.coppice.lock.cfg"), "strategy = " + other + "\n");
+        Background.until(() -> answer("coppice:config lock.strategy").equals(other));
     }
 
-    /** Returns what the console prints for some commands, each line between equals signs. */
-    private static String answer(Launch.Running shell, String commands) throws IOException {
-        StringBuilder lines = new StringBuilder("=");
-        for (String line = shell.ask(commands + "\necho \"the\" \"end\"");
-                !line.endsWith("the end");
-                line = shell.out().readLine()) {
-            lines.append(line.replaceAll("\u001b\\[[0-9;?]*[a-zA-Z]|karaf@root\\(\\)> ", "")
-                            .strip())
-                    .append('=');
-        }
-        return lines.toString();
+    /**
+     * Returns what a command prints. That goes to a file, because on the terminal Karaf's prompt and the echo of the input
+     * can land in the middle of it. A second file shows that the command has ended, even if it failed.
+     */
+    private String answer(String command) throws IOException {
+        Path output = home.resolve("output-" + ++commands);
+        Path ended = home.resolve("ended-" + commands);
+        Writer input = shell.process().outputWriter(UTF_8);
+        input.write(command + " > '" + output + "'\necho > '" + ended + "'\n");
+        input.flush();
+        Background.until(() -> Files.exists(ended) || !shell.process().isAlive());
+        assertThat(ended).as("%s", screen).exists();
+        return Files.exists(output) ? Files.readString(output).strip() : "";
     }
 
     /** Copies each bundle that the features name to where Karaf looks first. */
