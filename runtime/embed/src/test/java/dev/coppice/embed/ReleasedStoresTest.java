@@ -2,8 +2,10 @@ package dev.coppice.embed;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.coppice.prefetch.Results;
+import dev.coppice.query.DefinitionInfo;
 import dev.coppice.query.Queries;
 import dev.coppice.query.Query;
 import dev.coppice.query.Row;
@@ -64,9 +66,20 @@ class ReleasedStoresTest {
                 }
             }
         }
+        assertIndexesAreRebuilt(queries);
         assertThat(queries.call("tally")).isEqualTo((long) ReleasedData.ADULTS);
         assertThat(queries.definitions()).hasSize(17);
         ReleasedData.assertHeldBy(coppice.store());
+    }
+
+    private static void assertIndexesAreRebuilt(Queries queries) {
+        await().until(() -> queries.definitions().stream().allMatch(DefinitionInfo::isReady));
+        int count = ReleasedData.NUMBERS.size();
+        for (int i = 0; i < count; i++) {
+            Query above = Query.from("/numbers").where("n > $v").with("v", ReleasedData.NUMBERS.get(i));
+            assertThat(queries.explain(above)).contains("by_n");
+            assertThat(queries.count(above)).isEqualTo(count - 1 - i);
+        }
     }
 
     private static void assertDefinitionsActOnWrites(Coppice coppice) {

@@ -4,9 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.coppice.query.DefinitionInfo;
 import dev.coppice.query.Queries;
 import dev.coppice.query.Query;
 import dev.coppice.store.Fqn;
+import dev.coppice.testing.Background;
 import dev.coppice.testing.ReleasedData;
 import java.io.IOException;
 import java.io.InputStream;
@@ -45,6 +47,10 @@ class ReleasedDatabaseTest {
         }
         assertThatThrownBy(() -> member.store.put(Fqn.of("people", "new"), "age", -1))
                 .hasMessageContaining("a negative age");
+        Background.until(() -> queries.definitions().stream().allMatch(DefinitionInfo::isReady));
+        Query beyondDoubles = Query.from("/numbers").where("n > 9007199254740992 && n < 9007199254740994");
+        assertThat(queries.explain(beyondDoubles)).contains("by_n");
+        assertThat(queries.count(beyondDoubles)).isEqualTo(2);
         ReleasedData.assertHeldBy(member.store);
 
         queries.call("birthday", "p17");

@@ -47,6 +47,7 @@ final class Selection implements BatchSource<Selection.Place, Row> {
         return batch;
     }
 
+    @Override
     public long weigh(Batch<Place, Row> batch) {
         return batch.items().stream().mapToLong(Rows::weigh).sum();
     }
