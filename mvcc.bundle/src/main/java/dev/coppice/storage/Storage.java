@@ -7,6 +7,7 @@ import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.osgi.annotation.versioning.ConsumerType;
@@ -35,6 +36,15 @@ public interface Storage extends AutoCloseable {
     StoredNode read(Fqn path);
 
     /**
+     * Reads many nodes at once, for a shared storage on which each {@link #read} costs a round trip. The result maps a
+     * path to its node, or to nothing if there is none. It may leave out any path, such as those of large nodes, and the
+     * default leaves out all.
+     */
+    default Map<Fqn, Optional<StoredNode>> readMany(List<Fqn> paths) {
+        return Map.of();
+    }
+
+    /**
      * Returns the first nodes of a range in {@link #ORDER}: at most {@code limit}, and fewer if they are large.
      *
      * @param from the first path to include
@@ -54,7 +64,7 @@ public interface Storage extends AutoCloseable {
     }
 
     /**
-     * Seals the batch, once, and stores its commits. On return they are as durable as configured, and reads show them.
+     * Seals the batch and stores its commits. On return they are as durable as configured, and reads show them.
      * After a throw reads show none of them, and the next batch uses their numbers again.
      */
     void commit(Batch batch);
@@ -90,6 +100,12 @@ public interface Storage extends AutoCloseable {
     /** Gives a shared storage the means to ask for a {@link #commit} when it has news. Running it does not block. */
     default void onNews(Runnable askForCommit) {}
 
+    /**
+     * Gives a shared storage the means to stop its store for good, with a reason for its users, when it finds that what
+     * the store has cached is no longer true. Any thread may call it, and it does not block.
+     */
+    default void onFatalError(Consumer<String> stopStore) {}
+
     /** Sizes and counts for operators, by name. */
     default Map<String, Long> statistics() {
         return Map.of();
@@ -118,8 +134,27 @@ public interface Storage extends AutoCloseable {
 
         /**
          * Validates the transactions against all commits so far, and returns those that passed, numbered on from the
-         * last. A shared storage locks the other stores out, has this one follow them, and only then seals.
+         * last. Call it once, unless the batch is {@linkplain #unseal unsealed}. A shared storage must store the result
+         * only if no other store has committed since the last commit that this one followed.
          */
         List<Commit> seal();
+
+        /**
+         * Does {@link #seal()} for a storage that can store only about that many bytes of paths and attributes at once.
+         * Transactions that do not fit wait for the next batch, and one that is too large by itself fails.
+         */
+        default List<Commit> seal(long maxBytes) {
+            return seal();
+        }
+
+        /**
+         * Takes back the commits that {@link #seal} returned, none of which may have been stored, because another store
+         * has committed first. The batch can then follow that store, and be sealed again. A store's batches support it.
+         *
+         * @throws UnsupportedOperationException by default
+         */
+        default void unseal() {
+            throw new UnsupportedOperationException("this batch can be sealed only once");
+        }
     }
 }

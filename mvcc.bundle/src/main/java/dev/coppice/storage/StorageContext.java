@@ -3,6 +3,7 @@ package dev.coppice.storage;
 import dev.coppice.cycle.CycleManager;
 import dev.coppice.prefetch.PrefetchService;
 import java.nio.file.Path;
+import java.util.Map;
 import org.osgi.annotation.versioning.ProviderType;
 
 /** What a store tells a {@link StorageProvider} when it opens a storage. The services stay usable until that is closed. */
@@ -25,4 +26,7 @@ public interface StorageContext {
 
     /** The compression until {@link Storage#setCompression} is called. */
     Compression compression();
+
+    /** The keys of the store's own configuration that are meant for its storage, such as {@code cluster.url}. */
+    Map<String, String> settings();
 }

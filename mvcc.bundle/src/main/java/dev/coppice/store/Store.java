@@ -1,6 +1,7 @@
 package dev.coppice.store;
 
 import java.nio.file.Path;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -91,6 +92,14 @@ public interface Store extends Tree {
      * storage is shared.
      */
     void refresh();
+
+    /**
+     * Reads nodes into the cache in a few round trips, before work that would read or write them one by one. Does
+     * nothing unless the storage is shared.
+     *
+     * @throws StorageException if the storage fails
+     */
+    void preload(Collection<Fqn> paths);
 
     /** Says whether other runtimes commit to the same storage. */
     boolean isShared();

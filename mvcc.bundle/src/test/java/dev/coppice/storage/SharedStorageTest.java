@@ -9,6 +9,7 @@ import dev.coppice.storage.internal.MemoryStorage;
 import dev.coppice.store.ConflictException;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
+import dev.coppice.store.Node;
 import dev.coppice.store.Transaction;
 import dev.coppice.store.internal.MvccStore;
 import dev.coppice.testing.Background;
@@ -16,9 +17,14 @@ import dev.coppice.testing.Bank;
 import dev.coppice.testing.Gate;
 import dev.coppice.testing.Stores;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -30,6 +36,11 @@ class SharedStorageTest {
     private final List<Runnable> members = new CopyOnWriteArrayList<>();
 
     private volatile Runnable beforeTurn = () -> {};
+
+    private volatile Runnable afterSeal = () -> {};
+    private volatile Runnable afterReadMany = () -> {};
+    private volatile long maxBytes = Long.MAX_VALUE;
+    private final List<Consumer<String>> stoppers = new CopyOnWriteArrayList<>();
 
     @AutoClose
     private final MvccStore one = Stores.on(new Member(), "cache.heap=1k");
@@ -51,6 +62,19 @@ class SharedStorageTest {
         }
 
         @Override
+        public Map<Fqn, Optional<StoredNode>> readMany(List<Fqn> paths) {
+            Map<Fqn, Optional<StoredNode>> nodes = new HashMap<>();
+            paths.forEach(path -> nodes.put(path, Optional.ofNullable(replica.read(path))));
+            afterReadMany.run();
+            return nodes;
+        }
+
+        @Override
+        public void onFatalError(Consumer<String> stopStore) {
+            stoppers.add(stopStore);
+        }
+
+        @Override
         public Page scan(Fqn from, Fqn to, int limit) {
             return replica.scan(from, to, limit);
         }
@@ -60,16 +84,34 @@ class SharedStorageTest {
             if (!batch.isEmpty()) {
                 beforeTurn.run();
             }
-            synchronized (feed) {
-                for (Commit missed : feed.subList((int) replica.lastCommit(), feed.size())) {
+            while (true) {
+                for (Commit missed : commitsAfter(replica.lastCommit())) {
                     batch.follow(missed);
                     Stores.commit(replica, missed);
                 }
-                for (Commit own : batch.seal()) {
-                    feed.add(own);
-                    Stores.commit(replica, own);
-                    members.forEach(Runnable::run);
+                List<Commit> sealed = batch.seal(maxBytes);
+                if (sealed.isEmpty()) {
+                    return;
                 }
+                afterSeal.run();
+                if (appendIfUpToDate(sealed)) {
+                    sealed.forEach(own -> Stores.commit(replica, own));
+                    members.forEach(Runnable::run);
+                    return;
+                }
+                batch.unseal();
+            }
+        }
+
+        private List<Commit> commitsAfter(long number) {
+            synchronized (feed) {
+                return List.copyOf(feed.subList((int) number, feed.size()));
+            }
+        }
+
+        private boolean appendIfUpToDate(List<Commit> sealed) {
+            synchronized (feed) {
+                return feed.size() == replica.lastCommit() && feed.addAll(sealed);
             }
         }
 
@@ -129,6 +171,93 @@ class SharedStorageTest {
 
         assertThat(one.statistics()).containsEntry("commits", 2L).containsEntry("commit.batches", 1L);
         assertThat(Stores.paths(one)).containsExactly("/a", "/b");
+    }
+
+    /** Has the other store commit between the next seal and the attempt to store it. */
+    private void overtakeNextBatch(Runnable work) {
+        afterSeal = () -> {
+            afterSeal = () -> {};
+            Background.run(work).join();
+        };
+    }
+
+    @Test
+    void aBatchThatIsOvertakenOnOtherPathsCommitsWithoutRunningAgain() {
+        Transaction tx = one.begin(Isolation.SERIALIZABLE);
+        tx.put(A, "v", 1);
+        overtakeNextBatch(() -> other.put(path("/b"), "v", 2));
+        tx.commit();
+
+        assertThat(one.get(path("/b")).version()).isEqualTo(1);
+        assertThat(one.get(A).version()).isEqualTo(2);
+        assertThat(one.statistics()).containsEntry("commits", 1L);
+    }
+
+    @Test
+    void aBatchThatIsOvertakenOnWhatItReadIsAConflictAndLeavesNothing() {
+        Transaction tx = one.begin(Isolation.SERIALIZABLE);
+        tx.put(A, "sawB", tx.get(path("/b")).exists());
+        overtakeNextBatch(() -> other.put(path("/b"), "v", 2));
+
+        assertThatThrownBy(tx::commit).isInstanceOf(ConflictException.class);
+        assertThat(Stores.paths(one)).containsExactly("/b");
+    }
+
+    @Test
+    void aChangeOfRulesThatIsOvertakenKeepsItsPlaceInTheBatch() {
+        AtomicInteger batches = new AtomicInteger();
+        overtakeNextBatch(() -> {
+            other.put(path("/b"), "v", 2);
+            beforeTurn = batches::incrementAndGet;
+        });
+        one.update(tx -> tx.rules().put("kind", "name", A));
+
+        assertThat(batches).hasValue(0);
+        assertThat(one.statistics()).containsEntry("commit.last", 2L);
+    }
+
+    @Test
+    void aTransactionThatIsTooLargeForTheStorageFailsAloneAndThoseThatDoNotFitWait() {
+        maxBytes = 1500;
+        Gate gate = new Gate();
+        beforeTurn = gate;
+        Background<Object> first = Background.run(() -> one.put(A, "v", new byte[1000]));
+        gate.awaitArrival();
+        Background<Object> tooLarge =
+                Background.run(() -> one.put(path("/b"), "v", new byte[2000])).untilParked();
+        Background<Object> next =
+                Background.run(() -> one.put(path("/c"), "v", new byte[1000])).untilParked();
+        overtakeNextBatch(() -> other.put(path("/d"), "v", 1));
+        gate.open();
+        first.join();
+        next.join();
+
+        assertThatThrownBy(tooLarge::join).hasMessageContaining("use several transactions");
+        assertThat(Stores.paths(one)).containsExactly("/a", "/c", "/d");
+        assertThat(one.statistics()).containsEntry("commits", 2L).containsEntry("commit.batches", 2L);
+    }
+
+    @Test
+    void aPreloadThatACommitOvertakesDoesNotHideIt() {
+        try (MvccStore store = Stores.on(new Member())) {
+            afterReadMany = () -> store.put(A, "v", 1);
+            store.preload(List.of(A, path("/b")));
+
+            assertThat(store.get(A).getLong("v")).isEqualTo(1);
+            assertThat(store.get(path("/b")).exists()).isFalse();
+        }
+    }
+
+    @Test
+    void aStoreThatItsStorageStopsRefusesCachedReadsButGivesItsFigures() {
+        one.put(A, "v", 1);
+        Node handle = one.get(A);
+        Transaction open = one.begin(Isolation.REPEATABLE_READ);
+        stoppers.get(0).accept("the data is gone");
+
+        assertThatThrownBy(() -> handle.get("v")).hasMessage("the data is gone");
+        assertThatThrownBy(() -> open.get(A)).hasMessageEndingWith("the data is gone");
+        assertThat(one.statistics()).containsEntry("commits", 1L);
     }
 
     @Test

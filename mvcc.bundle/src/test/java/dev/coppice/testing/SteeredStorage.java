@@ -87,6 +87,11 @@ public final class SteeredStorage implements Storage {
                 afterSeal.run();
                 return commits;
             }
+
+            @Override
+            public void unseal() {
+                batch.unseal();
+            }
         });
         afterCommit.run();
     }

@@ -39,7 +39,8 @@ public final class Stores {
 
     /** What a store with these settings would open its storage with. */
     public static StorageContext context(Path folder, String... settings) {
-        return new Opening("default", folder, with(new SwappableLockManager(new PerNodeLocks())), settings(settings));
+        return new Opening(
+                "default", folder, with(new SwappableLockManager(new PerNodeLocks())), settings(settings), Map.of());
     }
 
     public static MvccStore inMemory(String... settings) {

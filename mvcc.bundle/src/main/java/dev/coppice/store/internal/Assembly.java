@@ -109,6 +109,7 @@ final class Assembly {
         };
 
         tuning.accept(settings);
+        storage.onFatalError(reason -> others.stopTheStore(reason, housekeeper));
         storage.onNews(() -> {
             others.noteNews();
             housekeeper.wake();

@@ -32,6 +32,7 @@ import dev.coppice.store.internal.versions.Slice;
 import dev.coppice.store.internal.versions.Version;
 import dev.coppice.store.internal.view.View;
 import java.nio.file.Path;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -77,7 +78,18 @@ public final class MvccStore extends View implements Store, AutoCloseable {
      */
     public static MvccStore open(
             StorageProvider provider, String name, Path folder, Mechanisms mechanisms, StoreSettings settings) {
-        Storage storage = provider.open(new Opening(name, folder, mechanisms, settings));
+        return open(provider, name, folder, mechanisms, settings, Map.of());
+    }
+
+    /** Opens a store whose configuration has keys for its storage; see {@link dev.coppice.storage.StorageContext#settings}. */
+    public static MvccStore open(
+            StorageProvider provider,
+            String name,
+            Path folder,
+            Mechanisms mechanisms,
+            StoreSettings settings,
+            Map<String, String> storageSettings) {
+        Storage storage = provider.open(new Opening(name, folder, mechanisms, settings, storageSettings));
         return new MvccStore(storage, mechanisms, settings, new StoreOrigin(name, provider.name(), folder));
     }
 
@@ -196,6 +208,12 @@ public final class MvccStore extends View implements Store, AutoCloseable {
     }
 
     @Override
+    public void preload(Collection<Fqn> paths) {
+        open.checkAdmitted();
+        tree.preload(paths);
+    }
+
+    @Override
     public boolean isShared() {
         return parts.others().exist();
     }
@@ -274,7 +292,10 @@ public final class MvccStore extends View implements Store, AutoCloseable {
 
     @Override
     public Map<String, Long> statistics() {
-        open.checkAdmitted();
+        // Health checks go by the figures, so a store that its storage has stopped still gives them.
+        if (!parts.others().hasStoppedTheStore()) {
+            open.checkAdmitted();
+        }
         return Collections.unmodifiableMap(parts.statistics().get());
     }
 

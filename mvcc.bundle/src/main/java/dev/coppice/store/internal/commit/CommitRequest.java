@@ -4,6 +4,7 @@ import dev.coppice.store.StorageException;
 import dev.coppice.store.internal.lifecycle.Ending;
 import dev.coppice.store.internal.lifecycle.Lifecycle;
 import dev.coppice.store.internal.versions.History;
+import dev.coppice.support.SettingValues;
 import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
@@ -83,6 +84,39 @@ public final class CommitRequest {
     void sendBack(Precedence.@Nullable Claim claim) {
         sentBack = true;
         mustYieldTo = claim;
+    }
+
+    /** Says whether it has been sent back or has failed, so that its batch must not validate it. */
+    boolean isSetAside() {
+        return sentBack || failure != null;
+    }
+
+    /** Sets the request aside unless its writes fit the room that is left in a batch. Returns the room after it. */
+    long fitInto(long room, long maxBytes) {
+        if (isSetAside() || life.ending() != null) {
+            return room;
+        }
+        long bytes = 0;
+        WorkingCopies writes = footprint.writes();
+        for (int i = 0; i < writes.size(); i++) {
+            bytes += writes.at(i).path().length() + writes.at(i).state().weight();
+        }
+        if (bytes <= room) {
+            return room - bytes;
+        }
+        if (bytes > maxBytes) {
+            fail(new StorageException("the transaction writes " + bytes + " bytes, and its storage takes at most "
+                    + SettingValues.formatSize(maxBytes) + " in one commit; use several transactions"));
+        } else {
+            sendBack(null);
+        }
+        return room;
+    }
+
+    /** Makes a request that was accepted undecided again, after its commit has been taken back. */
+    void reopen() {
+        entry = null;
+        life.reopen();
     }
 
     void accept(History.Entry installed) {

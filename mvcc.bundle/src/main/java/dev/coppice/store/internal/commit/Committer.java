@@ -115,6 +115,7 @@ public final class Committer {
         private long lastOfOthers = history.lastNumber();
 
         private int accepted;
+        private long rulesBeforeSeal;
 
         Batch(List<CommitRequest> requests, Consumer<List<CommitRequest>> addLatecomers) {
             this.requests = requests;
@@ -145,17 +146,44 @@ public final class Committer {
         }
 
         @Override
+        public List<Commit> seal(long maxBytes) {
+            addLatecomersIfShared();
+            long room = maxBytes;
+            for (CommitRequest request : requests) {
+                room = request.fitInto(room, maxBytes);
+            }
+            return validate();
+        }
+
+        @Override
         public List<Commit> seal() {
+            addLatecomersIfShared();
+            return validate();
+        }
+
+        @Override
+        public void unseal() {
+            history.truncate(lastOfOthers);
+            rules.revertTo(rulesBeforeSeal);
+            requests.forEach(CommitRequest::reopen);
+            accepted = 0;
+        }
+
+        private void addLatecomersIfShared() {
             if (storage.isShared() && !requests.isEmpty()) {
                 // A shared storage has just waited for its turn among the runtimes. Those who came meanwhile share that
                 // turn.
                 addLatecomers.accept(requests);
             }
+        }
+
+        private List<Commit> validate() {
+            rulesBeforeSeal = rules.latestGeneration();
             List<Commit> sealed = new ArrayList<>(requests.size());
             for (int i = 0; i < requests.size(); i++) {
                 CommitRequest request = requests.get(i);
                 try {
-                    Commit commit = validator.admit(request);
+                    Commit commit = request.isSetAside() ? null : validator.admit(request);
                     if (commit != null) {
                         sealed.add(commit);
                     }

@@ -3,8 +3,10 @@ package dev.coppice.store.internal.commit;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.storage.Storage;
 import dev.coppice.store.StorageException;
+import dev.coppice.store.internal.lifecycle.Ending;
 import dev.coppice.store.internal.lifecycle.OpenTransactions;
 import java.time.Duration;
+import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.ReentrantLock;
 
@@ -19,6 +21,9 @@ public final class OtherRuntimes {
 
     @GuardedBy("mutex")
     private int holdRequests;
+
+    /** Set before the store refuses work, so whoever meets that refusal sees it. */
+    private volatile boolean stopped;
 
     public OtherRuntimes(Storage storage, CommitPipeline pipeline, OpenTransactions transactions) {
         this.storage = storage;
@@ -53,6 +58,18 @@ public final class OtherRuntimes {
         if (haveNews.getAndSet(false) && !transactions.isRefused()) {
             catchUp();
         }
+    }
+
+    /** Refuses all further work, cached reads included, and ends the open transactions. */
+    public void stopTheStore(String reason, Executor callbacks) {
+        stopped = true;
+        transactions.refuse(reason, null);
+        Ending ending = Ending.imposed("is rolled back: " + reason);
+        transactions.all().forEach(life -> life.end(ending, callbacks));
+    }
+
+    public boolean hasStoppedTheStore() {
+        return stopped;
     }
 
     /** Holds their commits back for up to that long, and catches up. {@link #letGo} must follow, even if this throws. */

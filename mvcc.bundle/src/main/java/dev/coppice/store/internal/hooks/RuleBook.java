@@ -42,6 +42,15 @@ public final class RuleBook {
         }
     }
 
+    public long latestGeneration() {
+        return latestGeneration;
+    }
+
+    /** Forgets the generations of commits that were taken back before they were published. */
+    public void revertTo(long generation) {
+        latestGeneration = generation;
+    }
+
     /** Starts a new generation. */
     public void invalidate() {
         latestGeneration++;

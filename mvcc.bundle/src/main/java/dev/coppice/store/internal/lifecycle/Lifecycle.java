@@ -243,6 +243,14 @@ public final class Lifecycle {
         ENDING.compareAndSet(this, Ending.COMMITTED, Ending.ROLLED_BACK);
     }
 
+    /**
+     * Takes back the decision to commit, so that the transaction can be validated again. Only the commit leader calls it,
+     * within the batch that made the decision: the owner is still in its write then, and no version has been pruned.
+     */
+    public void reopen() {
+        ENDING.compareAndSet(this, Ending.COMMITTED, null);
+    }
+
     /** Says whether that thread began the transaction, or was the last to write in it. */
     public boolean wasLastUsedBy(Thread user) {
         return thread == user;

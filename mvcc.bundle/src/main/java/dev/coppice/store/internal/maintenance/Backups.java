@@ -149,6 +149,9 @@ public final class Backups {
         }
 
         private void commit(List<StoredNode> batch) {
+            if (others.exist()) {
+                transactions.preload(batch.stream().map(StoredNode::path).toList());
+            }
             transactions.compute(Isolation.READ_COMMITTED, tx -> {
                 batch.forEach(node -> tx.replaceEncoded(node.path(), node.attributes()));
                 return true;

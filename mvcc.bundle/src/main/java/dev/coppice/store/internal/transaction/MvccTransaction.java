@@ -152,7 +152,7 @@ public final class MvccTransaction extends View implements Transaction {
                 Range.level(paths.get(paths.size() - 1), depth).to());
         boolean leaves = !nodesIn(below).iterator().hasNext();
         int removed = 0;
-        for (Fqn path : paths) {
+        for (Fqn path : reader.preloading(paths)) {
             // An interceptor of an earlier removal may have written a child.
             boolean isLeaf = leaves
                     && writing().writes().within(Range.level(path, depth)).isEmpty();

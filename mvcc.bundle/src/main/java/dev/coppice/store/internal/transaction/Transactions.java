@@ -1,6 +1,7 @@
 package dev.coppice.store.internal.transaction;
 
 import dev.coppice.prefetch.PrefetchService;
+import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
 import dev.coppice.store.Store;
 import dev.coppice.store.StoreException;
@@ -97,6 +98,11 @@ public final class Transactions {
             }
             pipeline.awaitBatchInFlight();
         }
+    }
+
+    /** See {@link CommittedTree#preload}. */
+    public void preload(List<Fqn> paths) {
+        tree.preload(paths);
     }
 
     public long retries() {

@@ -85,6 +85,11 @@ final class TreeReader {
         return known.isHead() ? known : tree.latest(path);
     }
 
+    /** See {@link CommittedTree#preloading}. */
+    Iterable<Fqn> preloading(Iterable<Fqn> paths) {
+        return tree.preloading(paths);
+    }
+
     /** Makes the commit depend on the path, as a read would. */
     void dependOn(Fqn path) {
         if (reads != null) {

@@ -2,6 +2,7 @@ package dev.coppice.store.internal.transaction;
 
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
+import dev.coppice.store.Nodes;
 import dev.coppice.store.NotFoundException;
 import dev.coppice.store.StoreException;
 import dev.coppice.store.internal.codec.AttributeCodec;
@@ -10,6 +11,7 @@ import dev.coppice.store.internal.versions.Paths;
 import dev.coppice.store.internal.versions.Version;
 import dev.coppice.store.internal.view.View;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -130,8 +132,13 @@ final class TreeWriter {
             if (copier.inspect(to).state().exists()) {
                 throw new IllegalArgumentException("cannot move " + from + " to " + to + ", which exists");
             }
-            for (WorkingCopy source : removeSubtree(from)) {
-                WorkingCopy target = copier.copy(to.resolve(source.path().relativeTo(from)));
+            List<WorkingCopy> sources = removeSubtree(from);
+            Iterator<Fqn> targets = reader.preloading(() -> sources.stream()
+                            .map(source -> to.resolve(source.path().relativeTo(from)))
+                            .iterator())
+                    .iterator();
+            for (WorkingCopy source : sources) {
+                WorkingCopy target = copier.copy(targets.next());
                 if (target.state().exists()) {
                     throw copier.conflict(target.path(), "was created during the move");
                 }
@@ -156,8 +163,8 @@ final class TreeWriter {
         reader.beforeRemoval();
         List<WorkingCopy> subtree = new ArrayList<>();
         long bytes = 0;
-        for (Node node : view.walk(top)) {
-            WorkingCopy copy = copier.copy(node.path());
+        for (Fqn path : reader.preloading(pathsOf(view.walk(top)))) {
+            WorkingCopy copy = copier.copy(path);
             if (copy.state().exists()) {
                 subtree.add(copy);
                 bytes += Paths.weight(copy.path()) + copy.original().weight();
@@ -172,6 +179,10 @@ final class TreeWriter {
         }
         subtree.forEach(copy -> write(copy, null));
         return subtree;
+    }
+
+    private static Iterable<Fqn> pathsOf(Nodes nodes) {
+        return () -> nodes.stream().map(Node::path).iterator();
     }
 
     /** Gives the node these attributes, or removes it if they are null. */

@@ -6,8 +6,11 @@ import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.internal.versions.Slice.Row;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +20,8 @@ import org.jspecify.annotations.Nullable;
  * number, and readers pass over any version above the number they read. That one write makes a commit appear at once.
  */
 public final class CommittedTree {
+    private static final int PRELOADED_AT_ONCE = 1000;
+
     private final Storage storage;
     private final NodeCache cache;
     private final History history;
@@ -70,6 +75,31 @@ public final class CommittedTree {
     /** Scans at a pinned snapshot, like {@link #at}. It evicts no node from the cache. */
     public Slice scan(Range range, int limit, long snapshot) {
         return cache.scan(range, limit, snapshot, unknown -> scanStorage(unknown, limit, snapshot));
+    }
+
+    /** Draws nodes into the cache in bulk if the storage is shared, where reading each would cost a round trip. */
+    public void preload(Collection<Fqn> paths) {
+        if (storage.isShared()) {
+            List<Fqn> all = List.copyOf(paths);
+            for (int from = 0; from < all.size(); from += PRELOADED_AT_ONCE) {
+                cache.preload(all.subList(from, Math.min(all.size(), from + PRELOADED_AT_ONCE)), this::readMany);
+            }
+        }
+    }
+
+    /** Passes on paths that are about to be written, and preloads them a group at a time. */
+    public Iterable<Fqn> preloading(Iterable<Fqn> paths) {
+        return storage.isShared() ? () -> new Preloading(paths.iterator(), this::preload) : paths;
+    }
+
+    private Map<Fqn, Version> readMany(List<Fqn> paths) {
+        Map<Fqn, Version> versions = new HashMap<>();
+        storage.readMany(paths)
+                .forEach((path, found) -> versions.put(
+                        path,
+                        found.map(node -> new Version(node.version(), node.attributes()))
+                                .orElseGet(() -> Version.unstored(path))));
+        return versions;
     }
 
     /** The storage has only the newest state, so nodes that changed after the snapshot are taken from their chains. */

@@ -3,9 +3,11 @@ package dev.coppice.store.internal.versions;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.store.Fqn;
 import dev.coppice.support.DenseMap;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Iterator;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
@@ -81,6 +83,31 @@ public final class NodeCache {
     /** Returns the newest version, published or not, with no lookup if that is still the one that the caller has. */
     public Version head(Fqn path, Version known) {
         return known.isHead() ? known : head(path);
+    }
+
+    /** Loads those of the nodes that are not in memory with one read, as far as that read gives them. */
+    void preload(List<Fqn> paths, Function<List<Fqn>, Map<Fqn, Version>> fromStorage) {
+        Version placeholder = new Version(LOADING, null);
+        List<Fqn> claimed = new ArrayList<>();
+        try {
+            for (Fqn path : paths) {
+                if (heads.get(path) == null && heads.compareAndSet(path, null, placeholder)) {
+                    claimed.add(path);
+                }
+            }
+            if (!claimed.isEmpty()) {
+                fromStorage.apply(claimed).forEach((path, loaded) -> {
+                    loaded.markReferenced();
+                    loaded.setHead(true);
+                    if (heads.compareAndSet(path, placeholder, loaded)) {
+                        bytes.addAndGet(weight(path, loaded));
+                    }
+                });
+            }
+        } finally {
+            claimed.forEach(path -> heads.compareAndSet(path, placeholder, null));
+        }
+        trim();
     }
 
     /** Returns the first part of a range at a pinned snapshot, from the cached scans or else from the given scan. */
