@@ -2,7 +2,7 @@ package dev.coppice.transfer;
 
 import org.osgi.annotation.versioning.ConsumerType;
 
-/** Follows an import or export, on its thread. A throw ends the work. */
+/** Follows an import or export, on the thread that does it. If a method throws, the work ends with that exception. */
 @ConsumerType
 @FunctionalInterface
 public interface Observer {
@@ -10,7 +10,7 @@ public interface Observer {
     void notice(String message);
 
     /**
-     * Called now and then.
+     * Tells how far the work is, about once for each thousand records. Does nothing by default.
      *
      * @param stage such as {@code checking}
      * @param count the records or nodes that the stage has handled

@@ -4,10 +4,12 @@ package dev.coppice.transfer;
 public final class TransferException extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
+    /** Makes an exception whose message is fit to show to the user. */
     public TransferException(String message) {
         super(message);
     }
 
+    /** Makes an exception whose message is fit to show to the user, with the failure behind it. */
     public TransferException(String message, Throwable cause) {
         super(message, cause);
     }

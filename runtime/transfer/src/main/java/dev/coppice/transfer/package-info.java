@@ -1,6 +1,6 @@
 /** Import and export of files. Start at {@link dev.coppice.transfer.Transfer}. Nothing takes or returns null. */
 @Export
-@Version("1.0.0")
+@Version("1.1.0")
 @NullMarked
 package dev.coppice.transfer;
 

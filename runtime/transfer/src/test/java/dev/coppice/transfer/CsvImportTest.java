@@ -37,6 +37,12 @@ class CsvImportTest extends TransferFixture {
                                 CLEAN.replace("\n", ",\n"),
                                 CLEAN.replace("id,name,price", " id , name,price "),
                                 "Prices of 2026,,\n\n" + CLEAN,
+                                CLEAN.replace(",n", ", n")
+                                        .replace(",p", ", p")
+                                        .replace(",Z", ", Z")
+                                        .replace(",1", ", 1")
+                                        .replace(",\"", ", \""),
+                                CLEAN.replace(",\"", ", \""),
                                 semicolons,
                                 "sep=;\n" + semicolons,
                                 semicolons.replace(';', '\t'))
@@ -56,7 +62,7 @@ class CsvImportTest extends TransferFixture {
     }
 
     @Test
-    void aGuessIsNeverSilent() throws IOException {
+    void aGuessedEncodingOrTitleGetsANote() throws IOException {
         load(Files.write(folder.resolve("a.csv"), ("Title\n" + CLEAN).getBytes(Charset.forName("windows-1252"))));
         assertThat(notices)
                 .hasSize(2)
@@ -65,7 +71,7 @@ class CsvImportTest extends TransferFixture {
     }
 
     @Test
-    void whatIsAmbiguousNamesTheOptionThatSettlesIt() throws IOException {
+    void anAmbiguousFileIsRefusedWithTheOptionThatSettlesIt() throws IOException {
         assertRefused(() -> load("a.csv", "a,b;c\n1,2;3\n"), "--delimiter");
         assertRefused(() -> load("a.csv", "a;b\nx;1,234\n"), "1,234", "--decimal");
         assertRefused(() -> load("a.csv", "a;b\n1.400,75;1.200\n"), "1.200", "--decimal");
@@ -123,12 +129,40 @@ class CsvImportTest extends TransferFixture {
     }
 
     @Test
-    void whatIsNoTableIsRefused() {
+    void aLastRowOfTotalsGetsANote() throws IOException {
+        assertThat(load("a.csv", "item,n\nash,1\noak,2\nTotal,3\n")).hasSize(3);
+        assertThat(notices).singleElement().asString().contains("line 4 looks like a total");
+    }
+
+    @Test
+    void anEmptyFirstHeaderIsNamedIndex() throws IOException {
+        assertThat(load("a.csv", ",a\n0,x\n").get("1")).isEqualTo(Map.of("index", 0L, "a", "x"));
+        assertThat(load("a.csv", ",a,b\n,x,y\n").get("1")).isEqualTo(Map.of("a", "x", "b", "y"));
+    }
+
+    @Test
+    void spacesInCellsAreKeptUnlessTheHeaderIsPaddedToo() throws IOException {
+        assertThat(load("a.csv", "a,b\nx, y \n").get("1")).containsEntry("b", " y ");
+        assertThat(load("a.csv", "a, b, c\nx, y , \" z\"\n").get("1")).isEqualTo(Map.of("a", "x", "b", "y", "c", " z"));
+    }
+
+    @Test
+    void aTableMayHave16384ColumnsAndNoMore() throws IOException {
+        String header = IntStream.range(0, 16_384).mapToObj(i -> "c" + i).collect(Collectors.joining(","));
+        String row = "x,".repeat(16_383) + "x";
+        assertRefused(() -> load("a.csv", header + ",more\n" + row + ",x\n"), "16384 columns");
+        assertRefused(() -> load("a.csv", header.replace(',', ';') + ";more\n"), "16384 columns");
+        assertThat(load("a.csv", header + "\n" + row + "\n").get("1")).hasSize(16_384);
+        assertThat(export("b.csv")).hasContent(header + "\n" + row);
+    }
+
+    @Test
+    void aFileThatIsNotATableIsRefused() {
         assertRefused(() -> load("a.csv", ""), "empty");
         assertRefused(() -> load("a.csv", "a,a\n1,2\n"), "two columns");
         assertRefused(() -> load("a.csv", "a,b\n1,2\n", "key", "c"), "no column 'c'", "a, b");
         assertRefused(() -> load("a.csv", "PK\u0003\u0004"), "workbook");
-        assertRefused(() -> load("a.dat", "a"), "--format");
+        assertRefused(() -> load("a.dat", "<table/>"), "--format");
         assertRefused(() -> load(folder.resolve("none.csv")), "there is no");
     }
 }

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.coppice.store.Fqn;
 import dev.coppice.testing.Stores;
 import java.io.IOException;
+import java.math.BigDecimal;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -21,7 +23,22 @@ class JsonImportTest extends TransferFixture {
     }
 
     @Test
-    void linesAreRecords() throws IOException {
+    void aNestedFieldCanBeTheKey() throws IOException {
+        assertThat(load("a.json", "[{\"addr\":{\"city\":\"Rome\"},\"n\":1}]", "key", "addr.city"))
+                .isEqualTo(Map.of("Rome", Map.of("n", 1L)));
+        assertThat(load("a.json", "[{\"a\":{\"b\":1},\"a.b\":2}]", "key", "a.b"))
+                .containsOnlyKeys("2");
+    }
+
+    @Test
+    void aDeclaredTypeConvertsAField() throws IOException {
+        load("a.json", "[{\"n\":\"$1,200.50\",\"at\":{\"day\":\"2024-03-04\"}}]", "type", "n=number,at.day=date");
+        assertThat(store.get(Fqn.parse("/t/1")).get("n")).isEqualTo(new BigDecimal("1200.50"));
+        assertThat(store.get(Fqn.parse("/t/1/at")).get("day")).isEqualTo(Instant.parse("2024-03-04T00:00:00Z"));
+    }
+
+    @Test
+    void eachLineOfJsonLinesIsARecord() throws IOException {
         assertThat(load("a.jsonl", "{\"a\":1}\r\n\r\n{\"a\":true}"))
                 .isEqualTo(Map.of("1", Map.of("a", 1L), "2", Map.of("a", true)));
     }

@@ -6,6 +6,7 @@ import dev.coppice.shell.internal.control.Settings;
 import dev.coppice.store.Store;
 import dev.coppice.store.TransactionInfo;
 import dev.coppice.support.IoErrors;
+import java.io.Closeable;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.LinkedHashMap;
@@ -22,9 +23,9 @@ import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Reference;
 
-/** One run: puts the settings in place, starts the bundles, runs the commands, and returns the exit status. */
-@Component(property = "dev.coppice.launcher=true")
-public final class Launcher implements ToIntFunction<String[]> {
+/** One run of the launcher: puts the settings in place, starts the bundles, runs the commands, and returns the exit status. */
+@Component(service = ToIntFunction.class, property = "dev.coppice.launcher=true")
+public final class Launcher implements ToIntFunction<String[]>, Closeable {
     private static final System.Logger LOG = System.getLogger(Launcher.class.getName());
     private static final int DONE = 0;
     private static final int FAILED = 1;
@@ -34,6 +35,9 @@ public final class Launcher implements ToIntFunction<String[]> {
     private final CommandProcessor processor;
     private final Services services;
     private final Settings settings;
+
+    /** Volatile, since the thread that shuts the JVM down reads it. */
+    private volatile @Nullable Script runningScript;
 
     @Activate
     public Launcher(BundleContext context, @Reference CommandProcessor processor) {
@@ -52,6 +56,7 @@ public final class Launcher implements ToIntFunction<String[]> {
                 return DONE;
             }
             try (Script script = Script.of(options)) {
+                runningScript = script;
                 return run(options, script);
             }
         } catch (IllegalArgumentException misuse) {
@@ -60,6 +65,15 @@ public final class Launcher implements ToIntFunction<String[]> {
             return fail(FAILED, IoErrors.describe(failure), failure);
         } catch (BundleException | IllegalStateException failure) {
             return fail(FAILED, String.valueOf(failure.getMessage()), failure);
+        }
+    }
+
+    /** Stops the script, while the store is still open. Called when the JVM is told to end, as by Ctrl-C. */
+    @Override
+    public void close() {
+        Script script = runningScript;
+        if (script != null) {
+            script.stop();
         }
     }
 
@@ -73,7 +87,7 @@ public final class Launcher implements ToIntFunction<String[]> {
             Bundles.install(context, options.data().resolve("bundles"));
             Bundles.startAll(context);
             options.settings().forEach(settings::check);
-            // Only now can the name of a strategy be judged, since any bundle may bring one.
+            // Any bundle may bring a strategy, so their names can be checked only once all have started.
             initial.forEach((setting, value) -> {
                 if (setting.isStrategy()) {
                     conf.reportIfInvalid(setting.key(), () -> settings.change(setting, value));
@@ -93,7 +107,6 @@ public final class Launcher implements ToIntFunction<String[]> {
             context.registerService(
                     BiConsumer.class, keeper, FrameworkUtil.asDictionary(Map.of(Settings.KEEPER, true)));
             try {
-
                 return script == null
                         ? Prompt.run(processor, options.data().resolve("history"))
                         : script.run(processor);

@@ -2,16 +2,15 @@ package dev.coppice.launcher.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.coppice.shell.internal.control.SessionVariables;
 import dev.coppice.support.Printable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
-import java.util.stream.Stream;
+import java.util.function.IntSupplier;
 import org.apache.felix.gogo.jline.Parser;
 import org.apache.felix.service.command.CommandProcessor;
-import org.apache.felix.service.command.Function;
 import org.jline.reader.Candidate;
 import org.jline.reader.EndOfFileException;
 import org.jline.reader.LineReader;
@@ -23,6 +22,8 @@ import org.jline.terminal.TerminalBuilder;
 
 /** The prompt, with history and completion. Ctrl-C interrupts a command, and Ctrl-D leaves. */
 final class Prompt {
+    private static final int USUAL_WIDTH = 80;
+
     private final Interpreter interpreter;
 
     private Prompt(Interpreter interpreter) {
@@ -37,8 +38,11 @@ final class Prompt {
                         .build();
                 Interpreter interpreter =
                         new Interpreter(processor, terminal.input(), terminal.output(), terminal.output(), true)) {
-            LastingChannel.install(interpreter.session, terminal.output());
-            interpreter.session.put(".terminal", terminal);
+            interpreter.keepOpenThroughInterrupts(terminal.output());
+            interpreter.set(".terminal", terminal);
+            interpreter.set(SessionVariables.AT_PROMPT, true);
+            interpreter.set(SessionVariables.SCREEN_WIDTH, (IntSupplier)
+                    () -> terminal.getWidth() > 0 ? terminal.getWidth() : USUAL_WIDTH);
             terminal.handle(Terminal.Signal.INT, signal -> interpreter.interrupt());
             Prompt prompt = new Prompt(interpreter);
             terminal.writer().println("Coppice. help lists the commands, Tab completes, and Ctrl-D leaves.");
@@ -56,21 +60,27 @@ final class Prompt {
     private int loop(LineReader reader) {
         while (true) {
             try {
-                interpreter.execute(reader.readLine("coppice> "), "");
+                interpreter.execute(reader.readLine(text()), "");
             } catch (UserInterruptException lineAbandoned) {
                 reader.getTerminal().flush();
             } catch (EndOfFileException end) {
                 return 0;
             } catch (Interpreter.Exit exit) {
-                return exit.status;
+                return exit.status();
             }
         }
     }
 
+    private String text() {
+        String state = interpreter.ask("coppice:__state", List.of()).orElse("").toString();
+        // JLine expands patterns that start with a percent sign.
+        return (state.isEmpty() ? "" : "[" + state.replace("%", "%%") + "] ") + "coppice> ";
+    }
+
     private void complete(ParsedLine line, List<Candidate> candidates) {
-        for (Object each : line.wordIndex() == 0 ? commandNames() : arguments(line)) {
+        for (Object each : line.wordIndex() == 0 ? interpreter.commandNames() : arguments(line)) {
             String word = each.toString();
-            // A stored name must not steer the terminal.
+            // A name with control characters is not offered, since the terminal would obey them.
             if (word.equals(Printable.line(word))) {
                 String shown = word.replaceFirst("^.*/(?=.)", "");
                 candidates.add(new Candidate(word, shown, null, null, null, null, !word.endsWith("/")));
@@ -78,23 +88,9 @@ final class Prompt {
         }
     }
 
-    private List<String> commandNames() {
-        return Stream.concat(
-                        ((Collection<?>) interpreter.session.get(".commands")).stream(),
-                        Stream.of("help", "exit", "echo"))
-                .map(Object::toString)
-                .filter(name -> !name.contains(":_"))
-                .toList();
-    }
-
     private List<?> arguments(ParsedLine line) {
         List<Object> words = new ArrayList<>(line.words().subList(0, line.wordIndex()));
         words.add(line.word().substring(0, line.wordCursor()));
-        try {
-            return (List<?>)
-                    ((Function) interpreter.session.get("coppice:__complete")).execute(interpreter.session, words);
-        } catch (Exception halfTypedNonsense) {
-            return List.of();
-        }
+        return (List<?>) interpreter.ask("coppice:__complete", words).orElse(List.of());
     }
 }

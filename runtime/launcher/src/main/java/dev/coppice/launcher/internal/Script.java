@@ -2,6 +2,7 @@ package dev.coppice.launcher.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.coppice.shell.internal.control.SessionVariables;
 import java.io.FileDescriptor;
 import java.io.FileInputStream;
 import java.io.FileNotFoundException;
@@ -9,25 +10,28 @@ import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
-import java.io.LineNumberReader;
 import java.io.Reader;
 import java.io.StringReader;
 import java.nio.charset.CharacterCodingException;
 import java.nio.file.Path;
-import org.apache.felix.gogo.runtime.EOFError;
-import org.apache.felix.gogo.runtime.Parser;
-import org.apache.felix.gogo.runtime.SyntaxError;
+import java.util.function.BooleanSupplier;
+import java.util.function.IntSupplier;
 import org.apache.felix.service.command.CommandProcessor;
 import org.jspecify.annotations.Nullable;
 
 /** Commands from {@code -c}, a file or a pipe. Each runs as soon as it is whole, and the first error ends the run. */
 final class Script implements AutoCloseable {
-    private final LineNumberReader lines;
+    private final CommandReader commands;
     private final @Nullable Path file;
     private final InputStream commandInput;
 
+    // Both are volatile, since the thread that shuts the JVM down uses them. It sets stopped before it reads running,
+    // and run() sets running before it reads stopped, so at least one of the two sees the other.
+    private volatile @Nullable Interpreter running;
+    private volatile boolean stopped;
+
     private Script(Reader text, @Nullable Path file, InputStream commandInput) {
-        this.lines = new LineNumberReader(text);
+        this.commands = new CommandReader(text);
         this.file = file;
         this.commandInput = commandInput;
     }
@@ -35,13 +39,17 @@ final class Script implements AutoCloseable {
     /** Returns null if a person is to type the commands. */
     static @Nullable Script of(Options options) {
         Path file = options.script();
+        // Gogo has replaced System.in by a stream that reads from the running command's input, which is this one.
+        InputStream standardInput = new FileInputStream(FileDescriptor.in);
         if (options.commands() != null) {
-            return new Script(new StringReader(options.commands()), null, System.in);
+            return new Script(new StringReader(options.commands()), null, standardInput);
         }
         if (file != null) {
             try {
                 return new Script(
-                        new InputStreamReader(new FileInputStream(file.toFile()), UTF_8.newDecoder()), file, System.in);
+                        new InputStreamReader(new FileInputStream(file.toFile()), UTF_8.newDecoder()),
+                        file,
+                        standardInput);
             } catch (FileNotFoundException failure) {
                 throw new IllegalArgumentException(
                         "cannot read the script " + failure.getMessage() + "; for commands, use -c", failure);
@@ -49,65 +57,56 @@ final class Script implements AutoCloseable {
         }
         return Boolean.getBoolean("coppice.interactive")
                 ? null
-                : new Script(new InputStreamReader(System.in, UTF_8.newDecoder()), null, InputStream.nullInputStream());
+                : new Script(
+                        new InputStreamReader(standardInput, UTF_8.newDecoder()), null, InputStream.nullInputStream());
     }
 
     int run(CommandProcessor processor) throws IOException {
+        StandardOutput out = new StandardOutput();
         try (Interpreter interpreter = new Interpreter(
                 processor,
                 commandInput,
-                new FileOutputStream(FileDescriptor.out),
+                out,
                 new FileOutputStream(FileDescriptor.err),
                 Boolean.getBoolean("coppice.terminal"))) {
+            running = interpreter;
+            interpreter.set(SessionVariables.OUTPUT_CLOSED, (BooleanSupplier) out::isReaderGone);
+            int width = Integer.getInteger("coppice.width", 0);
+            if (width > 0) {
+                interpreter.set(SessionVariables.SCREEN_WIDTH, (IntSupplier) () -> width);
+            }
             if (file != null) {
-                interpreter.session.put(
-                        "here", String.valueOf(file.toAbsolutePath().getParent()));
+                interpreter.set("here", String.valueOf(file.toAbsolutePath().getParent()));
             }
             while (true) {
-                String place = file == null ? "" : file + ":" + (lines.getLineNumber() + 1) + ": ";
-                String command = nextCommand();
+                String place = file == null ? "" : file + ":" + commands.lineNumber() + ": ";
+                String command = commands.next();
                 if (command == null) {
                     return 0;
                 }
-                if (!interpreter.execute(command, place)) {
+                if (stopped || !interpreter.execute(command, place)) {
                     return 1;
                 }
             }
         } catch (Interpreter.Exit exit) {
-            return exit.status;
+            return exit.status();
         } catch (CharacterCodingException failure) {
             throw new IOException("the commands are not UTF-8 text; save them as that", failure);
         }
     }
 
+    /** Interrupts the running command, and waits a little for it to say what it has left undone. */
+    void stop() {
+        stopped = true;
+        Interpreter interpreter = running;
+        if (interpreter != null) {
+            interpreter.interrupt();
+            interpreter.awaitCommands();
+        }
+    }
+
     @Override
     public void close() throws IOException {
-        lines.close();
-    }
-
-    private @Nullable String nextCommand() throws IOException {
-        String first = lines.readLine();
-        if (first == null) {
-            return null;
-        }
-        StringBuilder command =
-                new StringBuilder(lines.getLineNumber() == 1 ? first.replaceFirst("^\uFEFF", "") : first);
-        while (goesOn(command.toString())) {
-            String next = lines.readLine();
-            if (next == null) {
-                break;
-            }
-            command.append('\n').append(next);
-        }
-        return command.toString();
-    }
-
-    private static boolean goesOn(String command) {
-        try {
-            new Parser(command).program();
-            return false;
-        } catch (SyntaxError error) {
-            return error instanceof EOFError;
-        }
+        commands.close();
     }
 }

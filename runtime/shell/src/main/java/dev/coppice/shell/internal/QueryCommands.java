@@ -7,14 +7,13 @@ import dev.coppice.query.Statement;
 import dev.coppice.shell.internal.command.Call;
 import dev.coppice.shell.internal.command.Command;
 import dev.coppice.shell.internal.command.CommandException;
-import dev.coppice.shell.internal.command.Table;
+import dev.coppice.shell.internal.command.Listing;
 import dev.coppice.transfer.internal.json.JsonValues;
 import java.util.List;
-import java.util.Map;
 
 /** The {@code query:} commands. */
 final class QueryCommands {
-    private static final String SHAPE = "[--where EXPR] [--order ATTR] [--descending] [--limit N]";
+    static final String QUERY_OPTIONS = "[--where EXPR] [--order ATTR] [--descending] [--limit N]";
 
     private QueryCommands() {}
 
@@ -22,7 +21,8 @@ final class QueryCommands {
         return List.of(
                 new Command(
                         "query:select",
-                        "SOURCE [PARAMETER...] " + SHAPE + " [--count] [--explain] [--json]",
+                        "SOURCE [PARAMETER...] " + QUERY_OPTIONS + " " + Listing.OPTIONS
+                                + " [--count] [--explain] [--json]",
                         """
                         Find children of a path, or rows of a view
                         In EXPR, attributes are variables: --where 'age > 10 && kind == "ash"'. A PARAMETER such as least:=10 sets $least.""",
@@ -32,28 +32,26 @@ final class QueryCommands {
                         An ARG that is a JSON number, boolean, list or string is taken as that, and any other as text.""", QueryCommands::call),
                 new Command(
                         "query:prepare",
-                        "NAME SOURCE " + SHAPE,
+                        "NAME SOURCE " + QUERY_OPTIONS,
                         "Compile a query, and hold what it uses",
                         QueryCommands::prepare),
                 new Command(
                         "query:run",
-                        "NAME [PARAMETER...] [--count] [--json]",
+                        "NAME [PARAMETER...] " + Listing.OPTIONS + " [--count] [--json]",
                         "Run a prepared query",
                         QueryCommands::run),
                 new Command("query:close", "NAME", "Close a prepared query", QueryCommands::close));
     }
 
     private static void select(Call call) {
-        Query query = queryOf(call, 0);
-        for (Map.Entry<String, Object> parameter : call.assignments(1).entrySet()) {
-            query = query.with(parameter.getKey(), parameter.getValue());
-        }
+        Query query = queryOf(call, 0, 1);
         if (call.has("--explain")) {
             call.out().value(call.queries().explain(query));
         } else if (call.has("--count")) {
             call.out().value(call.queries().count(query));
         } else {
-            print(call, call.queries().select(query));
+            Listing listing = new Listing(call);
+            print(call, listing, call.queries().select(query.limit(listing.rowsNeeded())));
         }
     }
 
@@ -85,7 +83,7 @@ final class QueryCommands {
         if (call.session().statements().containsKey(name)) {
             throw new CommandException("a statement named '" + name + "' is open; use query:close, or another name");
         }
-        call.session().statements().put(name, call.queries().prepare(name, queryOf(call, 1)));
+        call.session().statements().put(name, call.queries().prepare(name, queryOf(call, 1, 2)));
     }
 
     private static void run(Call call) {
@@ -94,7 +92,7 @@ final class QueryCommands {
         if (call.has("--count")) {
             call.out().value(statement.count(call.assignments(1)));
         } else {
-            print(call, statement.select(call.assignments(1)));
+            print(call, new Listing(call), statement.select(call.assignments(1)));
         }
     }
 
@@ -112,21 +110,20 @@ final class QueryCommands {
         return statement;
     }
 
-    private static Query queryOf(Call call, int operand) {
+    /** Reads a query from its options, and from the operands with its source and its first parameter. */
+    static Query queryOf(Call call, int source, int firstParameter) {
         return new Query(
-                Call.parseSource(call.operand(operand)),
+                Call.parseSource(call.operand(source)),
                 call.option("--where").orElse(""),
                 call.option("--order").orElse(""),
                 call.has("--descending"),
                 call.number("--limit", 0, Long.MAX_VALUE, Long.MAX_VALUE),
-                Map.of());
+                call.assignments(firstParameter));
     }
 
-    private static void print(Call call, Results<Row> results) {
+    private static void print(Call call, Listing listing, Results<Row> results) {
         try (results) {
-            Table table = call.out().table("name", "attributes");
-            results.forEach(row -> table.row(row.name(), row.attributes()));
-            table.end();
+            listing.print(results.iterator(), call.tree(), true);
         }
     }
 }

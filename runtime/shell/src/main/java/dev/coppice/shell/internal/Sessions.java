@@ -1,5 +1,6 @@
 package dev.coppice.shell.internal;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.shell.internal.command.Session;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
@@ -8,13 +9,13 @@ import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Predicate;
 import org.apache.felix.service.command.CommandSession;
 
-/** Gogo does not say when a session ends, so what one has left open is closed once it has been collected. */
+/** The state of each Gogo session. Gogo does not say when one ends, so its state is closed once it is garbage collected. */
 final class Sessions implements AutoCloseable {
     private record Entry(WeakReference<CommandSession> gogo, Session session) {}
 
-    /** Guards {@link #entries}. */
     private final ReentrantLock mutex = new ReentrantLock();
 
+    @GuardedBy("mutex")
     private final List<Entry> entries = new ArrayList<>();
 
     Session of(CommandSession gogo) {
@@ -44,6 +45,7 @@ final class Sessions implements AutoCloseable {
         }
     }
 
+    @GuardedBy("mutex")
     private void closeIf(Predicate<Entry> ended) {
         List<Entry> closing = entries.stream().filter(ended).toList();
         entries.removeAll(closing);

@@ -5,15 +5,20 @@ import dev.coppice.shell.internal.command.Call;
 import dev.coppice.shell.internal.command.Command;
 import dev.coppice.shell.internal.command.CommandException;
 import dev.coppice.shell.internal.command.Output;
+import dev.coppice.shell.internal.command.OutputClosedException;
 import dev.coppice.shell.internal.command.Session;
 import dev.coppice.shell.internal.command.Table;
 import dev.coppice.shell.internal.control.Services;
+import dev.coppice.shell.internal.control.SessionVariables;
 import dev.coppice.support.Printable;
+import dev.coppice.support.Spelling;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.felix.service.command.CommandSession;
 import org.apache.felix.service.command.Function;
@@ -21,8 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /** All commands, and the sessions that use them. */
 final class Shell implements AutoCloseable {
-    /** A launcher sets this session variable to true if standard error is a terminal, and to false if it is not. */
-    private static final String IS_TERMINAL = ".coppice.terminal";
+    private static final Duration LONGEST_WAIT_AFTER_INTERRUPT = Duration.ofSeconds(5);
 
     private final Services services;
     private final List<Command> commands;
@@ -32,6 +36,7 @@ final class Shell implements AutoCloseable {
         this.services = services;
         this.commands = Stream.of(
                         StoreCommands.all(),
+                        TransferCommands.all(),
                         FileCommands.all(),
                         TransactionCommands.all(),
                         MechanismCommands.all(),
@@ -55,6 +60,12 @@ final class Shell implements AutoCloseable {
                 "coppice:__complete",
                 (gogo, words) -> new Completion(commands, call(new Arguments(List.of(), Map.of()), gogo))
                         .candidates(asText(words)));
+        // Like the one above, these two serve the launcher's prompt, and are not listed.
+        functions.put("coppice:__state", (gogo, words) -> sessions.of(gogo).describe());
+        functions.put("coppice:__await", (gogo, words) -> {
+            sessions.of(gogo).awaitCommands(LONGEST_WAIT_AFTER_INTERRUPT);
+            return null;
+        });
         return functions;
     }
 
@@ -65,30 +76,42 @@ final class Shell implements AutoCloseable {
 
     private @Nullable Object run(Command command, CommandSession gogo, List<Object> words) {
         try {
-            Call call = call(Arguments.parse(command, asText(words)), gogo);
-            try {
-                if (call.has(Arguments.HELP)) {
-                    explain(command, call.out());
-                } else {
-                    command.body().accept(call);
-                }
-            } finally {
-                call.out().flush();
+            if (Boolean.TRUE.equals(gogo.get(SessionVariables.FAILED_IN_PIPE))) {
+                throw new CommandException("not run, since a command before it failed in a pipe");
             }
+            Call call = call(Arguments.parse(command, asText(words)), gogo);
+            call.session().run(() -> execute(command, call));
+            return null;
+        } catch (OutputClosedException readerHasEnough) {
             return null;
         } catch (RuntimeException failure) {
             String message = failure.getMessage() == null ? failure.toString() : failure.getMessage();
-            boolean stranded =
+            boolean transactionEnded =
                     sessions.of(gogo).current().filter(tx -> !tx.isOpen()).isPresent();
             throw new CommandException(
-                    Printable.line(command.name() + ": " + message + (stranded ? "; tx:rollback leaves it" : "")),
+                    Printable.line(
+                            command.name() + ": " + message + (transactionEnded ? "; tx:rollback leaves it" : "")),
                     failure);
         }
     }
 
+    private static void execute(Command command, Call call) {
+        try {
+            if (call.has(Arguments.HELP)) {
+                explain(command, call.out());
+            } else {
+                command.body().accept(call);
+            }
+        } finally {
+            Set<String> notes = call.session().takeQueryNotes();
+            call.out().flush();
+            notes.forEach(note -> call.out().message("note: " + note));
+        }
+    }
+
     private Call call(Arguments arguments, CommandSession gogo) {
-        boolean terminal = gogo.get(IS_TERMINAL) instanceof Boolean known ? known : gogo.get(".jline.terminal") != null;
-        Output out = new Output(System.out, System.err, arguments.options().containsKey("--json"), terminal);
+        Output out = new Output(
+                System.out, System.err, arguments.options().containsKey("--json"), Terminals.channelOf(gogo));
         Session session = sessions.of(gogo);
         return new Call(arguments, session.narrow(services), session, out, gogo.currentDir());
     }
@@ -112,8 +135,12 @@ final class Shell implements AutoCloseable {
                         || List.of(command.name().split(":", 2)).contains(topic))
                 .toList();
         if (matches.isEmpty()) {
-            throw new CommandException(
-                    "there is no command " + topic + "; help lists them, and felix:help lists the container's");
+            throw new CommandException("there is no command " + topic
+                    + Spelling.nearest(
+                                    topic, commands.stream().map(Command::name).toList())
+                            .map(near -> " (did you mean " + near + "?)")
+                            .orElse("")
+                    + "; help lists them, and felix:help lists the container's");
         }
         if (matches.size() == 1) {
             explain(matches.get(0), call.out());

@@ -1,16 +1,20 @@
 package dev.coppice.shell.internal;
 
+import dev.coppice.query.Row;
 import dev.coppice.shell.internal.command.Call;
 import dev.coppice.shell.internal.command.Command;
 import dev.coppice.shell.internal.command.CommandException;
+import dev.coppice.shell.internal.command.Listing;
+import dev.coppice.shell.internal.command.Page;
+import dev.coppice.shell.internal.command.ProgressBar;
 import dev.coppice.shell.internal.command.Table;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
+import dev.coppice.store.Nodes;
 import dev.coppice.store.Store;
+import dev.coppice.store.StoreException;
 import dev.coppice.store.Tree;
-import java.util.Iterator;
 import java.util.List;
-import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 
 /** The {@code store:} commands that read and write nodes. */
@@ -32,14 +36,19 @@ final class StoreCommands {
                         "Show a node's attributes, or the bare value of one",
                         StoreCommands::get),
                 new Command(
-                        "store:ls", "[PATH] [--limit N] [--json]", "List the children of a node", StoreCommands::list),
-                new Command("store:tree", "[PATH] [--depth N] [--json]", "Draw a subtree", StoreCommands::tree),
-                new Command("store:count", "PATH [--json]", "Count the children of a node", StoreCommands::count),
+                        "store:ls",
+                        "[PATH] [--reverse] [--limit N] " + Listing.OPTIONS + " [--json]",
+                        "List the children of a node",
+                        StoreCommands::list),
                 new Command(
-                        "store:rm",
-                        "PATH [ATTRIBUTE...]",
-                        "Remove a subtree, or some attributes of a node",
-                        StoreCommands::remove),
+                        "store:tree",
+                        "[PATH] [--depth N] " + Page.OPTIONS + " [--json]",
+                        "Draw a subtree",
+                        StoreCommands::tree),
+                new Command("store:count", "PATH [--json]", "Count the children of a node", StoreCommands::count),
+                new Command("store:rm", "PATH [ATTRIBUTE...] [--in-batches]", """
+                        Remove a subtree, or some attributes of a node
+                        --in-batches removes a subtree of any size in many commits, leaves first. If it is cut off, run it again.""", StoreCommands::remove),
                 new Command("store:use", "NAME", "Turn to another of the container's named stores", StoreCommands::use),
                 new Command(
                         "store:mv",
@@ -80,41 +89,39 @@ final class StoreCommands {
     }
 
     private static void list(Call call) {
-        long limit = call.number("--limit", 0, Long.MAX_VALUE, Long.MAX_VALUE);
+        Listing listing = new Listing(call);
         call.read(tx -> {
-            Stream<Node> children = existing(tx, call).children().stream().limit(limit);
-            Table table = call.out().table("name", "attributes");
-            children.forEach(child -> table.row(child.name(), child.attributes()));
-            table.end();
+            Nodes children = existing(tx, call).children();
+            Stream<Node> inOrder = (call.has("--reverse") ? children.reversed() : children).stream();
+            listing.print(
+                    inOrder.map(child -> new Row(child.path(), child.attributes()))
+                            .iterator(),
+                    tx,
+                    false);
         });
     }
 
     private static void tree(Call call) {
         long depth = call.number("--depth", 0, Integer.MAX_VALUE, Integer.MAX_VALUE);
+        Page page = new Page(call);
         call.read(tx -> {
-            Node top = existing(tx, call);
+            TreeDrawing lines = new TreeDrawing(existing(tx, call), depth);
             if (call.out().isJson()) {
                 Table table = call.out().table("path", "attributes");
-                visit(
-                        top,
-                        "",
-                        "",
-                        depth,
-                        (prefix, node) -> table.row(node.path().toString(), node.attributes()));
+                page.show(
+                        lines,
+                        line -> table.row(
+                                line.node().path().toString(), line.node().attributes()));
                 table.end();
             } else {
-                visit(top, "", "", depth, (prefix, node) -> call.out().line(prefix + label(node, prefix.isEmpty())));
+                page.show(
+                        lines,
+                        line -> call.out()
+                                .line(line.branches()
+                                        + label(line.node(), line.branches().isEmpty())));
             }
+            page.end();
         });
-    }
-
-    private static void visit(Node node, String prefix, String indent, long depth, BiConsumer<String, Node> visitor) {
-        visitor.accept(prefix, node);
-        for (Iterator<Node> children = node.children().iterator(); depth > 0 && children.hasNext(); ) {
-            Node child = children.next();
-            boolean last = !children.hasNext();
-            visit(child, indent + (last ? "└── " : "├── "), indent + (last ? "    " : "│   "), depth - 1, visitor);
-        }
     }
 
     private static String label(Node node, boolean top) {
@@ -129,6 +136,10 @@ final class StoreCommands {
     private static void remove(Call call) {
         Fqn path = call.path(0);
         List<String> attributes = call.operands().stream().skip(1).distinct().toList();
+        if (call.has("--in-batches")) {
+            removeInBatches(call, path, attributes);
+            return;
+        }
         call.write(tx -> {
             Node node = existing(tx, call);
             if (attributes.isEmpty()) {
@@ -137,6 +148,24 @@ final class StoreCommands {
             attributes.forEach(name -> valueOf(node, name));
             attributes.forEach(name -> tx.removeAttribute(path, name));
         });
+    }
+
+    private static void removeInBatches(Call call, Fqn path, List<String> attributes) {
+        if (!attributes.isEmpty()) {
+            throw new CommandException("--in-batches removes a subtree, not attributes");
+        }
+        if (call.session().current().isPresent()) {
+            throw new CommandException("--in-batches commits as it goes; end the current transaction first");
+        }
+        existing(call.store(), call);
+        long removed;
+        try {
+            removed = call.store().removeInBatches(path, new ProgressBar(call.out()));
+        } catch (CommandException | StoreException failure) {
+            call.out().message("note: part of " + path + " may be removed; run the command again to finish");
+            throw failure;
+        }
+        call.out().message("removed " + removed + (removed == 1 ? " node" : " nodes"));
     }
 
     private static Node existing(Tree tree, Call call) {

@@ -11,14 +11,17 @@ import dev.coppice.shell.internal.command.CommandException;
 import dev.coppice.storage.internal.MemoryStorage;
 import dev.coppice.store.internal.MvccStore;
 import dev.coppice.testing.Stores;
+import java.io.BufferedReader;
 import java.io.ByteArrayOutputStream;
 import java.io.InputStream;
+import java.io.InputStreamReader;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.felix.gogo.runtime.CommandProcessorImpl;
 import org.apache.felix.gogo.runtime.threadio.ThreadIOImpl;
 import org.apache.felix.service.command.CommandSession;
+import org.apache.felix.service.command.Function;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
@@ -47,12 +50,23 @@ final class TestShell implements AfterEachCallback {
             processor.addCommand(parts[0], function, parts[1]);
         });
         session = processor.createSession(InputStream.nullInputStream(), results, messages);
+        session.put("head", (Function) (gogo, words) -> {
+            BufferedReader in = new BufferedReader(new InputStreamReader(System.in, Charset.defaultCharset()));
+            in.lines().limit(Long.parseLong(words.get(0).toString())).forEach(System.out::println);
+            return null;
+        });
     }
 
     List<String> run(String commands) throws Exception {
         results.reset();
+        messages.reset();
         session.execute(commands);
         return results.toString(Charset.defaultCharset()).lines().toList();
+    }
+
+    /** What the last commands wrote to standard error. */
+    String messages() {
+        return messages.toString(Charset.defaultCharset());
     }
 
     void assertFails(String commands, String... words) {

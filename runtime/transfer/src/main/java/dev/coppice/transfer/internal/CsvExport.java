@@ -4,26 +4,31 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import de.siegmar.fastcsv.writer.CsvWriter;
 import de.siegmar.fastcsv.writer.QuoteStrategy;
-import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
-import dev.coppice.store.Tree;
 import dev.coppice.transfer.Observer;
+import dev.coppice.transfer.internal.cells.Formulas;
+import dev.coppice.transfer.internal.json.Bounds;
 import dev.coppice.transfer.internal.json.JsonValues;
+import dev.coppice.transfer.internal.json.NestedValues;
+import dev.coppice.transfer.internal.shape.Positions;
+import dev.coppice.transfer.internal.shape.Shape;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.OutputStreamWriter;
 import java.math.BigDecimal;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Writes the children of a node as rows. A first pass finds the columns, and whether the names need one. */
+/** Writes records as rows. A first pass finds the columns, and whether the names of the records need one. */
 final class CsvExport {
-    /** What a spreadsheet can open, and what the importer reads. */
-    private static final int MAX_COLUMNS = 16_384;
+    private static final String NAME = "name";
 
     /** A spreadsheet may split at a semicolon or tab whatever the delimiter, and so find a formula inside a cell. */
     private static final QuoteStrategy OTHER_DELIMITERS = new QuoteStrategy() {
@@ -33,90 +38,136 @@ final class CsvExport {
         }
     };
 
-    private final Tree tree;
-    private final Fqn source;
+    private final Supplier<Stream<Node>> records;
+    private final List<Shape.Heading> imported;
+    private final List<String> chosen;
+    private final boolean positionsMayHaveGaps;
     private final Observer observer;
-    private final Set<String> columns = new LinkedHashSet<>();
 
-    /** The attributes that have equalled the name of every child so far. */
+    /** The columns that some record has a value in. */
+    private final Set<String> found = new LinkedHashSet<>();
+
+    /** The attributes that have equalled the name of every record so far. Null until there is a record. */
     private @Nullable Set<String> keyColumns;
 
     private boolean namedByPosition = true;
 
-    CsvExport(Tree tree, Fqn source, Observer observer) {
-        this.tree = tree;
-        this.source = source;
+    /**
+     * Prepares to write.
+     *
+     * @param shape that of the records' parent
+     * @param chosen the columns to write, or none for all
+     * @param selected whether a query chose the records
+     */
+    CsvExport(Supplier<Stream<Node>> records, Shape shape, List<String> chosen, boolean selected, Observer observer) {
+        this.records = records;
+        this.imported = shape instanceof Shape.Rows rows ? rows.headings() : List.of();
+        this.chosen = chosen;
+        this.positionsMayHaveGaps = selected && shape.numbered() > 0;
         this.observer = observer;
     }
 
     void write(OutputStream stream, char delimiter, Runnable afterRow) throws IOException {
-        survey();
-        String nameColumn = nameColumn();
+        try (Stream<Node> all = records.get()) {
+            survey(all.iterator());
+        }
+        List<String> columns = new ArrayList<>(chosen.isEmpty() ? allColumns() : chosen);
+        String nameColumn = nameColumn(columns);
+        if (nameColumn != null && chosen.isEmpty()) {
+            columns.add(0, nameColumn);
+        }
+        chosen.stream()
+                .filter(column -> keyColumns != null && !found.contains(column) && !column.equals(nameColumn))
+                .forEach(column -> observer.notice("no row has a value in column '" + column + "'"));
         CsvWriter out = CsvWriter.builder()
                 .fieldSeparator(delimiter)
                 .quoteStrategy(OTHER_DELIMITERS)
                 .build(new OutputStreamWriter(stream, UTF_8.newEncoder()));
-        List<String> row = new ArrayList<>();
-        if (nameColumn != null) {
-            row.add(nameColumn);
-        }
-        columns.forEach(column -> row.add(Formulas.guard(column)));
-        out.writeRecord(row);
-        for (Node child : tree.children(source)) {
-            row.clear();
-            if (nameColumn != null) {
-                row.add(Formulas.guard(child.name()));
-            }
-            Map<String, Object> attributes = child.attributes();
-            columns.forEach(column -> row.add(cellOf(attributes.get(column))));
-            out.writeRecord(row);
-            afterRow.run();
+        out.writeRecord(headerOf(columns));
+        try (Stream<Node> all = records.get()) {
+            all.forEach(record -> {
+                Map<String, Object> values = valuesOf(record);
+                out.writeRecord(columns.stream()
+                        .map(column -> cellOf(column.equals(nameColumn) ? record.name() : values.get(column)))
+                        .toList());
+                afterRow.run();
+            });
         }
         out.flush();
     }
 
-    private void survey() throws IOException {
-        long position = 0;
-        long leftOut = 0;
-        for (Node node : tree.walk(source)) {
-            Map<String, Object> attributes = node.attributes();
-            if (node.path().depth() != source.depth() + 1) {
-                leftOut += node.path().equals(source) && attributes.isEmpty() ? 0 : 1;
-                continue;
-            }
-            columns.addAll(attributes.keySet());
-            if (columns.size() >= MAX_COLUMNS) {
-                throw new IOException("the table would have " + MAX_COLUMNS + " columns or more; use .jsonl");
-            }
+    private void survey(Iterator<Node> all) throws IOException {
+        for (long position = 1; all.hasNext(); position++) {
+            Node record = all.next();
+            Map<String, Object> values = valuesOf(record);
+            found.addAll(values.keySet());
+            checkWidth(found.size());
             if (keyColumns == null) {
-                keyColumns = new LinkedHashSet<>(attributes.keySet());
+                keyColumns = new LinkedHashSet<>(values.keySet());
             }
-            keyColumns.removeIf(column -> !cellOf(attributes.get(column)).equals(Formulas.guard(node.name())));
-            position++;
+            keyColumns.removeIf(column -> !cellOf(values.get(column)).equals(Formulas.guard(record.name())));
+            long number = Positions.of(record.name());
             // A row with no cell would be taken for a blank line.
             namedByPosition &=
-                    !attributes.isEmpty() && node.name().replaceFirst("^0+", "").equals(Long.toString(position));
-        }
-        if (leftOut > 0) {
-            observer.notice("a table holds only the children of " + source + "; other nodes left out: " + leftOut
-                    + " (.jsonl keeps all)");
+                    !values.isEmpty() && (positionsMayHaveGaps ? number != Positions.NONE : number == position);
         }
     }
 
-    private @Nullable String nameColumn() {
-        if (keyColumns != null && (namedByPosition || !keyColumns.isEmpty())) {
+    /** The imported columns in their order, without those that were removed from every row, and then the others. */
+    private Set<String> allColumns() throws IOException {
+        Set<String> columns = new LinkedHashSet<>();
+        for (Shape.Heading heading : imported) {
+            if (heading.empty() || found.contains(heading.name()) || positionsMayHaveGaps || keyColumns == null) {
+                columns.add(heading.name());
+            }
+        }
+        columns.addAll(found);
+        checkWidth(columns.size() + (namesNeedColumn() ? 1 : 0));
+        return columns;
+    }
+
+    private @Nullable String nameColumn(List<String> columns) {
+        if (!chosen.isEmpty()) {
+            return found.contains(NAME) ? null : NAME;
+        }
+        if (!namesNeedColumn()) {
             return null;
         }
-        String name = "name";
+        String name = NAME;
         while (columns.contains(name)) {
             name = "_" + name;
         }
         return name;
     }
 
+    private boolean namesNeedColumn() {
+        return keyColumns == null ? imported.isEmpty() : !namedByPosition && keyColumns.isEmpty();
+    }
+
+    private List<String> headerOf(List<String> columns) {
+        List<String> header = new ArrayList<>();
+        columns.forEach(column -> header.add(Formulas.guard(column)));
+        if (columns.size() > 1
+                && imported.stream()
+                        .anyMatch(heading -> heading.unnamed() && heading.name().equals(columns.get(0)))) {
+            header.set(0, "");
+        }
+        return header;
+    }
+
+    private Map<String, Object> valuesOf(Node record) {
+        return chosen.isEmpty() ? record.attributes() : NestedValues.of(record, chosen);
+    }
+
+    private static void checkWidth(int columns) throws IOException {
+        if (columns > Bounds.MAX_COLUMNS) {
+            throw new IOException("a table may have " + Bounds.MAX_COLUMNS + " columns; use .jsonl");
+        }
+    }
+
     private static String cellOf(@Nullable Object value) {
         if (value instanceof Double number && Double.isFinite(number)) {
-            // Without an exponent, which an import would keep as text.
+            // Not every reader of CSV takes an exponent.
             return JsonValues.toText(new BigDecimal(new BigDecimal(number.toString()).toPlainString()));
         }
         if (value instanceof Long || value instanceof BigDecimal) {

@@ -5,6 +5,10 @@ import de.siegmar.fastcsv.reader.CsvReader;
 import de.siegmar.fastcsv.reader.CsvRecord;
 import dev.coppice.store.Fqn;
 import dev.coppice.transfer.Observer;
+import dev.coppice.transfer.internal.cells.Column;
+import dev.coppice.transfer.internal.cells.ColumnTypes;
+import dev.coppice.transfer.internal.cells.Formulas;
+import dev.coppice.transfer.internal.shape.Shape;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -13,20 +17,28 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.LongFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Reads the rows of a CSV or TSV file as records. */
 final class CsvSource implements Source {
     private static final int NO_KEY = -1;
     private static final Pattern PARSER_LINE = Pattern.compile("(?:started in|starting at) line ([0-9]+)");
 
+    private static final Pattern TOTAL = Pattern.compile("(?i)\\s*((grand )?totals?|sum):?\\s*");
+
     private final TextFile file;
     private final ReadingRules rules;
     private final Observer observer;
     private final CsvLayout layout;
+    private final ColumnTypes types;
+    private final List<Column> columns = new ArrayList<>();
 
-    private List<Column> columns = List.of();
+    /** Whether the first header is empty, as pandas and R write it above the names of rows. */
+    private boolean firstUnnamed;
+
     private int keyColumn = NO_KEY;
     private boolean concluded;
     private long count;
@@ -36,27 +48,31 @@ final class CsvSource implements Source {
         this.rules = rules;
         this.observer = observer;
         this.layout = CsvLayout.detect(file, format, rules);
+        this.types = new ColumnTypes(rules.types(), rules.text(), rules.decimal());
         if (layout.hasTitle()) {
             observer.notice("took line " + (layout.skipLines() + 1)
                     + " for the header, and what is above it for a title; --skip-lines N says otherwise");
         }
-        if (rules.columns != null) {
-            nameColumns(rules.columns);
+        List<String> given = rules.columns();
+        if (given != null) {
+            nameColumns(given);
         }
     }
 
     @Override
-    public void read(Sink sink) throws IOException {
+    public void read(Sink sink, LongFunction<String> naming) throws IOException {
         long position = 0;
-        boolean atHeader = rules.columns == null;
+        CsvRecord last = null;
+        boolean atHeader = rules.columns() == null;
         try (BufferedReader in = CsvLayout.open(file, layout.skipLines());
-                CsvReader<CsvRecord> rows = CsvLayout.parser(in, layout.delimiter())) {
+                CsvReader<CsvRecord> rows = layout.parser(in)) {
             for (CsvRecord row : rows) {
                 if (CsvLayout.isBlank(row)) {
                     continue;
                 }
                 if (!atHeader) {
-                    readRow(row, ++position, sink);
+                    readRow(row, naming.apply(++position), sink);
+                    last = row;
                 } else if (!concluded) {
                     nameColumns(row.getFields());
                 }
@@ -69,91 +85,95 @@ final class CsvSource implements Source {
             throw file.error("it is empty");
         }
         count = position;
+        if (!concluded
+                && last != null
+                && count > 1
+                && TOTAL.matcher(last.getField(0)).matches()) {
+            observer.notice("line " + (last.getStartingLineNumber() + layout.skipLines())
+                    + " looks like a total, and is imported as a record like the others");
+        }
     }
 
-    /** Settles whether a comma or a point marks decimals, which takes one answer for the whole file. */
     @Override
-    public void conclude() {
+    public Shape conclude() {
         concluded = true;
-        List<Column> commas = columns.stream().filter(c -> c.uses(',')).toList();
-        List<Column> points = columns.stream().filter(c -> c.uses('.')).toList();
-        if (rules.decimalComma != null) {
-            (rules.decimalComma ? points : commas).forEach(Column::keepAsText);
-        } else if (!commas.isEmpty()) {
-            String example = commas.get(0).example();
-            if (layout.delimiter() == ',' || !points.stream().allMatch(Column::markMayGroup)) {
-                commas.forEach(Column::keepAsText);
-                observer.notice("kept " + example + " as text; --decimal comma reads it as a number");
-            } else if (commas.stream().allMatch(Column::markMayGroup) || !points.isEmpty()) {
-                throw askForDecimalMark(
-                        points.isEmpty() ? example : points.get(0).example());
-            }
-        } else if (layout.delimiter() == ';'
-                && !points.isEmpty()
-                && points.stream().allMatch(Column::markMayGroup)) {
-            // Semicolons come from the places where a point groups thousands.
-            throw askForDecimalMark(points.get(0).example());
-        }
-        for (int i = 0; i < columns.size(); i++) {
-            Column column = columns.get(i);
-            if (i != keyColumn) {
-                column.strayCell()
-                        .ifPresent(cell -> observer.notice("kept column '" + column.name + "' as text, since " + cell
-                                + " is not an ordinary number"));
+        List<Shape.Heading> headings = new ArrayList<>();
+        for (Column column : columns) {
+            boolean unnamed = firstUnnamed && column.equals(columns.get(0));
+            if (!column.name().isEmpty() && !(unnamed && column.isEmpty())) {
+                headings.add(new Shape.Heading(column.name(), unnamed, column.isEmpty()));
+                if (unnamed) {
+                    observer.notice("the first column has no header, and is named '" + column.name() + "'");
+                }
             }
         }
+        types.settle(layout.delimiter(), keyColumn == NO_KEY ? null : columns.get(keyColumn))
+                .forEach(observer::notice);
+        return new Shape.Rows(keyColumn == NO_KEY ? count : 0, keyColumn != NO_KEY, headings);
     }
 
-    private RuntimeException askForDecimalMark(String example) {
-        return file.error(
-                example
-                        + " may have decimals or thousands; name the decimal mark with --decimal comma or --decimal point, or use --text");
-    }
-
-    private void nameColumns(List<String> names) {
-        columns = new ArrayList<>();
+    private void nameColumns(List<String> header) {
+        List<String> names = new ArrayList<>();
+        header.forEach(cell -> names.add(Formulas.unguard(cell.strip())));
+        firstUnnamed = names.get(0).isEmpty();
+        if (firstUnnamed) {
+            String name = "index";
+            while (names.contains(name)) {
+                name = "_" + name;
+            }
+            names.set(0, name);
+        }
         Set<String> seen = new HashSet<>();
-        for (String raw : names) {
-            String name = Formulas.unguard(raw.strip());
+        for (String name : names) {
             if (!name.isEmpty() && !seen.add(name)) {
                 throw file.error("two columns are named '" + name + "'; rename one, or use --skip-lines 1 --columns");
             }
-            if (name.equals(rules.key) || (keyColumn == NO_KEY && rules.resemblesKey(name))) {
+            if (name.equals(rules.key()) || (keyColumn == NO_KEY && rules.resemblesKey(name))) {
                 keyColumn = columns.size();
             }
-            columns.add(new Column(name, rules.text));
+            columns.add(types.add(name));
         }
-        if (rules.key != null && keyColumn == NO_KEY) {
-            throw file.error("there is no column '" + rules.key + "' for --key; the columns are "
+        if (rules.key() != null && keyColumn == NO_KEY) {
+            throw file.error("there is no column '" + rules.key() + "' for --key; the columns are "
                     + String.join(", ", names.subList(0, Math.min(names.size(), 30))));
         }
+        types.requireDeclaredAmong(names);
     }
 
-    private void readRow(CsvRecord row, long position, Sink sink) throws IOException {
+    private void readRow(CsvRecord row, String positionalName, Sink sink) throws IOException {
         long line = row.getStartingLineNumber() + layout.skipLines();
         Map<String, Object> attributes = new LinkedHashMap<>();
         for (int i = 0; i < Math.max(row.getFieldCount(), columns.size()); i++) {
-            boolean named = i < columns.size() && !columns.get(i).name.isEmpty();
+            boolean named = i < columns.size() && !columns.get(i).name().isEmpty();
             if (i < row.getFieldCount() ? !named && !row.getField(i).isBlank() : named) {
-                throw file.error(line, i + 1, misfit(row, i));
+                throw file.error(line, i + 1, describeMisfit(row, i));
             }
-            if (named && !row.getField(i).isEmpty()) {
-                Column column = columns.get(i);
-                if (!concluded) {
-                    column.observe(row.getField(i), line);
-                }
-                attributes.put(column.name, concluded ? column.convert(row.getField(i)) : row.getField(i));
+            Object value = named ? valueOf(row.getField(i), i, line) : null;
+            if (value != null) {
+                attributes.put(columns.get(i).name(), value);
             }
         }
         String key = keyColumn == NO_KEY ? null : Formulas.unguard(row.getField(keyColumn));
         if (key != null && key.isEmpty()) {
-            throw file.error(line, keyColumn + 1, "the key '" + rules.key + "' is empty");
+            throw file.error(line, keyColumn + 1, "the key '" + rules.key() + "' is empty");
         }
         sink.record(key, line);
-        sink.node(Fqn.of(key == null ? Source.positionalName(position, count) : key), attributes, line);
+        sink.node(ImportedNode.plain(Fqn.of(key == null ? positionalName : key), attributes, line));
     }
 
-    private String misfit(CsvRecord row, int cell) {
+    private @Nullable Object valueOf(String cell, int index, long line) {
+        Column column = columns.get(index);
+        if (cell.isEmpty() || (index == 0 && firstUnnamed && cell.isBlank())) {
+            return null;
+        }
+        if (!concluded) {
+            column.observe(cell, line);
+            return cell;
+        }
+        return column.isText() ? Formulas.unguard(cell) : column.convert(cell);
+    }
+
+    private String describeMisfit(CsvRecord row, int cell) {
         if (cell < Math.min(row.getFieldCount(), columns.size())) {
             return "the cell's column has no name; name it in the header, or use --skip-lines 1 --columns";
         }
@@ -172,6 +192,8 @@ final class CsvSource implements Source {
         return file.error(
                 (line.find() ? Long.parseLong(line.group(1)) : 1) + layout.skipLines(),
                 0,
-                problem + "; a quote inside a quoted cell is written twice");
+                CsvLayout.isTooWide(malformed)
+                        ? CsvLayout.TOO_WIDE
+                        : problem + "; a quote inside a quoted cell is written twice");
     }
 }

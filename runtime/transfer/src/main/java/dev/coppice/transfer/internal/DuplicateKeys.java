@@ -19,7 +19,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the records that share a key. When the keys outgrow their memory they are dealt by hash into temporary files,
+ * Finds the records that share a key. When the keys outgrow their memory they are partitioned by hash into temporary files,
  * each of which is then small enough to search alone.
  */
 final class DuplicateKeys implements Closeable {
@@ -37,7 +37,7 @@ final class DuplicateKeys implements Closeable {
     private final long memoryLimit;
     private final List<Use> inMemory = new ArrayList<>();
     private final List<Partition> partitions = new ArrayList<>();
-    private final BitSet losers = new BitSet();
+    private final BitSet duplicates = new BitSet();
     private long bytes;
     private @Nullable Clash clash;
 
@@ -54,11 +54,11 @@ final class DuplicateKeys implements Closeable {
         }
     }
 
-    /** Returns the numbers of the records that give way to another with their key. */
-    BitSet findLosers() throws IOException {
+    /** Returns the numbers of the records that are left out, since another has their key. */
+    BitSet findDuplicates() throws IOException {
         if (partitions.isEmpty()) {
-            Map<String, Use> winners = new HashMap<>();
-            inMemory.forEach(use -> judge(use, winners));
+            Map<String, Use> kept = new HashMap<>();
+            inMemory.forEach(use -> compare(use, kept));
         } else {
             spill();
             for (Partition partition : partitions) {
@@ -67,7 +67,7 @@ final class DuplicateKeys implements Closeable {
                 search(partition.file);
             }
         }
-        return losers;
+        return duplicates;
     }
 
     @Nullable
@@ -110,20 +110,20 @@ final class DuplicateKeys implements Closeable {
     }
 
     private void search(Path file) throws IOException {
-        Map<String, Use> winners = new HashMap<>();
+        Map<String, Use> kept = new HashMap<>();
         try (DataInputStream in = new DataInputStream(new BufferedInputStream(new FileInputStream(file.toFile())))) {
             for (int length = in.readInt(); length >= 0; length = in.readInt()) {
-                judge(new Use(Wtf8.decode(in.readNBytes(length), 0, length), in.readInt(), in.readLong()), winners);
+                compare(new Use(Wtf8.decode(in.readNBytes(length), 0, length), in.readInt(), in.readLong()), kept);
             }
         }
     }
 
-    private void judge(Use use, Map<String, Use> winners) {
-        Use rival = keepLast ? winners.put(use.key, use) : winners.putIfAbsent(use.key, use);
-        if (rival != null) {
-            losers.set(keepLast ? rival.record : use.record);
+    private void compare(Use use, Map<String, Use> kept) {
+        Use earlier = keepLast ? kept.put(use.key, use) : kept.putIfAbsent(use.key, use);
+        if (earlier != null) {
+            duplicates.set(keepLast ? earlier.record : use.record);
             if (clash == null || use.record < clash.second.record) {
-                clash = new Clash(rival, use);
+                clash = new Clash(earlier, use);
             }
         }
     }

@@ -1,25 +1,32 @@
 package dev.coppice.transfer.internal;
 
-import java.nio.file.Path;
 import java.util.Locale;
 import java.util.Optional;
 
 /** The kinds of file. */
-enum Format {
+public enum Format {
     CSV,
     TSV,
     JSON,
     JSONL;
 
-    static Optional<Format> byExtension(Path file) {
-        String name = String.valueOf(file.getFileName()).toLowerCase(Locale.ROOT);
-        return switch (name.substring(name.lastIndexOf('.') + 1)) {
+    private static final String GZIP = ".gz";
+
+    /** Goes by the extension before any {@code .gz}. */
+    static Optional<Format> byExtension(String fileName) {
+        String name = fileName.toLowerCase(Locale.ROOT);
+        String plain = isCompressed(name) ? name.substring(0, name.length() - GZIP.length()) : name;
+        return switch (plain.substring(plain.lastIndexOf('.') + 1)) {
             case "csv" -> Optional.of(CSV);
             case "tsv", "tab" -> Optional.of(TSV);
-            case "json" -> Optional.of(JSON);
+            case "json", "geojson" -> Optional.of(JSON);
             case "jsonl", "ndjson" -> Optional.of(JSONL);
             default -> Optional.empty();
         };
+    }
+
+    static boolean isCompressed(String fileName) {
+        return fileName.toLowerCase(Locale.ROOT).endsWith(GZIP);
     }
 
     boolean isTable() {

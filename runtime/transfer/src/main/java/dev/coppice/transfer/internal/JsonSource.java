@@ -7,40 +7,52 @@ import com.fasterxml.jackson.core.JsonPointer;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.coppice.store.Fqn;
+import dev.coppice.transfer.Observer;
 import dev.coppice.transfer.internal.json.JsonValues;
+import dev.coppice.transfer.internal.shape.Shape;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.LongFunction;
 
-/** Finds the records of a JSON or JSON Lines file. A document that is one object is one record: the target itself. */
+/**
+ * Finds the records of a JSON or JSON Lines file: the elements of an array, or the lines. Any other document is one
+ * record, which is the target itself.
+ */
 final class JsonSource implements Source {
     private static final int NAMES_TO_SUGGEST = 10;
-
-    private record Pending(Fqn path, Map<String, Object> attributes, long line) {}
 
     private final TextFile file;
     private final Format format;
     private final ReadingRules rules;
-    private final JsonTree tree;
-    private long count;
+    private final Observer observer;
+    private final ArrayWidths widths = new ArrayWidths();
+    private final JsonFields fields;
 
-    JsonSource(TextFile file, Format format, ReadingRules rules) {
+    private Shape shape = new Shape.Plain();
+
+    JsonSource(TextFile file, Format format, ReadingRules rules, Observer observer) {
         this.file = file;
         this.format = format;
         this.rules = rules;
-        this.tree = new JsonTree(rules.text);
+        this.observer = observer;
+        this.fields = new JsonFields(rules);
     }
 
-    @Override
-    public void read(Sink sink) throws IOException {
+    /** Something to do with a parser. */
+    interface Parsing {
+        void run(JsonParser in) throws IOException;
+    }
+
+    /** Parses a file, and gives the line and column of whatever is malformed. */
+    static void parse(TextFile file, Parsing parsing) throws IOException {
         try (JsonParser in = JsonValues.FACTORY.createParser(file.open())) {
             try {
-                if (format == Format.JSONL) {
-                    readLines(in, sink);
-                } else {
-                    readDocument(in, sink);
-                }
+                parsing.run(in);
             } catch (JsonProcessingException malformed) {
                 JsonLocation place = malformed.getLocation() == null ? in.currentLocation() : malformed.getLocation();
                 throw file.error(place.getLineNr(), place.getColumnNr(), JsonValues.reasonOf(malformed));
@@ -48,129 +60,165 @@ final class JsonSource implements Source {
         }
     }
 
-    private void readLines(JsonParser in, Sink sink) throws IOException {
-        boolean typed = isExport();
-        if (typed && (rules.key != null || rules.text)) {
-            throw file.error("it is an export, which has its own names and types; leave out --key and --text");
+    @Override
+    public void read(Sink sink, LongFunction<String> naming) throws IOException {
+        parse(file, in -> new Reading(in, sink, naming).readFile());
+    }
+
+    @Override
+    public Shape conclude() {
+        fields.settle().forEach(observer::notice);
+        return shape;
+    }
+
+    /** One pass over the file. */
+    private final class Reading {
+        private final JsonParser in;
+        private final Sink sink;
+        private final LongFunction<String> naming;
+        private final JsonTree tree;
+
+        /** The nodes of a record whose key may come last, so that they have no path yet. */
+        private final List<ImportedNode> unnamed = new ArrayList<>();
+
+        /** How many names of a node's path lead to its record. */
+        private int recordDepth;
+
+        Reading(JsonParser in, Sink sink, LongFunction<String> naming) {
+            this.in = in;
+            this.sink = sink;
+            this.naming = naming;
+            this.tree = new JsonTree(in, rules.text(), widths, rules.key() == null ? this::passOn : unnamed::add);
         }
-        long position = 0;
-        while (in.nextToken() != null) {
-            JsonTree.requireObject(in);
-            if (typed) {
-                TypedLines.read(in, JsonTree.lineOf(in), sink);
+
+        void readFile() throws IOException {
+            if (format == Format.JSONL) {
+                long count = 0;
+                while (in.nextToken() != null) {
+                    readRecord(++count);
+                }
+                shape = new Shape.Rows(rules.key() == null ? count : 0, rules.key() != null, List.of());
+                return;
+            }
+            if (in.nextToken() == null) {
+                throw file.error("it is empty");
+            }
+            String at = Objects.requireNonNullElse(rules.at(), "");
+            for (JsonPointer rest = JsonPointer.compile(at); !rest.matches(); rest = rest.tail()) {
+                descend(rest);
+            }
+            if (in.currentToken() == JsonToken.START_ARRAY) {
+                readArray();
             } else {
-                readRecord(in, ++position, sink);
+                readSingleValue();
             }
-        }
-        count = position;
-    }
-
-    private boolean isExport() throws IOException {
-        try (JsonParser in = JsonValues.FACTORY.createParser(file.open())) {
-            return in.nextToken() == JsonToken.START_OBJECT && TypedLines.PATH.equals(in.nextFieldName());
-        }
-    }
-
-    private void readDocument(JsonParser in, Sink sink) throws IOException {
-        if (in.nextToken() == null) {
-            throw file.error("it is empty");
-        }
-        for (JsonPointer rest = JsonPointer.compile(rules.at == null ? "" : rules.at);
-                !rest.matches();
-                rest = rest.tail()) {
-            descend(in, rest);
-        }
-        if (in.currentToken() == JsonToken.START_ARRAY) {
-            long position = 0;
-            while (in.nextToken() != JsonToken.END_ARRAY) {
-                JsonTree.requireObject(in);
-                readRecord(in, ++position, sink);
-            }
-            count = position;
-        } else {
-            readSingleObject(in, sink);
-        }
-        // What lies after the chosen part must be whole too.
-        while (!in.getParsingContext().inRoot()) {
-            in.nextToken();
-        }
-        if (in.nextToken() != null) {
-            throw new JsonParseException(in, "there is more after the document; for JSON Lines use --format jsonl");
-        }
-    }
-
-    private void readSingleObject(JsonParser in, Sink sink) throws IOException {
-        JsonTree.requireObject(in);
-        long line = JsonTree.lineOf(in);
-        if (rules.key != null) {
-            JsonPointer example = in.getParsingContext().pathAsPointer();
-            for (String name = in.nextFieldName(); name != null; name = in.nextFieldName()) {
-                if (in.nextToken() == JsonToken.START_ARRAY) {
-                    throw file.error("--key needs an array of records; try --at " + example.appendProperty(name));
-                }
-                in.skipChildren();
-            }
-            throw file.error("--key needs an array of records, and this is one object; leave it out, or use --at");
-        }
-        sink.record(null, line);
-        sink.node(Fqn.ROOT, tree.readMembers(in, Fqn.ROOT, sink::node), line);
-    }
-
-    private void descend(JsonParser in, JsonPointer step) throws IOException {
-        List<String> names = new ArrayList<>();
-        if (in.currentToken() == JsonToken.START_OBJECT) {
-            for (String name = in.nextFieldName(); name != null; name = in.nextFieldName()) {
+            // What lies after the chosen part must be well formed too.
+            while (!in.getParsingContext().inRoot()) {
                 in.nextToken();
-                if (name.equals(step.getMatchingProperty())) {
-                    return;
-                }
-                in.skipChildren();
-                if (names.size() < NAMES_TO_SUGGEST) {
-                    names.add(name);
-                }
             }
-        } else if (in.currentToken() == JsonToken.START_ARRAY) {
-            for (int index = 0; in.nextToken() != JsonToken.END_ARRAY; index++) {
-                if (index == step.getMatchingIndex()) {
-                    return;
-                }
-                in.skipChildren();
+            if (in.nextToken() != null) {
+                throw new JsonParseException(in, "there is more after the document; for JSON Lines use --format jsonl");
             }
         }
-        throw file.error("there is nothing --at " + rules.at
-                + (names.isEmpty() ? "" : "; in place of '" + step.getMatchingProperty() + "' it has " + names));
-    }
 
-    private void readRecord(JsonParser in, long position, Sink sink) throws IOException {
-        JsonLocation start = in.currentTokenLocation();
-        long line = start.getLineNr();
-        if (rules.key == null) {
-            Fqn path = Fqn.of(Source.positionalName(position, count));
-            sink.record(null, line);
-            sink.node(path, tree.readMembers(in, path, sink::node), line);
-            return;
+        private void readArray() throws IOException {
+            BitSet nulls = new BitSet();
+            long count = 0;
+            while (in.nextToken() != JsonToken.END_ARRAY) {
+                count++;
+                if (in.currentToken() == JsonToken.VALUE_NULL && rules.key() == null) {
+                    JsonTree.markNull(in, nulls, count);
+                } else {
+                    readRecord(count);
+                }
+            }
+            shape = rules.key() == null
+                    ? new Shape.Array(count, nulls)
+                    : new Shape.KeyedArray(fields.keyField(), Set.of());
         }
-        // The key may come last, so the record's descendants wait for their path.
-        List<Pending> descendants = new ArrayList<>();
-        Map<String, Object> attributes =
-                tree.readMembers(in, Fqn.ROOT, (path, values, at) -> descendants.add(new Pending(path, values, at)));
-        Object key = attributes.containsKey(rules.key)
-                ? attributes.get(rules.key)
-                : attributes.keySet().stream()
-                        .filter(rules::resemblesKey)
-                        .findFirst()
-                        .map(attributes::get)
-                        .orElse(null);
-        if (key == null || key.equals("") || key instanceof List) {
-            throw file.error(
-                    line,
-                    start.getColumnNr(),
-                    "the record has no text or number '" + rules.key + "' for --key; its fields are "
-                            + attributes.keySet().stream().limit(30).toList());
+
+        private void readSingleValue() throws IOException {
+            if (rules.key() != null) {
+                throw askForArray();
+            }
+            sink.record(null, JsonTree.lineOf(in));
+            readValue(Fqn.ROOT);
         }
-        Fqn path = Fqn.of(JsonValues.toText(key));
-        sink.record(path.name(), line);
-        sink.node(path, attributes, line);
-        descendants.forEach(node -> sink.node(path.resolve(node.path), node.attributes, node.line));
+
+        private void readRecord(long position) throws IOException {
+            JsonLocation start = in.currentTokenLocation();
+            recordDepth = 1;
+            tree.startRecord(rules.key() != null);
+            if (rules.key() == null) {
+                sink.record(null, start.getLineNr());
+                readValue(Fqn.of(naming.apply(position)));
+                return;
+            }
+            if (in.currentToken() != JsonToken.START_OBJECT) {
+                throw new JsonParseException(in, "with --key, a record must be an object", start);
+            }
+            tree.readNode(Fqn.ROOT);
+            String key = fields.keyOf(unnamed)
+                    .orElseThrow(() -> file.error(
+                            start.getLineNr(),
+                            start.getColumnNr(),
+                            "the record has no text or number '" + rules.key() + "' for --key; its fields are "
+                                    + JsonFields.namesIn(unnamed)));
+            sink.record(key, start.getLineNr());
+            // The record goes first, so that a trigger on its parent sees it created with its attributes.
+            passOn(unnamed.remove(unnamed.size() - 1).below(Fqn.of(key)));
+            unnamed.forEach(node -> passOn(node.below(Fqn.of(key))));
+            unnamed.clear();
+        }
+
+        private void readValue(Fqn path) throws IOException {
+            if (in.currentToken() == JsonToken.VALUE_NULL) {
+                passOn(new ImportedNode(path, Map.of(), new Shape.Bare(), false, JsonTree.lineOf(in)));
+            } else {
+                tree.readNode(path);
+            }
+        }
+
+        private void passOn(ImportedNode node) {
+            sink.node(fields.withDeclaredTypes(node, recordDepth));
+        }
+
+        private RuntimeException askForArray() throws IOException {
+            if (in.currentToken() == JsonToken.START_OBJECT) {
+                JsonPointer here = in.getParsingContext().pathAsPointer();
+                for (String name = in.nextFieldName(); name != null; name = in.nextFieldName()) {
+                    if (in.nextToken() == JsonToken.START_ARRAY) {
+                        return file.error("--key needs an array of records; try --at " + here.appendProperty(name));
+                    }
+                    in.skipChildren();
+                }
+            }
+            return file.error("--key needs an array of records, and this is one value; leave it out, or use --at");
+        }
+
+        private void descend(JsonPointer step) throws IOException {
+            List<String> names = new ArrayList<>();
+            if (in.currentToken() == JsonToken.START_OBJECT) {
+                for (String name = in.nextFieldName(); name != null; name = in.nextFieldName()) {
+                    in.nextToken();
+                    if (name.equals(step.getMatchingProperty())) {
+                        return;
+                    }
+                    in.skipChildren();
+                    if (names.size() < NAMES_TO_SUGGEST) {
+                        names.add(name);
+                    }
+                }
+            } else if (in.currentToken() == JsonToken.START_ARRAY) {
+                for (int index = 0; in.nextToken() != JsonToken.END_ARRAY; index++) {
+                    if (index == step.getMatchingIndex()) {
+                        return;
+                    }
+                    in.skipChildren();
+                }
+            }
+            throw file.error("there is nothing --at " + rules.at()
+                    + (names.isEmpty() ? "" : "; in place of '" + step.getMatchingProperty() + "' it has " + names));
+        }
     }
 }

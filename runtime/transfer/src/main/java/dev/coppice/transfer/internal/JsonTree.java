@@ -6,107 +6,191 @@ import com.fasterxml.jackson.core.JsonToken;
 import dev.coppice.store.Fqn;
 import dev.coppice.transfer.internal.json.Bounds;
 import dev.coppice.transfer.internal.json.JsonValues;
+import dev.coppice.transfer.internal.shape.Positions;
+import dev.coppice.transfer.internal.shape.Shape;
+import dev.coppice.transfer.internal.shape.Shape.Role;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Turns JSON into nodes as it streams by. An object is a node. An array of plain values is a list; any other array is a
  * node whose children are named by position, and hold a plain value as {@code value}.
+ *
+ * <p>An object's attributes wait in memory until it ends. Their size is added up as they are read, so that too large an
+ * object is refused before it fills the heap.
  */
 final class JsonTree {
-    interface Nodes {
-        void accept(Fqn path, Map<String, Object> attributes, long line);
+    /** What a value became: an attribute's value, a child, or nothing. */
+    record Outcome(Role role, @Nullable Object value) {
+        static final Outcome CHILD = new Outcome(Role.CHILD, null);
+        static final Outcome NULL = new Outcome(Role.NULL, null);
     }
 
-    private static final int LIST_ITEM_BYTES = 16;
+    // Estimates of the heap that things take, apart from their text.
+    private static final int KEY_BYTES = 96;
+    private static final int ATTRIBUTE_BYTES = 48;
+    private static final int VALUE_BYTES = 32;
+    private static final int OBJECT_BYTES = 64;
 
+    private static final int STORED_ITEM_BYTES = 16;
+
+    private final JsonParser in;
     private final boolean allText;
+    private final ArrayWidths widths;
+    private final Consumer<ImportedNode> nodes;
 
-    /** The lengths of the arrays of nodes that need padded names, by their offsets in the text. */
-    private final Map<Long, Long> longArrays = new HashMap<>();
+    private int arraysSeen;
+    private long pendingBytes;
 
-    JsonTree(boolean allText) {
+    /** Whether nodes stay in memory after they are passed on, until {@link #startRecord}. */
+    private boolean nodesWait;
+
+    JsonTree(JsonParser in, boolean allText, ArrayWidths widths, Consumer<ImportedNode> nodes) {
+        this.in = in;
         this.allText = allText;
-    }
-
-    /** Reads the object that the parser is at, passes on its descendants, and returns its attributes. */
-    Map<String, Object> readMembers(JsonParser in, Fqn path, Nodes nodes) throws IOException {
-        Map<String, Object> attributes = new LinkedHashMap<>();
-        for (String name = in.nextFieldName(); name != null; name = in.nextFieldName()) {
-            in.nextToken();
-            Object value = read(in, path.child(name), nodes);
-            if (value != null) {
-                attributes.put(name, value);
-            }
-        }
-        return attributes;
+        this.widths = widths;
+        this.nodes = nodes;
     }
 
     static long lineOf(JsonParser in) {
         return in.currentTokenLocation().getLineNr();
     }
 
-    static void requireObject(JsonParser in) throws JsonParseException {
-        if (in.currentToken() != JsonToken.START_OBJECT) {
-            throw new JsonParseException(in, "a record must be an object", in.currentTokenLocation());
+    /** Notes a null element of an array. */
+    static void markNull(JsonParser in, BitSet nulls, long position) throws JsonParseException {
+        if (position > Shape.Array.MAX_NULL_POSITION) {
+            throw new JsonParseException(
+                    in, "an array may have nulls among its first " + Shape.Array.MAX_NULL_POSITION + " elements");
+        }
+        nulls.set((int) position);
+    }
+
+    /** Starts a record. If its nodes wait for its key, they count towards the limit on memory. */
+    void startRecord(boolean waitsForKey) {
+        pendingBytes = 0;
+        nodesWait = waitsForKey;
+    }
+
+    /** Reads the value at the parser as a node of its own, unless it is null. The node comes after its descendants. */
+    void readNode(Fqn path) throws IOException {
+        long line = lineOf(in);
+        Object value = read(path, false).value();
+        if (value != null) {
+            nodes.accept(new ImportedNode(path, Map.of(Shape.VALUE, value), new Shape.Bare(), false, line));
         }
     }
 
-    /** Returns the value at the parser, or null if it is null or has become a node. */
-    private @Nullable Object read(JsonParser in, Fqn path, Nodes nodes) throws IOException {
+    private Outcome read(Fqn path, boolean inArray) throws IOException {
         JsonToken token = in.currentToken();
         if (token == JsonToken.START_OBJECT) {
-            long line = lineOf(in);
-            nodes.accept(path, readMembers(in, path, nodes), line);
-            return null;
+            readObject(path, inArray);
+            return Outcome.CHILD;
         }
         if (token == JsonToken.START_ARRAY) {
-            return readArray(in, path, nodes);
+            return readArray(path, inArray);
         }
         if (token == JsonToken.VALUE_NULL) {
-            return null;
+            return Outcome.NULL;
         }
-        return allText ? in.getText() : JsonValues.readScalar(in);
+        Object value = allText ? in.getText() : JsonValues.readScalar(in);
+        hold(VALUE_BYTES + (value instanceof String text ? VALUE_BYTES + 2L * text.length() : 0));
+        return new Outcome(Role.ATTRIBUTE, value);
     }
 
-    private @Nullable List<Object> readArray(JsonParser in, Fqn path, Nodes nodes) throws IOException {
+    private void readObject(Fqn path, boolean inArray) throws IOException {
         long line = lineOf(in);
-        long offset = in.currentTokenLocation().getCharOffset();
-        long length = longArrays.getOrDefault(offset, 0L);
-        List<Object> plain = new ArrayList<>();
+        long pendingBefore = pendingBytes;
+        Map<String, Object> attributes = new LinkedHashMap<>();
+        Map<String, Role> roles = new LinkedHashMap<>();
+        hold(2 * OBJECT_BYTES);
+        for (String name = in.nextFieldName(); name != null; name = in.nextFieldName()) {
+            if (roles.containsKey(name)) {
+                throw new JsonParseException(in, "Duplicate field '" + name + "'");
+            }
+            if (roles.size() == Bounds.objectKeys()) {
+                throw tooLarge("an object may have " + Bounds.objectKeys() + " keys");
+            }
+            hold(KEY_BYTES + name.length());
+            in.nextToken();
+            Outcome member = read(path.child(name), inArray);
+            roles.put(name, member.role());
+            if (member.value() != null) {
+                attributes.put(name, member.value());
+                hold(ATTRIBUTE_BYTES);
+            }
+        }
+        // The order of attributes is the store's own. A document may be merged into attributes that have another.
+        boolean plain = roles.size() == attributes.size() && (nodesWait || !path.isRoot());
+        nodes.accept(new ImportedNode(
+                path, attributes, plain ? new Shape.Plain() : new Shape.Members(roles), inArray, line));
+        release(pendingBefore);
+    }
+
+    private Outcome readArray(Fqn path, boolean inArray) throws IOException {
+        long line = lineOf(in);
+        long pendingBefore = pendingBytes;
+        int number = arraysSeen;
+        arraysSeen = Math.incrementExact(arraysSeen);
+        int width = widths.of(number);
+        List<Object> items = new ArrayList<>();
+        BitSet nulls = new BitSet();
         boolean isList = true;
         long position = 0;
+        hold(OBJECT_BYTES);
         while (in.nextToken() != JsonToken.END_ARRAY) {
-            Object value = read(in, path.child(Source.positionalName(++position, length)), nodes);
-            if (value == null) {
-                isList = false;
+            Outcome element = read(path.child(Positions.name(++position, width)), true);
+            if (element.value() != null) {
+                items.add(element.value());
             } else {
-                plain.add(value);
-                if (plain.size() > Bounds.recordChars() / LIST_ITEM_BYTES
-                        || (isList && in.currentLocation().getCharOffset() - offset > 2L * Bounds.recordChars())) {
-                    throw new JsonParseException(in, "the list is too large for one node; make its items objects");
-                }
+                isList = false;
+            }
+            if (element.role() == Role.NULL) {
+                markNull(in, nulls, position);
+            }
+            if (items.size() > Bounds.recordChars() / STORED_ITEM_BYTES) {
+                throw new JsonParseException(
+                        in,
+                        "a list may have " + Bounds.recordChars() / STORED_ITEM_BYTES
+                                + " items; make its items objects");
             }
             if (!isList) {
-                long first = position - plain.size() + (value == null ? 0 : 1);
-                for (Object each : plain) {
-                    nodes.accept(path.child(Source.positionalName(first++, length)), Map.of("value", each), line);
+                long next = position - items.size() + (element.value() == null ? 0 : 1);
+                for (Object item : items) {
+                    Fqn itemPath = path.child(Positions.name(next++, width));
+                    nodes.accept(new ImportedNode(itemPath, Map.of(Shape.VALUE, item), new Shape.Bare(), true, line));
                 }
-                plain.clear();
+                hold(nodesWait ? 2L * OBJECT_BYTES * items.size() : 0);
+                items.clear();
+                release(pendingBefore);
             }
         }
         if (isList) {
-            return plain;
+            return new Outcome(Role.ATTRIBUTE, items);
         }
-        if (position >= 10) {
-            longArrays.put(offset, position);
+        widths.set(number, Positions.widthFor(position));
+        nodes.accept(new ImportedNode(path, Map.of(), new Shape.Array(position, nulls), inArray, line));
+        return Outcome.CHILD;
+    }
+
+    private void hold(long bytes) throws JsonParseException {
+        pendingBytes += bytes;
+        if (pendingBytes > Bounds.pendingBytes()) {
+            throw tooLarge((nodesWait ? "a record with --key" : "the keys and values of an object") + " may take "
+                    + (Bounds.pendingBytes() >> 20) + " MB of memory");
         }
-        nodes.accept(path, Map.of(), line);
-        return null;
+    }
+
+    private void release(long pendingBefore) {
+        pendingBytes = nodesWait ? pendingBytes : pendingBefore;
+    }
+
+    private JsonParseException tooLarge(String limit) {
+        return new JsonParseException(in, limit + " in this heap; write it as an array of records, or raise -Xmx");
     }
 }

@@ -1,61 +1,67 @@
 package dev.coppice.transfer.internal;
 
 import dev.coppice.support.SettingValues;
+import dev.coppice.transfer.internal.cells.DecimalMark;
+import dev.coppice.transfer.internal.cells.DeclaredType;
 import java.nio.charset.Charset;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The options of an import, parsed. Null stands for one that is not set. */
-public final class ReadingRules {
-    enum OnDuplicate {
+public record ReadingRules(
+        @Nullable String key,
+        @Nullable String at,
+        boolean text,
+        List<DeclaredType> types,
+        @Nullable List<String> columns,
+        OnDuplicate onDuplicate,
+        Mode mode,
+        @Nullable Format format,
+        @Nullable Charset encoding,
+        @Nullable Character delimiter,
+        @Nullable DecimalMark decimal,
+        @Nullable Integer skipLines) {
+    /** What becomes of a key that comes twice. */
+    public enum OnDuplicate {
         FAIL,
         FIRST,
         LAST
     }
 
-    final @Nullable String key;
-    final @Nullable String at;
-    final boolean text;
-    final @Nullable List<String> columns;
-    final OnDuplicate onDuplicate;
-    final @Nullable Format format;
-    final @Nullable Charset encoding;
-    final @Nullable Character delimiter;
-    final @Nullable Boolean decimalComma;
-    final @Nullable Integer skipLines;
-
-    private ReadingRules(Map<String, String> rest) {
-        key = rest.remove("key");
-        at = take(rest, "at", ReadingRules::pointer);
-        text = "true".equals(take(rest, "text", value -> choice("text", value, "true", "false")));
-        columns = take(rest, "columns", value -> List.of(value.split(",", -1)));
-        String duplicates = take(rest, "on-duplicate", value -> choice("on-duplicate", value, "fail", "first", "last"));
-        onDuplicate = duplicates == null ? OnDuplicate.FAIL : OnDuplicate.valueOf(duplicates.toUpperCase(Locale.ROOT));
-        format = take(
-                rest,
-                "format",
-                value -> Format.valueOf(
-                        choice("format", value, "csv", "tsv", "json", "jsonl").toUpperCase(Locale.ROOT)));
-        encoding = take(rest, "encoding", ReadingRules::charset);
-        delimiter = take(rest, "delimiter", ReadingRules::delimiter);
-        decimalComma = take(
-                rest,
-                "decimal",
-                value -> choice("decimal", value, "point", "comma").equals("comma"));
-        skipLines = take(rest, "skip-lines", ReadingRules::count);
-        if (!rest.isEmpty()) {
-            throw new IllegalArgumentException(
-                    "an import has no option " + rest.keySet().iterator().next());
-        }
+    /** What becomes of the records that the target already has. */
+    public enum Mode {
+        UPDATE,
+        APPEND,
+        REPLACE
     }
 
     /** Throws {@link IllegalArgumentException} for an unknown option or a bad value. */
     public static ReadingRules parse(Map<String, String> options) {
-        return new ReadingRules(new HashMap<>(options));
+        Map<String, String> rest = new HashMap<>(options);
+        ReadingRules rules = new ReadingRules(
+                rest.remove("key"),
+                take(rest, "at", ReadingRules::pointer),
+                flag(rest, "text"),
+                Objects.requireNonNullElse(take(rest, "type", DeclaredType::parseAll), List.of()),
+                take(rest, "columns", value -> List.of(value.split(",", -1))),
+                Objects.requireNonNullElse(choice(rest, "on-duplicate", OnDuplicate.class), OnDuplicate.FAIL),
+                modeOf(flag(rest, "append"), flag(rest, "replace")),
+                choice(rest, "format", Format.class),
+                take(rest, "encoding", ReadingRules::charset),
+                take(rest, "delimiter", ReadingRules::delimiter),
+                choice(rest, "decimal", DecimalMark.class),
+                take(rest, "skip-lines", ReadingRules::count));
+        if (!rest.isEmpty()) {
+            throw new IllegalArgumentException(
+                    "an import has no option " + rest.keySet().iterator().next());
+        }
+        return rules;
     }
 
     /** Says whether a column or field is the one that {@code --key} names, as a person would read the two. */
@@ -68,8 +74,27 @@ public final class ReadingRules {
         return value == null ? null : parser.apply(value);
     }
 
-    private static String choice(String option, String value, String... choices) {
-        return SettingValues.choice("--" + option, value, List.of(choices));
+    private static boolean flag(Map<String, String> rest, String option) {
+        return "true"
+                .equals(take(
+                        rest, option, value -> SettingValues.choice("--" + option, value, List.of("true", "false"))));
+    }
+
+    private static <E extends Enum<E>> @Nullable E choice(Map<String, String> rest, String option, Class<E> type) {
+        List<String> names = Arrays.stream(type.getEnumConstants())
+                .map(constant -> constant.name().toLowerCase(Locale.ROOT))
+                .toList();
+        return take(
+                rest,
+                option,
+                value -> type.getEnumConstants()[names.indexOf(SettingValues.choice("--" + option, value, names))]);
+    }
+
+    private static Mode modeOf(boolean append, boolean replace) {
+        if (append && replace) {
+            throw new IllegalArgumentException("give --append or --replace, not both");
+        }
+        return append ? Mode.APPEND : replace ? Mode.REPLACE : Mode.UPDATE;
     }
 
     private static String pointer(String value) {

@@ -1,8 +1,8 @@
 package dev.coppice.transfer.internal;
 
-import dev.coppice.store.Fqn;
+import dev.coppice.transfer.internal.shape.Shape;
 import java.io.IOException;
-import java.util.Map;
+import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,22 +10,25 @@ import org.jspecify.annotations.Nullable;
  * of a column, so its names and values are provisional.
  */
 interface Source {
+    /** Takes what a reading finds. */
     interface Sink {
         /** Starts a record, to which the following nodes belong. */
         void record(@Nullable String key, long line) throws IOException;
 
-        /** Takes a node, by its path below the target. Children may come before their parents. */
-        void node(Fqn path, Map<String, Object> attributes, long line);
+        /** Takes a node. Children may come before their parents. */
+        void node(ImportedNode node);
     }
 
-    void read(Sink sink) throws IOException;
+    /**
+     * Reads the file from its start.
+     *
+     * @param naming gives the name of a record that has no key, from its position in the file
+     */
+    void read(Sink sink, LongFunction<String> naming) throws IOException;
 
-    /** Called between the two readings. */
-    default void conclude() {}
-
-    /** Names a record by its position, padded so that the names sort as the positions do. */
-    static String positionalName(long position, long count) {
-        String digits = Long.toString(position);
-        return "0".repeat(Math.max(0, Long.toString(count).length() - digits.length())) + digits;
-    }
+    /**
+     * Ends the first reading, and returns the shape that the records give to the target. It is plain if the file is one
+     * object or value, or an export: those describe the target by a node of their own.
+     */
+    Shape conclude();
 }

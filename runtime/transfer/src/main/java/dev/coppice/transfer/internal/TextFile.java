@@ -22,29 +22,37 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.HexFormat;
+import java.util.zip.GZIPInputStream;
 import org.jspecify.annotations.Nullable;
 
-/** The one place where an imported file's bytes become text. It can be read any number of times. */
+/** The one place where an imported file's bytes are unpacked and become text. It can be read any number of times. */
 final class TextFile {
     private static final int BYTE_ORDER_MARK = 0xFEFF;
+    private static final int GZIP_BUFFER_BYTES = 1 << 16;
 
-    /** No decoder makes a lone surrogate of valid bytes. */
+    /** Marks bytes that cannot be decoded. No valid bytes decode to a lone surrogate. */
     private static final char BAD_BYTES = Character.MIN_LOW_SURROGATE;
 
     private final Path path;
+    private final String name;
+    private final boolean compressed;
     private final BasicFileAttributes stamp;
     private final Charset charset;
     private long bytesRead;
 
-    TextFile(Path path, @Nullable Charset declared, Observer observer) throws IOException {
+    TextFile(Path path, String name, @Nullable Charset declared, Observer observer) throws IOException {
         this.path = path;
+        this.name = name;
         this.stamp = Files.readAttributes(path, BasicFileAttributes.class);
-        if (!stamp.isRegularFile()) {
-            throw error(stamp.isDirectory() ? "it is a folder" : "it is read twice, so it must be a regular file");
+        if (stamp.isDirectory()) {
+            throw error("it is a folder");
+        }
+        try (InputStream in = new FileInputStream(path.toFile())) {
+            compressed = hexStartOf(in).startsWith("1f8b");
         }
         String start;
-        try (InputStream in = new FileInputStream(path.toFile())) {
-            start = HexFormat.of().formatHex(in.readNBytes(4));
+        try (InputStream in = openBytes()) {
+            start = hexStartOf(in);
         }
         Charset detected = detect(start, declared);
         boolean legacy = declared == null && detected.equals(UTF_8) && !start.startsWith("efbbbf") && isLegacyText();
@@ -59,11 +67,12 @@ final class TextFile {
         return open(charset.newDecoder());
     }
 
-    /** How much of the file the last reader has taken. */
-    long bytesRead() {
-        return bytesRead;
+    /** What messages call the file. */
+    String name() {
+        return name;
     }
 
+    /** How much of the file the last reader has taken. */
     double fractionRead() {
         return stamp.size() == 0 ? 1 : (double) bytesRead / stamp.size();
     }
@@ -96,7 +105,7 @@ final class TextFile {
     }
 
     TransferException error(String problem) {
-        return new TransferException("cannot import " + path + ": " + problem);
+        return new TransferException("cannot import " + name + ": " + problem);
     }
 
     /** A column of 0 is left out. */
@@ -104,7 +113,11 @@ final class TextFile {
         return error("line " + line + (column > 0 ? ", column " + column : "") + ": " + problem);
     }
 
-    private BufferedReader open(CharsetDecoder decoder) throws IOException {
+    private static String hexStartOf(InputStream in) throws IOException {
+        return HexFormat.of().formatHex(in.readNBytes(4));
+    }
+
+    private InputStream openBytes() throws IOException {
         bytesRead = 0;
         InputStream counted = new FilterInputStream(new FileInputStream(path.toFile())) {
             @Override
@@ -114,7 +127,16 @@ final class TextFile {
                 return count;
             }
         };
-        BufferedReader reader = new BufferedReader(new InputStreamReader(counted, decoder));
+        try {
+            return compressed ? new GZIPInputStream(counted, GZIP_BUFFER_BYTES) : counted;
+        } catch (IOException failure) {
+            counted.close();
+            throw failure;
+        }
+    }
+
+    private BufferedReader open(CharsetDecoder decoder) throws IOException {
+        BufferedReader reader = new BufferedReader(new InputStreamReader(openBytes(), decoder));
         try {
             reader.mark(1);
             if (reader.read() != BYTE_ORDER_MARK) {
@@ -135,7 +157,7 @@ final class TextFile {
         long valid = 0;
         long invalid = 0;
         char[] chunk = new char[1 << 13];
-        try (Reader in = new InputStreamReader(new FileInputStream(path.toFile()), UTF_8)) {
+        try (Reader in = new InputStreamReader(openBytes(), UTF_8)) {
             for (int count = in.read(chunk); count >= 0; count = in.read(chunk)) {
                 for (int i = 0; i < count; i++) {
                     invalid += chunk[i] == '\uFFFD' ? 1 : 0;
@@ -148,7 +170,7 @@ final class TextFile {
 
     /** A valid file may hold the replacement character itself. */
     private boolean isValidUtf8() throws IOException {
-        try (Reader in = new InputStreamReader(new FileInputStream(path.toFile()), UTF_8.newDecoder())) {
+        try (Reader in = new InputStreamReader(openBytes(), UTF_8.newDecoder())) {
             in.transferTo(Writer.nullWriter());
             return true;
         } catch (CharacterCodingException invalid) {

@@ -3,9 +3,12 @@ package dev.coppice.transfer.internal;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonParseException;
 import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.coppice.store.Fqn;
+import dev.coppice.transfer.internal.json.Bounds;
 import dev.coppice.transfer.internal.json.JsonValues;
+import dev.coppice.transfer.internal.shape.Shape;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.time.DateTimeException;
@@ -15,16 +18,44 @@ import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongFunction;
 
 /**
  * The JSON Lines that lose nothing. Each is {@code {"$path":"/a/b","attributes":{...}}}, and a value whose type JSON
  * lacks is an object such as {@code {"$decimal":"1.10"}}.
  */
-final class TypedLines {
-    static final String PATH = "$path";
+final class TypedLines implements Source {
+    private static final String PATH = "$path";
     private static final String ATTRIBUTES = "attributes";
 
-    private TypedLines() {}
+    private final TextFile file;
+
+    TypedLines(TextFile file) {
+        this.file = file;
+    }
+
+    /** Says whether a file of JSON Lines starts as an export does. */
+    static boolean isExport(TextFile file) throws IOException {
+        try (JsonParser in = JsonValues.FACTORY.createParser(file.open())) {
+            return in.nextToken() == JsonToken.START_OBJECT && PATH.equals(in.nextFieldName());
+        } catch (JsonProcessingException reportedByTheReading) {
+            return false;
+        }
+    }
+
+    @Override
+    public void read(Sink sink, LongFunction<String> naming) throws IOException {
+        JsonSource.parse(file, in -> {
+            while (in.nextToken() != null) {
+                readLine(in, sink);
+            }
+        });
+    }
+
+    @Override
+    public Shape conclude() {
+        return new Shape.Plain();
+    }
 
     static void write(JsonGenerator out, Fqn path, Map<String, Object> attributes) throws IOException {
         Map<String, Object> tagged = new LinkedHashMap<>();
@@ -37,20 +68,28 @@ final class TypedLines {
         out.writeRaw('\n');
     }
 
-    /** Reads the line whose opening brace the parser is at. */
-    static void read(JsonParser in, long line, Source.Sink sink) throws IOException {
+    private static void readLine(JsonParser in, Sink sink) throws IOException {
+        long line = JsonTree.lineOf(in);
+
         try {
+            expect(in, in.currentToken() == JsonToken.START_OBJECT);
             expect(in, PATH.equals(in.nextFieldName()) && in.nextToken() == JsonToken.VALUE_STRING);
             Fqn path = Fqn.parse(in.getText());
             expect(in, ATTRIBUTES.equals(in.nextFieldName()) && in.nextToken() == JsonToken.START_OBJECT);
             Map<String, Object> attributes = new LinkedHashMap<>();
             for (String name = in.nextFieldName(); name != null; name = in.nextFieldName()) {
                 in.nextToken();
-                attributes.put(name, readValue(in));
+                if (attributes.put(name, readValue(in)) != null) {
+                    throw new JsonParseException(in, "Duplicate field '" + name + "'");
+                }
+                if (attributes.size() > Bounds.objectKeys()) {
+                    throw new JsonParseException(
+                            in, "a node may have " + Bounds.objectKeys() + " attributes in this heap; raise -Xmx");
+                }
             }
             expect(in, in.nextToken() == JsonToken.END_OBJECT);
             sink.record(path.toString(), line);
-            sink.node(path, attributes, line);
+            sink.node(ImportedNode.plain(path, attributes, line));
         } catch (IllegalArgumentException | DateTimeException malformed) {
             throw new JsonParseException(in, String.valueOf(malformed.getMessage()), malformed);
         }

@@ -1,101 +1,124 @@
 package dev.coppice.transfer.internal;
 
 import dev.coppice.store.Fqn;
-import dev.coppice.store.Isolation;
-import dev.coppice.store.Store;
 import dev.coppice.store.Tree;
 import dev.coppice.transfer.Observer;
-import java.util.ArrayList;
+import dev.coppice.transfer.internal.json.Bounds;
+import dev.coppice.transfer.internal.shape.Shape;
+import java.io.IOException;
 import java.util.BitSet;
-import java.util.List;
-import java.util.Map;
+import java.util.LinkedHashSet;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The second reading of a file: writes its nodes in batches. */
+/** The second reading of a file: writes its nodes, and removes what their earlier versions leave over. */
 final class WritingSink implements Source.Sink {
-    private static final int BATCH_NODES = 1000;
-    private static final long BATCH_FILE_BYTES = 1 << 20;
-
-    private record Write(Fqn path, Map<String, Object> attributes) {}
-
     private final Tree tree;
-    private final Fqn target;
-    private final BitSet losers;
-    private final TextFile file;
+    private final Target target;
+    private final BitSet duplicates;
+    private final boolean nested;
     private final Observer observer;
-    private final List<Write> batch = new ArrayList<>();
+    private final Batches batches;
 
+    /** The keys so far, in order. Null if they are not wanted, or have become too many to keep. */
+    private @Nullable Set<String> keys;
+
+    private long keyBytes;
     private int recordNumber;
-    private long batchStart;
     private long records;
-    private long written;
-    private long replaced;
+    private long leftovers;
 
-    WritingSink(Tree tree, Fqn target, BitSet losers, TextFile file, Observer observer) {
+    /**
+     * Prepares to write.
+     *
+     * @param duplicates the numbers of the records to leave out
+     * @param nested whether a node of the file comes with all its descendants, as in JSON
+     */
+    WritingSink(Tree tree, Target target, BitSet duplicates, boolean nested, TextFile file, Observer observer) {
         this.tree = tree;
         this.target = target;
-        this.losers = losers;
-        this.file = file;
+        this.duplicates = duplicates;
+        this.nested = nested;
         this.observer = observer;
+        this.batches = new Batches(tree, () -> observer.progress("writing", records, file.fractionRead()));
+        this.keys = target.wantsKeysInOrder() ? new LinkedHashSet<>() : null;
+    }
+
+    /** Writes the file, and returns the number of its records. */
+    long write(Source source) throws IOException {
+        target.prepare(batches);
+        source.read(this, target::nameOf);
+        return records;
     }
 
     @Override
     public void record(@Nullable String key, long line) {
-        // Between records if possible, so that a record and its descendants commit together.
-        flushIfOver(1);
-        records += losers.get(++recordNumber) ? 0 : 1;
+        batches.flushIfFull();
+        if (duplicates.get(++recordNumber)) {
+            return;
+        }
+        records++;
+        if (keys != null && key != null) {
+            keys.add(key);
+            keyBytes += Shape.bytesOf(key);
+            keys = keyBytes > Shape.MAX_BYTES || keys.size() > Bounds.objectKeys() ? null : keys;
+        }
     }
 
     @Override
-    public void node(Fqn path, Map<String, Object> attributes, long line) {
-        if (!losers.get(recordNumber)) {
-            batch.add(new Write(target.resolve(path), attributes));
-            flushIfOver(2);
+    public void node(ImportedNode node) {
+        if (duplicates.get(recordNumber)) {
+            return;
         }
+        Fqn path = target.path().resolve(node.path());
+        if (nested && target.hadChildren()) {
+            Leftovers.below(tree.get(path), node, node.path().isRoot()).forEach(child -> {
+                leftovers++;
+                batches.remove(child.path());
+            });
+        }
+        if (node.shape() instanceof Shape.Members object
+                && !Shape.fits(object.roles().keySet())) {
+            observer.notice(path + " has too many keys to keep their order");
+        }
+        if (node.path().isRoot()) {
+            target.write(node, batches);
+            return;
+        }
+        byte[] annotation = node.shape().toAnnotation();
+        batches.write(node.bytes() + path.length(), tx -> {
+            boolean overwrites =
+                    target.hadChildren() && !tx.get(path).attributes().isEmpty();
+            tx.replace(path, node.attributes(), annotation);
+            return overwrites;
+        });
     }
 
-    /** Writes the rest, and returns the number of records. */
-    long finish() {
-        if (written == 0 && batch.isEmpty()) {
-            batch.add(new Write(target, Map.of()));
-        }
-        flush();
+    /** Writes the last batch. */
+    void finish() {
+        target.finish(keys, batches);
+        batches.flush();
+        long replaced = batches.nodesOverwritten();
         if (replaced > 0) {
             observer.notice(
                     "replaced the attributes of " + replaced + " existing " + (replaced == 1 ? "node" : "nodes"));
         }
-        return records;
-    }
-
-    long nodesWritten() {
-        return written;
-    }
-
-    private void flushIfOver(int batches) {
-        if (batch.size() >= batches * BATCH_NODES || file.bytesRead() - batchStart >= batches * BATCH_FILE_BYTES) {
-            flush();
+        if (leftovers > 0) {
+            observer.notice("removed what the replaced records and arrays no longer have: " + leftovers
+                    + (leftovers == 1 ? " subtree" : " subtrees"));
         }
     }
 
-    private void flush() {
-        replaced += tree instanceof Store store ? store.compute(Isolation.READ_COMMITTED, this::write) : write(tree);
-        written += batch.size();
-        batch.clear();
-        batchStart = file.bytesRead();
-        observer.progress("writing", records, file.fractionRead());
-    }
-
-    /** Returns how many nodes lost attributes of their own. */
-    private long write(Tree tx) {
-        long overwritten = 0;
-        for (Write write : batch) {
-            if (write.path.equals(target)) {
-                tx.put(target, write.attributes);
-            } else {
-                overwritten += tx.get(write.path).attributes().isEmpty() ? 0 : 1;
-                tx.replace(write.path, write.attributes);
-            }
+    /** Says what an import that failed has left in the store, and how to go on. */
+    String describeCommitted() {
+        if (batches.nodesWritten() == 0) {
+            return batches.changedAnything()
+                    ? "none of the file is committed, but some earlier rows are removed or renumbered; importing again is safe"
+                    : "";
         }
-        return overwritten;
+        return "the first " + batches.nodesWritten() + " nodes are committed; "
+                + (target.appendsNumberedRows()
+                        ? "remove the rows from " + target.path().child(target.nameOf(1)) + " on before appending again"
+                        : "importing again is safe");
     }
 }

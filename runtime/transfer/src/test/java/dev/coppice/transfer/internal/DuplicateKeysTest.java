@@ -9,12 +9,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 class DuplicateKeysTest {
     @ParameterizedTest
     @ValueSource(longs = {1000, Long.MAX_VALUE})
-    void findsTheSameLosersInMemoryAndInFiles(long memory) throws IOException {
+    void findsTheSameDuplicatesInMemoryAndInFiles(long memory) throws IOException {
         try (DuplicateKeys keys = new DuplicateKeys(false, memory)) {
             for (int record = 1; record <= 1003; record++) {
                 keys.add(new DuplicateKeys.Use("key " + record % 1000, record, record));
             }
-            assertThat(keys.findLosers().stream()).containsExactly(1001, 1002, 1003);
+            assertThat(keys.findDuplicates().stream()).containsExactly(1001, 1002, 1003);
             assertThat(keys.firstClash().first().key()).isEqualTo("key 1");
         }
     }

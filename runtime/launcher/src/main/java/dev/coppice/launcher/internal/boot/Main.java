@@ -1,5 +1,6 @@
 package dev.coppice.launcher.internal.boot;
 
+import java.io.Closeable;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -8,7 +9,9 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.ServiceLoader;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
 import org.osgi.framework.Bundle;
@@ -47,7 +50,10 @@ public final class Main {
                 .orElseThrow()
                 .newFramework(Map.of(
                         Constants.FRAMEWORK_STORAGE, scratch.resolve("felix").toString(), "felix.log.level", "0"));
-        Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(framework, scratch), "coppice-shutdown"));
+        AtomicReference<Closeable> running = new AtomicReference<>(() -> {});
+        Runtime.getRuntime()
+                .addShutdownHook(new Thread(
+                        () -> stop(Objects.requireNonNull(running.get()), framework, scratch), "coppice-shutdown"));
         framework.start();
         BundleContext context = framework.getBundleContext();
         for (Bundle bundle : install(context, Path.of(System.getProperty("coppice.home", "."), "export", "coppice"))) {
@@ -55,8 +61,11 @@ public final class Main {
                 bundle.start();
             }
         }
-        var launcher = context.getServiceReferences(ToIntFunction.class, "(" + LAUNCHER + "=true)");
-        return context.getService(launcher.iterator().next()).applyAsInt(arguments);
+        var references = context.getServiceReferences(ToIntFunction.class, "(" + LAUNCHER + "=true)");
+        ToIntFunction<String[]> launcher =
+                context.getService(references.iterator().next());
+        running.set((Closeable) launcher);
+        return launcher.applyAsInt(arguments);
     }
 
     private static List<Bundle> install(BundleContext context, Path folder) throws IOException, BundleException {
@@ -80,8 +89,9 @@ public final class Main {
                 .contains(name);
     }
 
-    private static void stop(Framework framework, Path scratch) {
+    private static void stop(Closeable launcher, Framework framework, Path scratch) {
         try {
+            launcher.close();
             framework.stop();
             framework.waitForStop(STOP_MILLIS);
             try (Stream<Path> files = Files.walk(scratch)) {

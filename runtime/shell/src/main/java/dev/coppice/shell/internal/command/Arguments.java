@@ -1,12 +1,16 @@
 package dev.coppice.shell.internal.command;
 
+import dev.coppice.support.Spelling;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The words of one call, sorted into operands and options. After {@code --}, every word is an operand. */
+/**
+ * The words of one call, sorted into operands and options. After {@code --}, every word is an operand. The values
+ * of an option that is repeated are joined by line feeds.
+ */
 public record Arguments(List<String> operands, Map<String, String> options) {
     public static final String HELP = "--help";
 
@@ -22,9 +26,11 @@ public record Arguments(List<String> operands, Map<String, String> options) {
                 return new Arguments(List.of(), Map.of(HELP, ""));
             } else if (word.startsWith("--")) {
                 String[] option = word.split("=", 2);
-                if (options.put(option[0], valueOf(command, option, rest)) != null) {
+                String value = valueOf(command, option, rest);
+                if (options.containsKey(option[0]) && !usage.repeats(option[0])) {
                     throw misuse(command, option[0] + " is given twice");
                 }
+                options.merge(option[0], value, (earlier, later) -> earlier + "\n" + later);
             } else {
                 operands.add(word);
             }
@@ -41,7 +47,12 @@ public record Arguments(List<String> operands, Map<String, String> options) {
     private static String valueOf(Command command, String[] option, Iterator<String> rest) {
         String name = option[0];
         if (!command.usage().options().containsKey(name)) {
-            throw misuse(command, "there is no option " + name);
+            throw misuse(
+                    command,
+                    "there is no option " + name
+                            + Spelling.nearest(name, command.usage().options().keySet())
+                                    .map(near -> " (did you mean " + near + "?)")
+                                    .orElse(""));
         }
         if (!command.usage().takesValue(name)) {
             if (option.length > 1) {

@@ -8,6 +8,7 @@ import dev.coppice.store.Transaction;
 import dev.coppice.store.Tree;
 import dev.coppice.transfer.internal.json.JsonValues;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -48,6 +49,19 @@ public record Call(Arguments arguments, Services services, Session session, Outp
                     + (most < Integer.MAX_VALUE ? " to " + most : " up"));
         }
         return value;
+    }
+
+    /** The names that an option lists with commas between them, each once. Empty if it is not given. */
+    public List<String> names(String option) {
+        List<String> names = option(option).stream()
+                .flatMap(list -> Arrays.stream(list.split(",", -1)))
+                .map(String::strip)
+                .distinct()
+                .toList();
+        if (names.contains("")) {
+            throw new CommandException(option + " takes names with commas between them, as in " + option + " a,b");
+        }
+        return names;
     }
 
     public Fqn path(int operand) {

@@ -12,14 +12,23 @@ import java.util.stream.Collectors;
 
 /** Rows of any number. The first ones set the widths of the columns, and the rest stream through. */
 public final class Table {
-    private static final int MEASURED_ROWS = 500;
-    private static final int MAX_PADDED_WIDTH = 60;
+    /** The rows that set the widths wait in memory, so they are bounded by their number and by their size. */
+    static final int MEASURED_ROWS = 500;
+
+    static final int MEASURED_CHARS = 4 << 20;
+
+    /** What a waiting cell takes besides its text, counted as characters. */
+    static final int CELL_OVERHEAD = 64;
+
+    /** A wider cell pushes the rest of its row to the right. */
+    static final int MAX_PADDED_WIDTH = 60;
 
     private final Output out;
     private final List<String> columns;
     private final int[] widths;
     private final List<List<String>> held = new ArrayList<>();
     private long rows;
+    private long measuredChars;
 
     Table(Output out, List<String> columns) {
         this.out = out;
@@ -42,7 +51,7 @@ public final class Table {
             out.append((rows == 0 ? "[" : ",") + Printable.line(JsonValues.toJson(object)));
         } else {
             hold(Arrays.stream(cells).map(Table::spell).toList());
-            if (rows >= MEASURED_ROWS) {
+            if (!isMeasuring()) {
                 release();
             }
         }
@@ -76,10 +85,16 @@ public final class Table {
 
     private void hold(List<String> cells) {
         List<String> printable = cells.stream().map(Printable::line).toList();
-        for (int i = 0; i < printable.size() && rows < MEASURED_ROWS; i++) {
+        boolean measuring = isMeasuring();
+        for (int i = 0; i < printable.size() && measuring; i++) {
+            measuredChars += printable.get(i).length() + CELL_OVERHEAD;
             widths[i] = Math.max(widths[i], Math.min(MAX_PADDED_WIDTH, widthOf(printable.get(i))));
         }
         held.add(printable);
+    }
+
+    private boolean isMeasuring() {
+        return rows < MEASURED_ROWS && measuredChars <= MEASURED_CHARS;
     }
 
     private void release() {

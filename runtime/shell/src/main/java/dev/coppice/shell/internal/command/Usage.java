@@ -38,6 +38,11 @@ public record Usage(String text, List<String> operands, int required, boolean re
         return new Usage(text, operands, required, repeats, options);
     }
 
+    /** Says whether the option may be given many times, which its placeholder shows by three dots. */
+    public boolean repeats(String option) {
+        return options.getOrDefault(option, "").endsWith("...");
+    }
+
     public boolean takesValue(String option) {
         return !options.getOrDefault(option, "").isEmpty();
     }

@@ -1,4 +1,4 @@
-/** Single values as JSON. The shell holds a private copy of this package. */
+/** Single values: their JSON, their limits, and the names of nested ones. The shell holds a private copy of this package. */
 @NullMarked
 package dev.coppice.transfer.internal.json;
 

@@ -12,7 +12,7 @@ import org.apache.felix.service.command.Process;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class LastingChannelTest {
+class UninterruptibleChannelTest {
     @ParameterizedTest
     @CsvSource({"true, onetwo", "false, one"})
     void aWriteByAnInterruptedCommandSilencesTheSessionOnlyWithoutIt(boolean installed, String output)
@@ -21,7 +21,7 @@ class LastingChannelTest {
         CommandProcessorImpl gogo = new CommandProcessorImpl();
         try (CommandSession session = gogo.createSession(InputStream.nullInputStream(), terminal, terminal)) {
             if (installed) {
-                LastingChannel.install(session, terminal);
+                UninterruptibleChannel.install(session, terminal);
             }
             session.put("*:say", (Function) (same, words) -> {
                 if (words.size() > 1) {

@@ -1,17 +1,17 @@
-package dev.coppice.transfer.internal;
+package dev.coppice.transfer.internal.cells;
 
 /**
  * Keeps a spreadsheet from running text as a formula, by a leading apostrophe that an import takes off again. Text that
  * already looks guarded gets one more, so that it too comes back unchanged.
  */
-final class Formulas {
+public final class Formulas {
     private Formulas() {}
 
-    static String guard(String text) {
+    public static String guard(String text) {
         return needsGuard(text) ? "'" + text : text;
     }
 
-    static String unguard(String cell) {
+    public static String unguard(String cell) {
         return cell.startsWith("'") && needsGuard(cell) ? cell.substring(1) : cell;
     }
 

@@ -1,17 +1,18 @@
 package dev.coppice.shell.internal.command;
 
+import dev.coppice.store.Progress;
 import dev.coppice.transfer.Observer;
 import java.util.Locale;
 
-/** Shows how an import or export is getting on: notices always, and a bar on a terminal. */
-public final class Progress implements Observer {
+/** Shows how an import, an export or a removal is getting on: notices always, and a bar on a terminal. */
+public final class ProgressBar implements Observer, Progress {
     private static final int WIDTH = 30;
     private static final long REDRAW_NANOS = 100_000_000;
 
     private final Output out;
     private long drawnAt = System.nanoTime();
 
-    public Progress(Output out) {
+    public ProgressBar(Output out) {
         this.out = out;
     }
 
@@ -29,6 +30,11 @@ public final class Progress implements Observer {
             drawnAt = System.nanoTime();
             out.live(String.format(Locale.ROOT, "%s %s%,d", stage, bar(fraction), count));
         }
+    }
+
+    @Override
+    public void report(long done, long total) {
+        progress("removing", done, total > 0 ? (double) done / total : Double.NaN);
     }
 
     private static String bar(double fraction) {

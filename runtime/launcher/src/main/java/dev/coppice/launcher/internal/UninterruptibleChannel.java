@@ -13,13 +13,13 @@ import org.apache.felix.service.command.CommandSession;
  * Joins a Gogo session to the terminal. Gogo's own channels close for good when a thread that uses them is interrupted,
  * so one Ctrl-C would end the prompt. Commands get no input, since an interrupted one would go on taking keys.
  */
-record LastingChannel(OutputStream out) implements ByteChannel {
+record UninterruptibleChannel(OutputStream out) implements ByteChannel {
     /** Gogo takes only streams, so the channels that it made of them are replaced in place. */
     static void install(CommandSession session, OutputStream terminal) {
         try {
             Field channels = session.getClass().getDeclaredField("channels");
             channels.setAccessible(true);
-            Arrays.fill((Channel[]) channels.get(session), new LastingChannel(terminal));
+            Arrays.fill((Channel[]) channels.get(session), new UninterruptibleChannel(terminal));
         } catch (ReflectiveOperationException otherGogo) {
             throw new LinkageError("the launcher does not fit this version of Gogo", otherGogo);
         }
