@@ -11,16 +11,18 @@
 
   <artifactId>coppice-disk</artifactId>
   <name>Coppice disk storage</name>
-  <description>A redo log in front of SQLite.</description>
+  <description>A redo log in front of sorted runs, in pure Java.</description>
 
   <dependencies>
     <dependency>
       <groupId>dev.coppice</groupId>
       <artifactId>coppice-mvcc</artifactId>
     </dependency>
+    <!-- For a class path. The bundle carries its own copy of the pure-Java classes, as bnd.bnd says. -->
     <dependency>
-      <groupId>org.xerial</groupId>
-      <artifactId>sqlite-jdbc</artifactId>
+      <groupId>at.yawk.lz4</groupId>
+      <artifactId>lz4-java</artifactId>
+      <version>1.14.1</version>
     </dependency>
   </dependencies>
 
@@ -54,6 +56,12 @@
           <artifactId>coppice-mvcc</artifactId>
           <version>${project.version}</version>
           <type>test-jar</type>
+          <scope>test</scope>
+        </dependency>
+        <!-- What the reader of format 1 is tested against. -->
+        <dependency>
+          <groupId>org.xerial</groupId>
+          <artifactId>sqlite-jdbc</artifactId>
           <scope>test</scope>
         </dependency>
         <dependency>

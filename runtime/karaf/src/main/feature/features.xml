@@ -31,7 +31,6 @@
 
   <feature name="coppice-store" version="${project.version}" description="The store on disk">
     <feature>coppice-mvcc</feature>
-    <bundle dependency="true">mvn:org.xerial/sqlite-jdbc/${sqlite.version}</bundle>
     <bundle>mvn:dev.coppice/coppice-disk/${project.version}</bundle>
   </feature>
 

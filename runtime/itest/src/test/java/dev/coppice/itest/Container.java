@@ -42,7 +42,7 @@ final class Container implements AfterEachCallback {
 
     static final List<String> QUERY = List.of("coppice-metadata", "commons-logging", "commons-jexl3", "coppice-query");
 
-    static final List<String> DISK = List.of("sqlite-jdbc", "coppice-disk");
+    static final List<String> DISK = List.of("coppice-disk");
 
     private boolean sharesApi = true;
     private ExamSystem system;

@@ -1,28 +1,46 @@
 package dev.coppice.disk.internal;
 
+import dev.coppice.disk.internal.merge.Tiers;
+import dev.coppice.disk.internal.run.TableSizes;
+import dev.coppice.disk.internal.table.Layout;
 import java.time.Duration;
 
 /**
- * When the disk storage acts. A checkpoint starts at half of either limit, and writers wait at the whole.
+ * When the disk storage acts, and how it lays out its files.
  *
- * @param dirtyBytes the heap for nodes that no checkpoint has begun to write
- * @param logBytes the log for those nodes, which bounds the time of a recovery
+ * @param memtableBytes the heap for one memtable. There are two: one takes commits while a checkpoint writes the other.
+ * @param logBytes the log for one memtable, which bounds the time of a recovery
+ * @param indexBytes the heap for the tables' indexes and filters
  * @param syncInterval how often commits that were not synced are
  * @param checkpointInterval how often a checkpoint starts if no limit asks for one
  */
 record DiskLimits(
-        int segmentBytes, long dirtyBytes, long logBytes, Duration syncInterval, Duration checkpointInterval) {
+        long memtableBytes,
+        long logBytes,
+        int segmentBytes,
+        long indexBytes,
+        Layout layout,
+        TableSizes tableSizes,
+        Tiers tiers,
+        Duration syncInterval,
+        Duration checkpointInterval) {
+    /** Takes up to a sixth of the heap in all. */
     static DiskLimits standard() {
-        long dirtyBytes = Math.min(128 << 20, Runtime.getRuntime().maxMemory() / 10);
-        return new DiskLimits(8 << 20, dirtyBytes, 128 << 20, Duration.ofMillis(500), Duration.ofSeconds(10));
+        long heap = Runtime.getRuntime().maxMemory();
+        return new DiskLimits(
+                Math.min(64 << 20, heap / 20),
+                32 << 20,
+                4 << 20,
+                Math.min(1 << 30, heap / 16),
+                Layout.STANDARD,
+                TableSizes.STANDARD,
+                Tiers.STANDARD,
+                Duration.ofMillis(500),
+                Duration.ofSeconds(10));
     }
 
-    /** As many as one checkpoint usually frees. */
-    int sparesToKeep() {
-        return (int) (logBytes / 2 / segmentBytes) + 1;
-    }
-
-    boolean reached(DirtyNodes nodes, int divisor) {
-        return nodes.heapBytes >= dirtyBytes / divisor || nodes.logBytes >= logBytes / divisor;
+    /** As many as one checkpoint frees. */
+    int spareSegments() {
+        return (int) (logBytes / segmentBytes) + 2;
     }
 }

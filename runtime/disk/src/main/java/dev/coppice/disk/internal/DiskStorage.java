@@ -1,125 +1,174 @@
 package dev.coppice.disk.internal;
 
-import dev.coppice.prefetch.Batch;
+import dev.coppice.disk.internal.folder.GuardedFolder;
+import dev.coppice.disk.internal.io.DiskFullException;
+import dev.coppice.disk.internal.log.LogPosition;
+import dev.coppice.disk.internal.log.Recovery;
+import dev.coppice.disk.internal.log.RedoLog;
+import dev.coppice.disk.internal.memtable.Footprint;
+import dev.coppice.disk.internal.merge.Merger;
+import dev.coppice.disk.internal.merge.Room;
+import dev.coppice.disk.internal.run.Catalog;
+import dev.coppice.disk.internal.run.TableFiles;
+import dev.coppice.disk.internal.table.IndexCache;
+import dev.coppice.disk.internal.table.KeyRange;
+import dev.coppice.prefetch.PrefetchService;
 import dev.coppice.storage.Commit;
+import dev.coppice.storage.Compression;
 import dev.coppice.storage.Durability;
 import dev.coppice.storage.Page;
 import dev.coppice.storage.Storage;
 import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
+import dev.coppice.store.Progress;
 import dev.coppice.store.StorageException;
 import dev.coppice.support.Chore;
-import dev.coppice.support.IoErrors;
 import java.io.Closeable;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.atomic.LongAdder;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A redo log in front of a table. A commit is one append; checkpoints move the newest versions to the table in the
- * background, and then recycle the log.
+ * A redo log in front of sorted runs. A commit is one append to the {@link RedoLog}, and goes into the {@link Memtables}.
+ * In the background, the {@link Checkpointer} writes a memtable as a new run, and the {@link Merger} keeps the runs few.
+ * The {@link NodeReader} looks through all of them, newest first.
  *
- * <p>Invariant: each acknowledged commit is in the table, or else in both the log and the {@link Layers}. It leaves the
- * latter two only after the table has it durably.
+ * <p>Locks are taken in this order: the merger's, the checkpointer's, the catalog's, the memtables', the log's.
  */
 final class DiskStorage implements Storage {
     private static final System.Logger LOG = System.getLogger(DiskStorage.class.getName());
 
-    private interface LogStep {
-        void run() throws IOException;
-    }
+    /** The merger is woken when there is news. By itself it only tries again after a failure. */
+    private static final int MERGE_INTERVAL_FACTOR = 3;
 
-    private final NodeTable table;
-    private final DiskLimits limits;
-    private final Closeable folderLock;
-    private final String place;
-    private final Chore checkpointer;
-    private final Chore syncer;
-    private final LongAdder checkpoints = new LongAdder();
-    private final LongAdder stalls = new LongAdder();
+    private final GuardedFolder folder;
+    private final Closeable claim;
+    private final boolean readOnly;
+    private final @Nullable PrefetchService prefetch;
 
-    /** Held to replace {@link #layers} and to write the table. Taken before {@link #writing}. */
-    private final ReentrantLock checkpointing = new ReentrantLock(true);
-
-    /** Guards the log and writes to the active layer, which must stay in step. */
-    private final ReentrantLock writing = new ReentrantLock();
-
+    private final TableFiles tables;
+    private final Catalog catalog;
+    private final Memtables memtables;
     private final RedoLog log;
-    private volatile Layers layers;
-    private volatile long lastCommit;
-    private volatile boolean checkpointFails;
+    private final DiskSpace space;
+    private final Checkpointer checkpointer;
+    private final Merger merger;
+    private final Gaps gaps = new Gaps();
+    private final NodeReader reader;
+    private final Admission admission;
+    private final Pacer pacer;
 
-    /** Set if a commit is in the log but only partly in memory. Only the log can be trusted from then on. */
-    private volatile boolean torn;
+    private final Chore logChore;
+    private final Chore checkpointChore;
+    private final Chore mergeChore;
+    private final AtomicBoolean closed = new AtomicBoolean();
 
+    /** A setting: each commit takes the latest value. */
     private volatile Durability durability = Durability.SYNC;
 
-    /** Recovers what the log holds. If this returns, closing the storage closes the table and the lock. */
-    DiskStorage(LogFolder folder, NodeTable table, DiskLimits limits, Closeable folderLock) throws IOException {
-        this.table = table;
-        this.limits = limits;
-        this.folderLock = folderLock;
-        this.place = folder.locate("");
-        this.layers = new Layers(new DirtyNodes(), new DirtyNodes(), table);
-        this.checkpointer = new Chore("coppice-checkpointer", limits.checkpointInterval(), this::checkpointStep);
-        this.syncer = new Chore("coppice-syncer", limits.syncInterval(), this::settleLog);
-        Segments segments = new Segments(folder, limits.segmentBytes());
-        this.lastCommit = new Recovery(segments, table.checkpoint(), this::replay).run();
-        this.log = new RedoLog(segments, lastCommit, limits.sparesToKeep());
-        if (log.isSuspect()) {
-            secureRecovered();
+    /**
+     * Opens a folder of the current format, and recovers what its log holds. Nothing runs in the background before
+     * {@link #start}.
+     *
+     * @param claim is closed with the storage, if this returns
+     */
+    DiskStorage(
+            GuardedFolder folder,
+            Closeable claim,
+            boolean readOnly,
+            Compression compression,
+            DiskLimits limits,
+            Services services)
+            throws IOException {
+        this.folder = folder;
+        this.claim = claim;
+        this.readOnly = readOnly;
+        this.prefetch = services.prefetch();
+        this.logChore = chore("coppice-log", limits.syncInterval(), this::tendLog);
+        this.checkpointChore = chore("coppice-checkpointer", limits.checkpointInterval(), this::tendCheckpoints);
+        this.mergeChore = chore(
+                "coppice-merger", limits.checkpointInterval().multipliedBy(MERGE_INTERVAL_FACTOR), this::tendRuns);
+        this.tables = new TableFiles(folder, limits.layout(), new IndexCache(limits.indexBytes()), compression);
+        try {
+            this.catalog = new Catalog(folder, tables, services.retirement());
+            this.memtables = new Memtables(catalog.checkpoint().commit(), gaps);
+            this.log = new RedoLog(
+                    folder, catalog.checkpoint(), limits.segmentBytes(), limits.spareSegments(), logChore::runSoon);
+            this.space = new DiskSpace(folder, catalog, memtables, limits.tableSizes());
+            this.checkpointer = new Checkpointer(
+                    memtables, log, catalog, space, limits, checkpointChore::runSoon, mergeChore::runSoon);
+            this.merger = new Merger(catalog, limits.tiers(), space, prefetch);
+            this.reader = new NodeReader(memtables, catalog, gaps, prefetch, this::askForMerge);
+            this.admission = new Admission(space, this::reclaimSpace);
+            this.pacer = new Pacer(memtables, checkpointer, catalog, merger, limits.memtableBytes());
+            recover();
+        } catch (IOException | RuntimeException | Error failure) {
+            try (tables) {
+                throw failure;
+            }
         }
-        checkpointer.start();
-        syncer.start();
+    }
+
+    /** Starts the background threads. */
+    void start() {
+        if (!readOnly) {
+            logChore.start();
+            checkpointChore.start();
+        }
+        mergeChore.start();
+        mergeChore.runSoon();
     }
 
     @Override
     public long lastCommit() {
-        return lastCommit;
+        return memtables.lastCommit();
     }
 
     @Override
     public @Nullable StoredNode read(Fqn path) {
-        StoredNode node = layers.read(path);
-        checkNotTorn();
-        return node;
+        try {
+            StoredNode node = reader.read(path);
+            memtables.checkNotTorn();
+            return node;
+        } catch (IOException failure) {
+            throw failure("cannot read", failure);
+        }
     }
 
     @Override
     public Page scan(Fqn from, Fqn to, int limit) {
-        Page page = layers.scan(from, to, limit);
-        checkNotTorn();
-        return page;
+        return scan(new Span(from, to, false), limit);
+    }
+
+    @Override
+    public Page scanBackward(Fqn from, Fqn to, int limit) {
+        return scan(new Span(from, to, true), limit);
     }
 
     @Override
     public void commit(Batch batch) {
-        if (log.isSuspect()) {
-            checkpoint();
-        } else if (limits.reached(layers.active(), 1)) {
-            awaitRoom();
-        }
+        pacer.pauseIfOwed();
         List<Commit> commits = batch.seal();
         if (commits.isEmpty()) {
             return;
         }
+        Footprint footprint = Footprint.of(commits);
         try {
-            append(commits);
-        } catch (StorageException failure) {
-            // The records may have reached the disk. Discarding the log now keeps a crash from bringing them back.
-            try {
-                checkpoint();
-            } catch (StorageException alsoFailed) {
-                failure.addSuppressed(alsoFailed);
-            }
-            throw failure;
+            prepareFor(commits, footprint);
+            append(commits, footprint);
+        } catch (IOException failure) {
+            throw failure("cannot write to", failure);
         }
+        if (checkpointer.fullness() > 1) {
+            checkpointChore.runSoon();
+        }
+        pacer.charge(footprint.heapBytes());
     }
 
     @Override
@@ -127,192 +176,232 @@ final class DiskStorage implements Storage {
         this.durability = durability;
     }
 
-    /** After a checkpoint the table has everything, so the log's own state no longer matters. */
+    @Override
+    public void setCompression(Compression compression) {
+        tables.setCompression(compression);
+    }
+
+    @Override
+    public void compact(Progress progress) {
+        try {
+            checkWritable();
+            checkpointer.writeAll();
+            if (!merger.compact(progress)) {
+                throw new StorageException("the store was closed during the compaction");
+            }
+            log.deleteSpares();
+            space.review();
+        } catch (IOException failure) {
+            throw failure("cannot compact", failure);
+        }
+    }
+
+    /** After a checkpoint the tables have everything, so the log's own state no longer matters. */
     @Override
     public void check(Consumer<String> problems) {
-        table.check(problems);
-        checkpoint();
+        try {
+            catalog.check(prefetch, problems);
+            if (!readOnly) {
+                checkpointer.writeAll();
+            }
+        } catch (IOException failure) {
+            throw failure("cannot check", failure);
+        }
     }
 
     @Override
     public Map<String, Long> statistics() {
         Map<String, Long> statistics = new HashMap<>();
-        Layers now = layers;
-        statistics.put("disk.bytes", table.sizeInBytes());
-        statistics.put("checkpoints", checkpoints.sum());
-        statistics.put("checkpoint.stalls", stalls.sum());
-        statistics.put("checkpoint.lag", Math.max(0, lastCommit - table.checkpoint()));
-        statistics.put("checkpoint.dirty.bytes", now.active().heapBytes + now.frozen().heapBytes);
-        long since = now.frozen().isEmpty() ? now.active().firstWriteNanos : now.frozen().firstWriteNanos;
-        statistics.put("checkpoint.lag.millis", since == 0 ? 0 : (System.nanoTime() - since) / 1_000_000);
-        statistics.put("disk.failing", (checkpointFails || torn || log.isSuspect()) ? 1L : 0L);
-        log.addStatistics(statistics);
+        DiskFigures.addFiles(folder, catalog.runs(), merger.deadBytes(), statistics);
+        checkpointer.addStatistics(statistics);
+        boolean failing = checkpointer.isFailing() || memtables.isTorn() || space.isFull() || log.isSuspect();
+        statistics.put("disk.failing", failing && !readOnly ? 1L : 0L);
+        statistics.put("disk.full", space.isFull() ? 1L : 0L);
+        statistics.put("disk.written.bytes", folder.writtenBytes());
+        statistics.put("disk.index.bytes", tables.cachedBytes());
+        statistics.put("disk.paused.millis", pacer.paused().toMillis());
+        statistics.put("log.syncs", log.syncs());
+        statistics.put("merges", merger.pieces());
+        statistics.put("merge.backlog.bytes", merger.backlogBytes());
+        statistics.put("scan.tombstones", reader.tombstonesPassed());
         return statistics;
     }
 
     @Override
     public void close() {
-        syncer.close();
-        checkpointer.close();
-        try (folderLock;
-                table;
-                Closeable segment = log::closeSegment) {
-            if (!torn) {
-                checkpointForClose();
+        if (closed.getAndSet(true)) {
+            return;
+        }
+        merger.stop();
+        List.of(mergeChore, checkpointChore, logChore).forEach(Chore::close);
+        try (claim;
+                catalog;
+                log) {
+            if (!readOnly && !memtables.isTorn()) {
+                emptyLog();
             }
         } catch (IOException failure) {
-            throw logFailure(failure);
+            throw failure("cannot close", failure);
         }
     }
 
-    /** Moves every commit so far to the table. */
-    void checkpoint() {
-        checkpointing.lock();
+    /** Syncs the commits that {@link Durability#WRITE} left unsynced, and has the next segment ready in time. */
+    void tendLog() throws IOException {
         try {
-            flushFrozen();
-            freeze();
-            flushFrozen();
-            releaseLog();
-        } finally {
-            checkpointing.unlock();
-        }
-    }
-
-    /** Syncs the commits that {@link Durability#WRITE} left unsynced. */
-    void settleLog() {
-        try {
-            withLog(log::settle);
-        } catch (StorageException failure) {
+            log.settle();
+        } catch (IOException failure) {
             // Only a checkpoint can make those commits durable now.
-            checkpointer.runSoon();
+            checkpointChore.runSoon();
+            throw failure;
+        }
+        if (!space.isFull()) {
+            log.prepareIfWanted();
+        }
+    }
+
+    /** Writes one memtable. If there is none, the store is idle, and gives back the space of its spare segments. */
+    void tendCheckpoints() throws IOException {
+        if (memtables.lastCommit() == catalog.checkpoint().commit()) {
+            log.deleteSpares();
+        }
+        checkpointer.writeOne();
+        checkpointer.replaceSuspectLog();
+        space.review();
+    }
+
+    void tendRuns() throws IOException {
+        if (readOnly) {
+            merger.survey();
+        } else {
+            merger.catchUp();
+        }
+    }
+
+    private Page scan(Span span, int limit) {
+        try {
+            Page page = reader.scan(span, limit);
+            memtables.checkNotTorn();
+            return page;
+        } catch (IOException failure) {
+            throw failure("cannot read", failure);
+        }
+    }
+
+    private void prepareFor(List<Commit> commits, Footprint footprint) throws IOException {
+        checkWritable();
+        admission.admit(commits, footprint.diskBytes());
+        if (log.isSuspect()) {
+            checkpointer.replaceSuspectLog();
+        }
+        checkpointer.makeRoomFor(footprint);
+        if (log.needsFirstSegment()) {
+            space.withReserve(log::prepareFirst);
+        }
+    }
+
+    private void append(List<Commit> commits, Footprint footprint) throws IOException {
+        try {
+            memtables.apply(commits, footprint, () -> {
+                LogPosition end = log.append(commits, footprint.diskBytes());
+                if (durability == Durability.SYNC) {
+                    log.sync();
+                }
+                return end;
+            });
+        } catch (IOException failure) {
+            // The frames may have reached the disk. Replacing the log now keeps a crash from bringing them back.
+            try {
+                if (failure instanceof DiskFullException) {
+                    space.ranOut();
+                }
+                checkpointer.replaceSuspectLog();
+            } catch (IOException alsoFailed) {
+                failure.addSuppressed(alsoFailed);
+            }
             throw failure;
         }
     }
 
-    private void append(List<Commit> commits) {
-        withLog(() -> {
-            DirtyNodes active = layers.active();
-            active.logBytes += log.append(commits, durability == Durability.SYNC);
-            boolean applied = false;
-            try {
-                commits.forEach(active::apply);
-                applied = true;
-            } finally {
-                if (!applied) {
-                    torn = true;
-                }
+    private void reclaimSpace() throws IOException {
+        log.deleteSpares();
+        checkpointer.writeAll();
+        log.deleteSpares();
+        merger.reclaim();
+    }
+
+    private void askForMerge(KeyRange range) {
+        merger.request(range);
+        mergeChore.runSoon();
+    }
+
+    private void recover() throws IOException {
+        Recovery recovery = Recovery.verify(folder, catalog.checkpoint());
+        if (!readOnly) {
+            tolerateFailure(catalog::deleteOrphans);
+        }
+        AtomicBoolean canWrite = new AtomicBoolean(!readOnly);
+        recovery.replay((commit, end) -> {
+            Footprint footprint = Footprint.of(List.of(commit));
+            // The process that wrote the log may have had a larger heap.
+            canWrite.set(canWrite.get() && tolerateFailure(() -> checkpointer.makeRoomFor(footprint)));
+            memtables.apply(List.of(commit), footprint, () -> end);
+        });
+        if (!readOnly) {
+            // What was recovered may never have been synced, and readers are about to rely on it.
+            tolerateFailure(checkpointer::replaceSuspectLog);
+            tolerateFailure(space::review);
+        }
+    }
+
+    /** A store on a disk that takes no writes must still open, to be read. */
+    private boolean tolerateFailure(Room.Work work) {
+        try {
+            work.run();
+            return true;
+        } catch (IOException failure) {
+            LOG.log(Level.WARNING, failure("cannot write to", failure).getMessage());
+            return false;
+        }
+    }
+
+    /** Leaves a folder that the next opening has nothing to recover from, if the disk allows. */
+    private void emptyLog() throws IOException {
+        try {
+            if (log.hasLiveSegments()) {
+                checkpointer.replaceLog();
             }
-            lastCommit = active.lastCommit;
-            if (limits.reached(active, 2)) {
-                checkpointer.runSoon();
+            log.deleteSpares();
+        } catch (IOException failure) {
+            if (memtables.lastCommit() > catalog.checkpoint().commit()) {
+                if (log.isSuspect()) {
+                    throw failure;
+                }
+                log.settle();
+            }
+            LOG.log(
+                    Level.WARNING,
+                    failure("the log stays until the next start of", failure).getMessage());
+        }
+    }
+
+    private void checkWritable() {
+        if (readOnly || closed.get()) {
+            throw new StorageException(
+                    readOnly ? "the store is read-only, since store.readOnly is true" : "the store is closed");
+        }
+    }
+
+    private Chore chore(String name, Duration interval, Room.Work work) {
+        return new Chore(name, interval, () -> {
+            try {
+                work.run();
+            } catch (IOException failure) {
+                throw failure("cannot write to", failure);
             }
         });
     }
 
-    /** Waits for the checkpoint under way, and hands the active layer to the next. Throws if checkpoints fail. */
-    private void awaitRoom() {
-        stalls.increment();
-        checkpointing.lock();
-        try {
-            if (limits.reached(layers.active(), 1)) {
-                flushFrozen();
-                releaseLog();
-                freeze();
-                checkpointer.runSoon();
-            }
-        } finally {
-            checkpointing.unlock();
-        }
-    }
-
-    /** Writes one layer, so that a writer who waits for room gets its turn after that one. */
-    private void checkpointStep() {
-        checkpointing.lock();
-        try {
-            if (layers.frozen().isEmpty()) {
-                freeze();
-            }
-            flushFrozen();
-            releaseLog();
-        } finally {
-            checkpointing.unlock();
-        }
-    }
-
-    private void checkpointForClose() {
-        try {
-            checkpoint();
-            withLog(() -> log.discard(1));
-        } catch (StorageException failure) {
-            if (log.isSuspect()) {
-                throw failure;
-            }
-            withLog(log::settle);
-            LOG.log(Level.WARNING, "the last commits stay in the log until the next start: " + failure.getMessage());
-        }
-    }
-
-    private void freeze() {
-        withLog(() -> layers = new Layers(new DirtyNodes(), layers.active(), table));
-    }
-
-    private void flushFrozen() {
-        Layers before = layers;
-        if (!before.frozen().isEmpty()) {
-            boolean written = false;
-            try {
-                table.write(before.frozen().entries(), before.frozen().lastCommit);
-                written = true;
-            } finally {
-                checkpointFails = !written;
-            }
-            layers = new Layers(before.active(), new DirtyNodes(), table);
-            checkpoints.increment();
-        }
-    }
-
-    private void releaseLog() {
-        withLog(() -> log.release(table.checkpoint()));
-    }
-
-    private void replay(Commit commit) {
-        layers.active().apply(commit);
-        // The process that wrote the log may have had a larger heap.
-        if (layers.active().heapBytes > 3 * limits.dirtyBytes()) {
-            freeze();
-            flushFrozen();
-        }
-    }
-
-    /** What was recovered may never have been synced, and readers are about to rely on it. */
-    private void secureRecovered() {
-        try {
-            checkpoint();
-        } catch (StorageException failure) {
-            LOG.log(Level.WARNING, "the store takes no writes until a checkpoint succeeds: " + failure.getMessage());
-        }
-    }
-
-    private void checkNotTorn() {
-        if (torn) {
-            throw new StorageException("a commit failed after it reached the log in " + place
-                    + "; reopen the store, which will then have it whole");
-        }
-    }
-
-    private void withLog(LogStep step) {
-        writing.lock();
-        try {
-            checkNotTorn();
-            step.run();
-        } catch (IOException failure) {
-            throw logFailure(failure);
-        } finally {
-            writing.unlock();
-        }
-    }
-
-    private StorageException logFailure(IOException cause) {
-        return new StorageException("cannot write the log in " + place + ": " + IoErrors.describe(cause), cause);
+    private StorageException failure(String action, IOException cause) {
+        return Failures.of(action, folder.locate(""), cause);
     }
 }

@@ -7,22 +7,25 @@ import dev.coppice.storage.Commit;
 import dev.coppice.storage.Durability;
 import dev.coppice.store.StorageException;
 import dev.coppice.testing.Background;
-import dev.coppice.testing.Gate;
 import dev.coppice.testing.Stores;
 import java.io.IOException;
 import java.util.AbstractList;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
+/** Writes, syncs and reads of the log that fail, and logs that are damaged. */
 class DiskFaultsTest {
-    private static final String FIRST_SEGMENT = "0000000000000000001.log";
+    private static final String FIRST_SEGMENT = "00000001.redo";
+    private static final int FIRST_FRAME = 4096;
 
-    private final Rig rig = new Rig();
+    private final Rig rig = new Rig(Limits.small());
 
     @BeforeEach
     void open() throws IOException {
@@ -36,101 +39,109 @@ class DiskFaultsTest {
 
     @Test
     void aBatchIsOneWriteAndOneSync() {
-        rig.commit(1);
+        commit(1);
         List<String> operations = new ArrayList<>();
-        rig.disk.fault = operations::add;
+        rig.disk.fault = (operation, file) -> operations.add(operation);
 
-        rig.commit(3);
+        Stores.commit(rig.storage, creation(2), creation(3), creation(4));
 
         assertThat(operations).containsExactly("write", "sync");
     }
 
     @Test
     void aCommitWhoseSyncFailsIsRefusedAndNeverTurnsUp() throws IOException {
-        rig.commit(2);
-        failAt("sync");
+        commit(2);
+        failLogSyncs();
 
-        assertThatThrownBy(() -> rig.commit(1))
-                .isInstanceOf(StorageException.class)
-                .hasMessageContaining("simulated");
+        assertThatThrownBy(() -> commit(1)).isInstanceOf(StorageException.class).hasMessageContaining("simulated");
 
-        assertThat(rig.verify()).isEqualTo(2);
+        rig.assertMatchesModel();
         rig.kill();
-        rig.open();
-        assertThat(rig.verify()).isEqualTo(2);
+        rig.failAt();
+        rig.open().assertMatchesModel();
     }
 
     @Test
     void commitsThatAFailedBackgroundSyncDroppedAreWrittenAnew() throws IOException {
         rig.storage.setDurability(Durability.WRITE);
-        rig.commit(2);
-        failAt("sync");
+        commit(2);
+        failLogSyncs();
+        assertThatThrownBy(rig.storage::tendLog).hasMessageContaining("simulated");
 
-        assertThatThrownBy(rig.storage::settleLog).isInstanceOf(StorageException.class);
+        rig.storage.start();
+        Background.until(() -> rig.figure("disk.failing") == 0);
 
-        Background.until(() -> rig.table.checkpoint() == 2);
         rig.kill();
         rig.disk.restart(new Random(1), 0);
-        rig.open();
-        assertThat(rig.verify()).isEqualTo(2);
+        rig.open().assertMatchesModel();
     }
 
     @Test
-    void aFullDiskStopsWritesButNotReadsOrReopeningAndWritesResume() throws IOException {
-        rig.commit(6);
-        failAt("grow", "checkpoint");
+    void aDiskThatTakesNoWritesStopsCommitsButNotReadsOrReopeningAndCommitsResume() throws IOException {
+        commit(6);
+        rig.failAt("write", "grow");
 
-        assertThatThrownBy(() -> rig.commit(1)).hasMessageContaining("simulated");
-        assertThatThrownBy(() -> rig.commit(1)).hasMessageContaining("simulated");
-        assertThat(rig.storage.statistics()).containsEntry("disk.failing", 1L);
-        assertThat(rig.verify()).isEqualTo(6);
+        assertThatThrownBy(() -> commit(1)).hasMessageContaining("simulated");
+        assertThatThrownBy(() -> commit(1)).hasMessageContaining("simulated");
+        assertThat(rig.figure("disk.failing")).isOne();
+        rig.assertMatchesModel();
         rig.kill();
-        failAt("grow", "checkpoint");
-        rig.open();
-        assertThat(rig.verify()).isEqualTo(6);
+        rig.open().assertMatchesModel();
 
-        failAt();
-        rig.commit(1);
-        assertThat(rig.verify()).isEqualTo(7);
-        assertThat(rig.storage.statistics()).containsEntry("disk.failing", 0L);
+        rig.failAt();
+        commit(1);
+        rig.assertMatchesModel();
+        assertThat(rig.figure("disk.failing")).isZero();
     }
 
     @Test
-    void anyDamagedByteOfASyncedRecordStopsTheOpeningAndChangesNothing() throws IOException {
-        rig.commit(1);
-        rig.commit(1);
-        rig.storage.settleLog();
+    void anyDamagedByteOfASyncedCommitStopsTheOpeningAndChangesNothing() throws IOException {
+        commit(1);
+        int second = usedBytesOfLog();
+        commit(1);
+        int end = usedBytesOfLog();
+        rig.storage.tendLog();
         rig.kill();
-        byte[] segment = rig.disk.bytesOf(FIRST_SEGMENT);
-        int salt = LogFormat.readSalt(segment, 1).orElseThrow();
-        int second = LogFormat.readFrame(segment, LogFormat.FIRST_RECORD, salt).end();
-        int end = LogFormat.readFrame(segment, second, salt).end();
-        rig.disk.fault = operation -> assertThat(operation).isEqualTo("read");
+        rig.disk.fault = (operation, file) -> assertThat(operation).isEqualTo("read");
 
-        for (int at = 0; at < end; at = at == 23 ? LogFormat.FIRST_RECORD : at + 1) {
-            int offset = at < LogFormat.FIRST_RECORD ? 0 : at < second ? LogFormat.FIRST_RECORD : second;
-            segment[at] ^= 0x10;
+        for (int at = 0; at < end; at = at == 23 ? FIRST_FRAME : at + 1) {
+            int offset = at < FIRST_FRAME ? 0 : at < second ? FIRST_FRAME : second;
+            rig.disk.flip(FIRST_SEGMENT, at, 0x10);
             assertThatThrownBy(rig::open).hasMessageContaining(FIRST_SEGMENT + " is damaged at offset " + offset);
-            segment[at] ^= 0x10;
+            rig.disk.flip(FIRST_SEGMENT, at, 0x10);
         }
 
-        failAt();
-        rig.open();
-        assertThat(rig.verify()).isEqualTo(2);
+        rig.failAt();
+        rig.open().assertMatchesModel();
+    }
+
+    @Test
+    void damageInTheMiddleOfACommitOfManyFramesIsFound() throws IOException {
+        rig.limits = DiskLimits.standard();
+        rig.reopen();
+        rig.put(Rig.node(0), Rig.noise(1, 600_000));
+        rig.storage.tendLog();
+        rig.kill();
+
+        rig.disk.flip(FIRST_SEGMENT, 300_000, 1);
+        assertThatThrownBy(rig::open).hasMessageContaining("commit 1 had been synced");
+
+        rig.disk.flip(FIRST_SEGMENT, 300_000, 1);
+        rig.open().assertMatchesModel();
     }
 
     @Test
     void anErrorBetweenTheLogAndMemoryStopsTheStorageAndLeavesTheCommitWhole() throws IOException {
-        rig.commit(1);
+        commit(1);
         AtomicBoolean logged = new AtomicBoolean();
-        rig.disk.fault = operation -> logged.set(true);
+        rig.disk.fault = (operation, file) -> logged.set(true);
         List<Commit.Write> writes = new AbstractList<>() {
             @Override
             public Commit.Write get(int index) {
                 if (index == 1 && logged.get()) {
                     throw new OutOfMemoryError("simulated");
                 }
-                return Rig.writesOf(2).get(index);
+                return creation(2 + index).writes().get(0);
             }
 
             @Override
@@ -140,88 +151,91 @@ class DiskFaultsTest {
         };
         assertThatThrownBy(() -> Stores.commit(rig.storage, new Commit(2, writes)))
                 .isInstanceOf(OutOfMemoryError.class);
-        assertThatThrownBy(rig::verify).hasMessageContaining("reopen");
-        assertThatThrownBy(() -> rig.commit(1)).hasMessageContaining("reopen");
+        assertThatThrownBy(rig::contents).hasMessageContaining("reopen");
+        assertThatThrownBy(() -> commit(1)).hasMessageContaining("reopen");
 
-        rig.storage.close();
-        rig.open();
-        assertThat(rig.verify()).isEqualTo(2);
+        rig.reopen();
+        assertThat(rig.contents()).hasSize(3);
     }
 
     @Test
     void aMissingSegmentIsDamage() throws IOException {
-        for (int i = 0; i < 10; i++) {
-            rig.commit(1);
+        for (int i = 0; i < 30; i++) {
+            commit(1);
+            rig.storage.tendLog();
         }
         rig.kill();
         rig.disk.delete(FIRST_SEGMENT);
 
-        assertThatThrownBy(rig::open).hasMessageContaining("commits 1 to 6 are missing");
+        assertThatThrownBy(rig::open).hasMessageContaining(FIRST_SEGMENT + " is missing");
     }
 
     @Test
     void aFailedReadIsNotTheEndOfTheLog() throws IOException {
-        rig.commit(3);
+        commit(3);
         rig.kill();
-        failAt("read");
-
-        assertThatThrownBy(rig::open).isInstanceOf(IOException.class);
-
-        failAt();
-        rig.open();
-        assertThat(rig.verify()).isEqualTo(3);
-    }
-
-    @Test
-    void aScanMissesNothingWhenACheckpointEndsDuringIt() {
-        rig.commit(3);
-        rig.table.afterScan = page -> rig.storage.checkpoint();
-
-        assertThat(rig.verify()).isEqualTo(3);
-    }
-
-    @Test
-    void writersWaitForACheckpointThatFallsBehind() throws IOException {
-        rig.kill();
-        rig.limits = Rig.limits(1);
-        rig.open();
-        Gate gate = new Gate();
-        rig.disk.fault = operation -> {
-            if (operation.equals("checkpoint")) {
-                gate.run();
+        for (int failing = 0; ; failing++) {
+            AtomicInteger left = new AtomicInteger(failing);
+            rig.disk.fault = (operation, file) -> {
+                if (operation.equals("read") && left.getAndDecrement() == 0) {
+                    throw new IOException("simulated");
+                }
+            };
+            try {
+                rig.open();
+                assertThat(left).as("reads that were left before the failure").hasNonNegativeValue();
+                break;
+            } catch (IOException refused) {
+                assertThat(refused).hasMessage("simulated");
             }
-        };
-        rig.commit(1);
-        gate.awaitArrival();
-        rig.commit(1);
-
-        Background<?> writer = Background.run(() -> rig.commit(1)).untilParked();
-        assertThat(rig.verify()).isEqualTo(2);
-        gate.open();
-
-        writer.join();
-        assertThat(rig.verify()).isEqualTo(3);
+        }
+        rig.failAt();
+        rig.assertMatchesModel();
     }
 
     @Test
-    void segmentsAreUsedAgain() {
+    void segmentsAreUsedAgain() throws IOException {
         List<String> operations = new ArrayList<>();
-        for (int i = 1; i <= 16; i++) {
-            rig.commit(1);
-            rig.storage.checkpoint();
-            if (i == 7) {
-                rig.disk.fault = operations::add;
+        for (int i = 1; i <= 2000; i++) {
+            commit(1);
+            rig.storage.tendLog();
+            if (i % 100 == 0) {
+                rig.storage.tendCheckpoints();
+            }
+            if (i == 1000) {
+                rig.disk.fault = (operation, file) -> operations.add(file.contains("redo") ? operation : "other");
             }
         }
 
         assertThat(operations).contains("rename").doesNotContain("create", "grow");
     }
 
-    private void failAt(String... operations) {
-        rig.disk.fault = operation -> {
-            if (List.of(operations).contains(operation)) {
-                throw new IOException("simulated failure of " + operation);
+    private void commit(int count) {
+        for (int i = 0; i < count; i++) {
+            rig.commit(creation(rig.storage.lastCommit() + 1));
+        }
+    }
+
+    private static Commit creation(long number) {
+        byte[] attributes = new byte[300];
+        Arrays.fill(attributes, (byte) 7);
+        return new Commit(number, List.of(new Commit.Write(Commit.Kind.CREATE, Rig.node((int) number), attributes)));
+    }
+
+    private void failLogSyncs() {
+        rig.disk.fault = (operation, file) -> {
+            if (operation.equals("sync") && file.equals(FIRST_SEGMENT)) {
+                throw new IOException("simulated");
             }
         };
+    }
+
+    private int usedBytesOfLog() {
+        byte[] segment = rig.disk.bytesOf(FIRST_SEGMENT);
+        int end = segment.length;
+        while (segment[end - 1] == 0) {
+            end--;
+        }
+        return end;
     }
 }

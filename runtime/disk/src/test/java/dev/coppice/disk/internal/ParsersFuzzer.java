@@ -4,6 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
+import dev.coppice.disk.internal.log.LogParsers;
+import dev.coppice.disk.internal.run.ManifestParser;
+import dev.coppice.disk.internal.table.TableParsers;
 import dev.coppice.item.Item;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.internal.codec.AttributeCodec;
@@ -19,15 +22,11 @@ class ParsersFuzzer {
             bytes -> roundTrip(Fqn.parse(new String(bytes, UTF_8))),
             bytes -> roundTrip(new PathKeys.Decoder().decode(bytes)),
             bytes -> AttributeCodec.decode(bytes).keySet().forEach(name -> AttributeCodec.find(bytes, name)),
-            bytes -> {
-                LogFormat.readSalt(bytes, 1);
-                LogFormat.readFrame(bytes, 0, 0);
-                LogFormat.provesSynced(bytes, 0, 0, 1);
-                if (bytes.length >= LogFormat.RECORD_HEADER) {
-                    // As if the checksum had been right, which a fuzzer could hardly arrange.
-                    LogFormat.readCommit(bytes, new LogFormat.Frame(0, bytes.length, 1, 0));
-                }
-            },
+            LogParsers::parse,
+            TableParsers::parseBlock,
+            TableParsers::parseEntries,
+            TableParsers::parseDirectory,
+            ManifestParser::parse,
             bytes -> assertThat(SettingValues.size("key", new String(bytes, UTF_8)))
                     .isNotNegative(),
             bytes -> assertThat(SettingValues.duration("key", new String(bytes, UTF_8))

@@ -3,12 +3,13 @@ package dev.coppice.disk.internal;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.coppice.disk.internal.log.LogParsers;
+import dev.coppice.disk.internal.run.ManifestParser;
+import dev.coppice.disk.internal.table.TableParsers;
 import dev.coppice.item.Item;
-import dev.coppice.storage.Commit;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.internal.codec.AttributeCodec;
 import dev.coppice.store.internal.keys.PathKeys;
-import dev.coppice.support.ByteWriter;
 import java.lang.management.ManagementFactory;
 import java.math.BigDecimal;
 import java.time.Instant;
@@ -23,14 +24,16 @@ class ParsersTest {
     void eachParserReturnsOrRefusesAndAllocatesByNoCorruptLength() {
         byte[] attributes = AttributeCodec.encode(
                 "v", List.of("text", 1L, 1.5, new BigDecimal("1.10"), Instant.EPOCH, new byte[3], List.of(true)));
-        ByteWriter record = new ByteWriter(64);
-        LogFormat.writeRecord(
-                record, new Commit(1, List.of(new Commit.Write(Commit.Kind.CREATE, Fqn.of("a", "b"), attributes))));
+
         List<byte[]> samples = List.of(
                 "/a~1b/~e/é".getBytes(UTF_8),
                 PathKeys.encode(Fqn.of("a\0", "é")),
                 attributes,
-                record.finish(),
+                LogParsers.sample(),
+                TableParsers.sampleBlock(),
+                TableParsers.sampleEntries(),
+                TableParsers.sampleDirectory(),
+                ManifestParser.sample(),
                 "123456789m".getBytes(UTF_8),
                 "99999h".getBytes(UTF_8),
                 Item.of("a", 1, 1.5, Instant.EPOCH).toBytes());

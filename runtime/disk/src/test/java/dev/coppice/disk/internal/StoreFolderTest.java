@@ -1,6 +1,5 @@
 package dev.coppice.disk.internal;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -45,42 +44,12 @@ class StoreFolderTest {
     @Test
     void aNewerFormatIsRefusedUntouched() throws IOException {
         Path future = Files.createDirectory(folder.resolveSibling("future"));
-        Files.writeString(future.resolve("format"), "coppice store format 2\n");
+        Files.writeString(future.resolve("format"), "coppice store format 3\n");
         folder = future;
 
-        assertRefused("a store of format 2");
+        assertRefused("a store of format 3");
 
         assertThat(future.toFile().list()).containsExactly("format");
-    }
-
-    @Test
-    void aLostDatabaseIsNotReplacedByAnEmptyOneAndTheLockIsGivenBack() throws IOException {
-        Path away = Files.move(folder.resolve("nodes.db"), folder.resolveSibling("away"));
-        assertRefused("nodes.db is missing");
-
-        Files.move(away, folder.resolve("nodes.db"));
-
-        try (MvccStore store = open()) {
-            assertThat(store.get(A).getText("v")).isEqualTo("precious");
-        }
-    }
-
-    @Test
-    void anEmptiedDatabaseIsRefused() throws IOException {
-        Files.write(folder.resolve("nodes.db"), new byte[0]);
-
-        assertRefused("nodes.db");
-    }
-
-    @Test
-    void aFlippedByteInARowIsAnErrorAndNotAValue() throws IOException {
-        Path database = folder.resolve("nodes.db");
-        Files.writeString(database, Files.readString(database, ISO_8859_1).replace("precious", "previous"), ISO_8859_1);
-
-        try (MvccStore store = open()) {
-            assertThatThrownBy(() -> store.get(A).get("v")).hasMessageContaining("/a fails its checksum");
-            assertThatThrownBy(() -> Stores.paths(store)).hasMessageContaining("/a fails its checksum");
-        }
     }
 
     @Test

@@ -8,7 +8,6 @@ import dev.coppice.testing.Bank;
 import dev.coppice.testing.Stores;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.Random;
 
 /** A process that commits transfers until it is killed, and prints {@code thread count} after each. */
@@ -16,17 +15,12 @@ public final class Transferrer {
     static final int THREADS = 4;
     static final int ACCOUNTS = 100;
 
-    private static final DiskLimits BUSY =
-            new DiskLimits(32 << 10, 1 << 20, 64 << 10, Duration.ofMillis(20), Duration.ofMillis(50));
-
     private Transferrer() {}
 
     static Process start(Path folder, String durability) throws IOException {
         return new ProcessBuilder(
                         Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                         "-XX:TieredStopAtLevel=1",
-                        // A killed process cannot delete its copy of SQLite's library.
-                        "-Dorg.sqlite.tmpdir=" + folder.getParent(),
                         "-cp",
                         System.getProperty("java.class.path"),
                         Transferrer.class.getName(),
@@ -44,7 +38,7 @@ public final class Transferrer {
         Path folder = Path.of(args[0]);
         Store store;
         try {
-            store = Stores.on(DiskProvider.open(folder, BUSY, new SystemFolder(folder)), "durability=" + args[1]);
+            store = Stores.on(DiskProvider.open(Stores.context(folder), Limits.busy()), "durability=" + args[1]);
         } catch (StoreException refused) {
             System.out.println(refused.getMessage());
             return;

@@ -10,10 +10,11 @@ import dev.coppice.lock.internal.StripedLocks;
 import dev.coppice.lock.internal.SwappableLockManager;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
-import dev.coppice.store.StorageException;
 import dev.coppice.store.WaitException;
 import dev.coppice.store.internal.Mechanisms;
 import dev.coppice.store.internal.MvccStore;
+import dev.coppice.store.internal.Opening;
+import dev.coppice.store.internal.StoreSettings;
 import dev.coppice.support.Chore;
 import dev.coppice.testing.Background;
 import dev.coppice.testing.Bank;
@@ -22,8 +23,6 @@ import dev.coppice.testing.ListAppends;
 import dev.coppice.testing.Soak;
 import dev.coppice.testing.Stores;
 import java.io.File;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
@@ -32,7 +31,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -59,12 +57,12 @@ class UnderLoadTest {
     Path folder;
 
     private MvccStore open() {
-        DiskLimits small =
-                new DiskLimits(64 << 10, 256 << 10, 256 << 10, Duration.ofMillis(100), Duration.ofMillis(100));
+        Mechanisms mechanisms = new Mechanisms(locks, cycles, Stores.PREFETCH);
+        StoreSettings settings = Stores.settings("cache.heap=2k", "cache.offHeap=64k", "durability=write");
         return new MvccStore(
-                DiskProvider.open(folder, small, new SystemFolder(folder)),
-                new Mechanisms(locks, cycles, Stores.PREFETCH),
-                Stores.settings("cache.heap=2k", "cache.offHeap=64k", "durability=write"));
+                DiskProvider.open(new Opening("default", folder, mechanisms, settings, Map.of()), Limits.busy()),
+                mechanisms,
+                settings);
     }
 
     @BeforeEach
@@ -155,38 +153,5 @@ class UnderLoadTest {
             assertThat(store.get(Fqn.of("told")).getLong("n")).isEqualTo(told);
             assertThat(new Bank(store, 20).total()).isZero();
         }
-    }
-
-    @Test
-    void noFlippedByteOfTheDatabaseChangesTheDataUnnoticed() throws IOException {
-        Map<Fqn, Map<String, Object>> whole;
-        try (MvccStore store = open()) {
-            store.update(tx -> IntStream.range(0, 300).forEach(i -> tx.put(Fqn.of("t", "n" + i), "v", "text " + i)));
-            whole = Stores.contents(store);
-        }
-        Path database = folder.resolve("nodes.db");
-        byte[] sound = Files.readAllBytes(database);
-        int[] inUse =
-                IntStream.range(0, sound.length).filter(at -> sound[at] != 0).toArray();
-        int noticed = 0;
-        for (int at : new Random(1)
-                .ints(Soak.size(100, 3000), 0, inUse.length)
-                .map(pick -> inUse[pick])
-                .toArray()) {
-            byte[] damaged = sound.clone();
-            damaged[at] ^= (byte) (1 << (at % 8));
-            Files.write(database, damaged);
-            try (MvccStore store = open()) {
-                if (store.check().problems().isEmpty()) {
-                    assertThat(Stores.contents(store)).as("byte %d", at).isEqualTo(whole);
-                } else {
-                    noticed++;
-                }
-            } catch (StorageException refusedToOpen) {
-                noticed++;
-            }
-        }
-        // The others lie in the unused part of a page.
-        assertThat(noticed).isPositive();
     }
 }

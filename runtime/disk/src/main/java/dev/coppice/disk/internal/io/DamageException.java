@@ -13,4 +13,9 @@ public class DamageException extends IOException {
     public DamageException(String file, long offset, String what) {
         this(file + " is damaged at offset " + offset + ": " + what);
     }
+
+    /** The message, which is never null. */
+    public String toSentence() {
+        return String.valueOf(getMessage());
+    }
 }

@@ -8,6 +8,9 @@ import java.util.List;
  * operation that fails for lack of room throws {@link DiskFullException}.
  */
 public interface Folder {
+    /** Ends the name under which {@link #replace} writes the new content. */
+    String DRAFT_SUFFIX = ".new";
+
     /** The names of the files, in no order. */
     List<String> list() throws IOException;
 
@@ -42,7 +45,7 @@ public interface Folder {
      * before the new content is, so it may refer to them. After a failure the file has either content.
      */
     default void replace(String name, byte[] content) throws IOException {
-        String draft = name + ".new";
+        String draft = name + DRAFT_SUFFIX;
         delete(draft);
         try (WritableFile file = write(draft)) {
             file.write(0, content, 0, content.length);

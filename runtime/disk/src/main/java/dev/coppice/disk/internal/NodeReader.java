@@ -1,0 +1,187 @@
+package dev.coppice.disk.internal;
+
+import dev.coppice.disk.internal.memtable.Memtable;
+import dev.coppice.disk.internal.run.Catalog;
+import dev.coppice.disk.internal.run.Retirement;
+import dev.coppice.disk.internal.table.Cursor;
+import dev.coppice.disk.internal.table.Entry;
+import dev.coppice.disk.internal.table.KeyRange;
+import dev.coppice.disk.internal.table.Reading;
+import dev.coppice.disk.internal.table.SearchKey;
+import dev.coppice.prefetch.PrefetchService;
+import dev.coppice.storage.Page;
+import dev.coppice.storage.StoredNode;
+import dev.coppice.store.Fqn;
+import dev.coppice.store.StorageException;
+import dev.coppice.store.internal.keys.PathKeys;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Reads and scans the nodes: the memtables first, and then the runs from the newest to the oldest. It takes no lock. */
+final class NodeReader {
+    private static final int PAGE_BYTES = 1 << 20;
+
+    /** A scan that starts with this many tombstones looks for the end of them, and remembers it as a gap. */
+    private static final int TOMBSTONES_WORTH_A_GAP = 32;
+
+    /** A page ends at this many in a row, so that the next starts with the rest of them. */
+    private static final int TOMBSTONES_ENDING_A_PAGE = 256;
+
+    /** A page ends here even if it has no node yet, so that no call is long. */
+    private static final int MOST_TOMBSTONES = 1 << 16;
+
+    /** A page that passed this many in tables, and far fewer nodes, asks for their merge. */
+    private static final int TOMBSTONES_WORTH_A_MERGE = 1024;
+
+    private final Memtables memtables;
+    private final Catalog catalog;
+    private final Gaps gaps;
+    private final @Nullable PrefetchService prefetch;
+    private final Consumer<KeyRange> askForMerge;
+    private final LongAdder tombstonesPassed = new LongAdder();
+
+    NodeReader(
+            Memtables memtables,
+            Catalog catalog,
+            Gaps gaps,
+            @Nullable PrefetchService prefetch,
+            Consumer<KeyRange> askForMerge) {
+        this.memtables = memtables;
+        this.catalog = catalog;
+        this.gaps = gaps;
+        this.prefetch = prefetch;
+        this.askForMerge = askForMerge;
+    }
+
+    @Nullable
+    StoredNode read(Fqn path) throws IOException {
+        Memtables.Pair pair = memtables.pair();
+        Memtable.Slot slot = pair.active().get(path);
+        if (slot == null) {
+            slot = pair.frozen().get(path);
+        }
+        if (slot != null) {
+            return slot.node();
+        }
+        SearchKey key = new SearchKey(PathKeys.encode(path));
+        try (Retirement.Stay stay = enter()) {
+            Entry entry = catalog.runs().find(key);
+            return entry == null || entry.isTombstone()
+                    ? null
+                    : new StoredNode(path, entry.version(), entry.attributes());
+        }
+    }
+
+    Page scan(Span span, int limit) throws IOException {
+        Page page = walk(gaps.skip(span), limit, TOMBSTONES_WORTH_A_GAP);
+        if (!page.nodes().isEmpty() || page.next() == null) {
+            return page;
+        }
+        Gaps.Gap gap = gaps.open(span);
+        page = walk(gaps.skip(span), limit, MOST_TOMBSTONES);
+        gaps.confirm(
+                gap,
+                page.nodes().isEmpty()
+                        ? Objects.requireNonNullElse(page.next(), span.end())
+                        : span.placeBefore(page.nodes().get(0).path()));
+        return page;
+    }
+
+    long tombstonesPassed() {
+        return tombstonesPassed.sum();
+    }
+
+    /** Reads one page, which ends with no node if it starts with more than that many tombstones. */
+    private Page walk(Span span, int limit, int leadingTombstones) throws IOException {
+        if (span.isEmpty()) {
+            return new Page(List.of(), null);
+        }
+        List<Cursor> inMemory = memtableCursors(span);
+        Reading reading = new Reading(span.backward(), prefetch, Reading.DamageHandler.FAIL);
+        Walk walk =
+                new Walk(span, limit, leadingTombstones, catalog.checkpoint().commit());
+        Page page;
+        try (Retirement.Stay stay = enter();
+                Cursor cursor = catalog.runs().cursor(span.keys(), reading, inMemory)) {
+            page = walk.collect(cursor);
+        }
+        if (walk.tombstones > 0) {
+            tombstonesPassed.add(walk.tombstones);
+        }
+        if (walk.tombstonesInTables
+                >= Math.max(TOMBSTONES_WORTH_A_MERGE, 4L * page.nodes().size())) {
+            askForMerge.accept(span.until(Objects.requireNonNullElse(page.next(), span.end()))
+                    .keys());
+        }
+        return page;
+    }
+
+    private List<Cursor> memtableCursors(Span span) {
+        Memtables.Pair pair = memtables.pair();
+        List<Cursor> cursors = new ArrayList<>(2);
+        for (Memtable memtable : List.of(pair.active(), pair.frozen())) {
+            if (memtable.hasSlots()) {
+                cursors.add(memtable.cursor(span.from(), span.to(), span.backward()));
+            }
+        }
+        return cursors;
+    }
+
+    private Retirement.Stay enter() {
+        try {
+            return catalog.enter();
+        } catch (IllegalStateException closed) {
+            throw new StorageException("the store is closed", closed);
+        }
+    }
+
+    /** The counts of one page. */
+    private static final class Walk {
+        private final Span span;
+        private final int limit;
+        private final long checkpoint;
+        private final PathKeys.Decoder paths = new PathKeys.Decoder();
+        private int tombstonesAllowed;
+        private long tombstones;
+        private long tombstonesInTables;
+
+        Walk(Span span, int limit, int leadingTombstones, long checkpoint) {
+            this.span = span;
+            this.limit = limit;
+            this.tombstonesAllowed = leadingTombstones;
+            this.checkpoint = checkpoint;
+        }
+
+        Page collect(Cursor cursor) throws IOException {
+            List<StoredNode> nodes = new ArrayList<>(Math.min(limit, 32));
+            long bytes = 0;
+            for (Entry entry = cursor.next(); entry != null; entry = cursor.next()) {
+                long size = (long) entry.keyLength() + entry.valueLength();
+                // A large node gets a page of its own, so that those who want only its neighbours do not read it.
+                boolean isFull = nodes.size() >= limit || (!nodes.isEmpty() && bytes + size > PAGE_BYTES);
+                if (isFull || (entry.isTombstone() && tombstonesAllowed == 0)) {
+                    return new Page(nodes, span.placeBefore(pathOf(entry)));
+                }
+                if (entry.isTombstone()) {
+                    tombstonesAllowed--;
+                    tombstones++;
+                    tombstonesInTables += entry.version() <= checkpoint ? 1 : 0;
+                } else {
+                    nodes.add(new StoredNode(pathOf(entry), entry.version(), entry.attributes()));
+                    bytes += size;
+                    tombstonesAllowed = TOMBSTONES_ENDING_A_PAGE;
+                }
+            }
+            return new Page(nodes, null);
+        }
+
+        private Fqn pathOf(Entry entry) {
+            return paths.decode(entry.copyOfKey());
+        }
+    }
+}

@@ -1,0 +1,82 @@
+package dev.coppice.disk.internal.run;
+
+import dev.coppice.disk.internal.table.KeyRange;
+import dev.coppice.disk.internal.table.SearchKey;
+import dev.coppice.disk.internal.table.Separators;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Slices that do not overlap, in key order: together they have at most one entry for each key. Immutable. */
+public final class Run {
+    private final long id;
+    private final List<Slice> slices;
+    private final Separators starts;
+    private final long bytes;
+
+    /** Takes at least one slice. */
+    public Run(long id, List<Slice> slices) {
+        this.id = id;
+        this.slices = List.copyOf(slices);
+        this.starts = Separators.of(
+                slices.stream().skip(1).map(slice -> slice.range().from()).toList());
+        this.bytes = slices.stream().mapToLong(Slice::bytes).sum();
+    }
+
+    /** Stays the same while merges change the run's slices. It is not stored. */
+    public long id() {
+        return id;
+    }
+
+    public List<Slice> slices() {
+        return slices;
+    }
+
+    public long bytes() {
+        return bytes;
+    }
+
+    public boolean isDamaged() {
+        return slices.stream().anyMatch(slice -> slice.table().isDamaged());
+    }
+
+    /** The slices that overlap a range, in order. */
+    public List<Slice> slicesIn(KeyRange range) {
+        int first = starts.partOf(range.from());
+        int last = starts.partOf(range.to());
+        // Only these two can miss it.
+        if (first <= last && !slices.get(first).range().overlaps(range)) {
+            first++;
+        }
+        if (first <= last && !slices.get(last).range().overlaps(range)) {
+            last--;
+        }
+        return first > last ? List.of() : slices.subList(first, last + 1);
+    }
+
+    /** Returns the slice whose range has the key, or null if none does. */
+    public @Nullable Slice sliceOf(SearchKey key) {
+        Slice slice = slices.get(starts.partOf(key.bytes()));
+        return slice.range().contains(key.bytes()) ? slice : null;
+    }
+
+    /** Returns the slices with a range cut out of them, and other slices put in its place. */
+    List<Slice> slicesReplacing(KeyRange range, List<Slice> replacement) throws IOException {
+        List<Slice> result = narrowedTo(KeyRange.ALL.below(range.from()));
+        result.addAll(replacement);
+        result.addAll(narrowedTo(KeyRange.ALL.startingAt(range.to())));
+        return result;
+    }
+
+    private List<Slice> narrowedTo(KeyRange part) throws IOException {
+        List<Slice> kept = new ArrayList<>();
+        for (Slice slice : slices) {
+            Slice narrowed = slice.narrowedTo(part);
+            if (narrowed != null) {
+                kept.add(narrowed);
+            }
+        }
+        return kept;
+    }
+}

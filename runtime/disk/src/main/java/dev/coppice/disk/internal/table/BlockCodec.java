@@ -1,0 +1,94 @@
+package dev.coppice.disk.internal.table;
+
+import dev.coppice.disk.internal.io.Checksum;
+import dev.coppice.storage.Compression;
+import dev.coppice.support.ByteReader;
+import dev.coppice.support.ByteWriter;
+import java.util.Arrays;
+import net.jpountz.lz4.LZ4Compressor;
+import net.jpountz.lz4.LZ4Exception;
+import net.jpountz.lz4.LZ4Factory;
+import net.jpountz.lz4.LZ4SafeDecompressor;
+
+/**
+ * Packs the blocks that a table is made of.
+ *
+ * <pre>
+ * block: checksum[4] 0 content | checksum[4] 1 contentLength lz4
+ * </pre>
+ *
+ * <p>The checksum is mixed with the table's salt and the block's offset. So a block that is whole, but belongs to
+ * another file or another place, fails it too.
+ */
+final class BlockCodec {
+    private static final int PLAIN = 0;
+    private static final int LZ4 = 1;
+    private static final int HEADER_BYTES = Integer.BYTES + 1;
+
+    /** The format cannot shrink data further, so a larger claim is refused before memory is allocated for it. */
+    private static final int LZ4_BEST_RATIO = 255;
+
+    private static final LZ4Compressor COMPRESSOR = LZ4Factory.safeInstance().fastCompressor();
+    private static final LZ4SafeDecompressor DECOMPRESSOR =
+            LZ4Factory.safeInstance().safeDecompressor();
+
+    private byte[] compressed = {};
+
+    /** Appends a block. It is stored plain unless compressing saves an eighth, since reading it would cost more. */
+    void pack(byte[] content, int from, int length, Compression compression, int seal, ByteWriter out) {
+        int start = out.size();
+        out.writeInt(0);
+        int compressedLength = compression == Compression.LZ4 ? compress(content, from, length) : length;
+        if (compressedLength < length - length / 8) {
+            out.writeByte(LZ4);
+            out.writeLength(length);
+            out.write(compressed, 0, compressedLength);
+        } else {
+            out.writeByte(PLAIN);
+            out.write(content, from, length);
+        }
+        out.setInt(start, Checksum.of(out.array(), start + Integer.BYTES, out.size()) ^ seal);
+    }
+
+    /**
+     * Returns the content of the block that lies in a part of an array.
+     *
+     * @throws IllegalArgumentException if the block is damaged
+     */
+    static byte[] unpack(byte[] bytes, int from, int length, int seal) {
+        int end = from + length;
+        ByteReader in = new ByteReader(bytes, from);
+        if (length < HEADER_BYTES || (in.readInt() ^ seal) != Checksum.of(bytes, from + Integer.BYTES, end)) {
+            throw new IllegalArgumentException("a block fails its checksum");
+        }
+        int codec = in.readByte();
+        return switch (codec) {
+            case PLAIN -> Arrays.copyOfRange(bytes, in.position(), end);
+            case LZ4 -> decompress(in.readVarInt(), bytes, in.position(), end);
+            default -> throw new IllegalArgumentException("a block has the unknown codec " + codec);
+        };
+    }
+
+    private int compress(byte[] content, int from, int length) {
+        int room = COMPRESSOR.maxCompressedLength(length);
+        if (compressed.length < room) {
+            compressed = new byte[room];
+        }
+        return COMPRESSOR.compress(content, from, length, compressed, 0, room);
+    }
+
+    private static byte[] decompress(int length, byte[] bytes, int from, int end) {
+        if (length > (long) LZ4_BEST_RATIO * (end - from)) {
+            throw new IllegalArgumentException("a block claims an impossible length");
+        }
+        byte[] content = new byte[length];
+        try {
+            if (DECOMPRESSOR.decompress(bytes, from, end - from, content, 0, length) == length) {
+                return content;
+            }
+            throw new IllegalArgumentException("a block is shorter than it claims");
+        } catch (LZ4Exception | IndexOutOfBoundsException malformed) {
+            throw new IllegalArgumentException("a block cannot be decompressed", malformed);
+        }
+    }
+}

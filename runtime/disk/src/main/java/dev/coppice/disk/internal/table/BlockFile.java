@@ -1,0 +1,83 @@
+package dev.coppice.disk.internal.table;
+
+import dev.coppice.disk.internal.io.DamageException;
+import dev.coppice.disk.internal.io.ReadableFile;
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.IOException;
+
+/** The blocks of one table's file. Any number of threads may read them. */
+final class BlockFile implements Closeable {
+    private final ReadableFile file;
+    private final String place;
+    private final int size;
+    private final int salt;
+
+    /** A hint for merges and statistics, which nothing else is ordered by. */
+    private volatile boolean damaged;
+
+    BlockFile(ReadableFile file, String place, int size, int salt) {
+        this.file = file;
+        this.place = place;
+        this.size = size;
+        this.salt = salt;
+    }
+
+    int size() {
+        return size;
+    }
+
+    /** Returns the content of a block. */
+    byte[] read(int offset, int length) throws IOException {
+        return unpack(readRaw(offset, length), 0, offset, length);
+    }
+
+    byte[] readRaw(int offset, int length) throws IOException {
+        if (offset < 0 || length < 0 || length > size - offset) {
+            throw damage(offset, "a block lies beyond the end of the file");
+        }
+        byte[] bytes = new byte[length];
+        try {
+            file.read(offset, bytes, 0, length);
+        } catch (EOFException cutShort) {
+            throw damage(offset, "the file ends too early");
+        }
+        return bytes;
+    }
+
+    /** Returns the content of a block that has been read into an array. */
+    byte[] unpack(byte[] bytes, int from, int offset, int length) throws DamageException {
+        try {
+            return BlockCodec.unpack(bytes, from, length, salt ^ offset);
+        } catch (IllegalArgumentException malformed) {
+            throw damage(offset, malformed);
+        }
+    }
+
+    DamageException damage(int offset, IllegalArgumentException malformed) {
+        return damage(offset, String.valueOf(malformed.getMessage()));
+    }
+
+    DamageException damage(int offset, String what) {
+        return new DamageException(place, offset, what);
+    }
+
+    /** Notes that damage has cost some keys, and returns the exception that says so. */
+    TableDamage lose(KeyRange keys, DamageException damage) {
+        damaged = true;
+        return new TableDamage(damage, keys);
+    }
+
+    boolean isDamaged() {
+        return damaged;
+    }
+
+    void forgetDamage() {
+        damaged = false;
+    }
+
+    @Override
+    public void close() throws IOException {
+        file.close();
+    }
+}

@@ -1,0 +1,125 @@
+package dev.coppice.disk.internal.table;
+
+import dev.coppice.support.ByteReader;
+import dev.coppice.support.ByteWriter;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The content of a block of entries. Each key is given by how it differs from the one before.
+ *
+ * <pre>
+ * entry: sharedBytes sized-rest version (0 | 1 offset storedBytes length | length+2 attributes)
+ * </pre>
+ *
+ * <p>0 is a tombstone, and 1 a {@link LargeValue}. Blocks are small, so a search reads one from its start. Reading a
+ * malformed block throws {@link IllegalArgumentException}.
+ */
+final class DataBlock {
+    private static final int TOMBSTONE = 0;
+    private static final int LARGE = 1;
+    private static final int INLINE = 2;
+
+    private final BlockFile file;
+    private final byte[] content;
+    private final Entry entry;
+    private ByteReader in;
+
+    /** Where each entry starts, and the end of the key before it, which it overwrote. Only for reading backwards. */
+    private final Deque<Step> steps = new ArrayDeque<>(0);
+
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    private record Step(int start, int shared, byte[] overwritten) {}
+
+    private @Nullable Step lastStep;
+
+    /** Reads into the given entry. */
+    DataBlock(BlockFile file, byte[] content, Entry entry) {
+        this.file = file;
+        this.content = content;
+        this.entry = entry;
+        this.in = new ByteReader(content, 0);
+    }
+
+    /** Starts an entry. One of the next three methods ends it. */
+    static void writeKey(ByteWriter out, Entry entry, int shared) {
+        out.writeLength(shared);
+        out.writeLength(entry.keyLength() - shared);
+        out.write(entry.keyArray(), shared, entry.keyLength() - shared);
+        out.writeVarLong(entry.version());
+    }
+
+    static void writeTombstone(ByteWriter out) {
+        out.writeByte(TOMBSTONE);
+    }
+
+    static void writeInline(ByteWriter out, Entry entry) {
+        out.writeLength(INLINE + entry.valueLength());
+        entry.copyValueTo(out);
+    }
+
+    static void writeLarge(ByteWriter out, int offset, int storedBytes, int length) {
+        out.writeByte(LARGE);
+        out.writeLength(offset);
+        out.writeLength(storedBytes);
+        out.writeLength(length);
+    }
+
+    /** How many bytes of the content have been read. */
+    int position() {
+        return in.position();
+    }
+
+    /** Moves to the next entry, and says whether there is one. */
+    boolean next() {
+        if (!in.hasMore()) {
+            return false;
+        }
+        int shared = in.readVarInt();
+        int rest = in.readLength();
+        entry.changeKey(shared, content, in.skip(rest), rest);
+        readValue();
+        return true;
+    }
+
+    /** Moves to the last entry at the first call, and then to the one before. Not to be mixed with {@link #next}. */
+    boolean previous() {
+        if (lastStep == null) {
+            recordSteps();
+        } else {
+            entry.changeKey(lastStep.shared, lastStep.overwritten, 0, lastStep.overwritten.length);
+        }
+        Step step = steps.poll();
+        if (step == null) {
+            return false;
+        }
+        lastStep = step;
+        in = new ByteReader(content, step.start);
+        in.readVarInt();
+        in.skip(in.readLength());
+        readValue();
+        return true;
+    }
+
+    private void recordSteps() {
+        while (in.hasMore()) {
+            int start = in.position();
+            int shared = Math.min(new ByteReader(content, start).readVarInt(), entry.keyLength());
+            steps.push(new Step(start, shared, Arrays.copyOfRange(entry.keyArray(), shared, entry.keyLength())));
+            next();
+        }
+    }
+
+    private void readValue() {
+        long version = in.readVarLong();
+        int kind = in.readVarInt();
+        switch (kind) {
+            case TOMBSTONE -> entry.setValue(version, null, 0, 0);
+            case LARGE ->
+                entry.setValue(version, new LargeValue(file, in.readVarInt(), in.readVarInt(), in.readVarInt()));
+            default -> entry.setValue(version, content, in.skip(kind - INLINE), kind - INLINE);
+        }
+    }
+}
