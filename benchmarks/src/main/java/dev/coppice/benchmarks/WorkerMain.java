@@ -50,6 +50,12 @@ public final class WorkerMain {
 
     private void serve() throws Exception {
         BufferedReader requests = new BufferedReader(new InputStreamReader(System.in, UTF_8));
+        if (options.profiles().isPresent()) {
+            // The first recording makes the JVM drop its compiled code, so it must come before the warm-up.
+            try (Recording first = new Recording(Configuration.getConfiguration("profile"))) {
+                first.start();
+            }
+        }
         System.out.println(Worker.ANSWER);
         for (String request = requests.readLine(); request != null; request = requests.readLine()) {
             String[] words = request.split(" ", -1);

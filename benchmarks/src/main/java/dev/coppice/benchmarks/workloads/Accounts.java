@@ -40,15 +40,15 @@ public final class Accounts {
         subject.load(0);
         subject.closeEngine();
         Kernel.evict(subject.folder());
-        long readBefore = Kernel.bytesRead();
+        long readBefore = Kernel.bytesReadUnder(subject.folder());
         long start = System.nanoTime();
         Engine engine = subject.open();
         double openingMillis = (System.nanoTime() - start) / 1e6;
         int accounts = subject.dataset().records();
         Sample reads = subject.throughput().counted(turn.threads(), COLD_READS, () -> engine.balance(anyOf(accounts)));
-        if (Kernel.bytesRead() == readBefore) {
+        if (Kernel.bytesReadUnder(subject.folder()) == readBefore) {
             throw new IllegalStateException(
-                    "no read reached the disk; this needs Linux, and a folder that is not in memory");
+                    "no read reached the disk; this needs Linux, and a folder on a block device");
         }
         subject.closeEngine();
         return new Sample(reads.score(), Map.of("ms to open", openingMillis));

@@ -35,18 +35,18 @@ public final class Footprint {
         Dataset dataset = subject.dataset();
         int transfers = dataset.durability() == Engine.Durability.SYNCED ? SYNCED_TRANSFERS : LOGGED_TRANSFERS;
         Engine engine = subject.engine();
-        long before = Kernel.bytesWritten();
+        long before = Kernel.bytesWrittenUnder(subject.folder());
         subject.throughput()
                 .counted(turn.threads(), transfers, () -> Accounts.transferAmong(engine, dataset.records()));
         subject.closeEngine();
         return writtenOver(
-                Kernel.bytesWritten() - before, 2L * transfers * dataset.shape().plainBytes());
+                Kernel.bytesWrittenUnder(subject.folder()) - before,
+                2L * transfers * dataset.shape().plainBytes());
     }
 
     private static Sample writtenOver(long written, long committed) {
         if (written == 0) {
-            throw new IllegalStateException(
-                    "no write was counted; this needs Linux, and a folder that is not in memory");
+            throw new IllegalStateException("no write was counted; this needs Linux, and a folder on a block device");
         }
         return new Sample((double) written / committed);
     }

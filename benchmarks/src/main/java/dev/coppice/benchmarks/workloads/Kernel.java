@@ -7,7 +7,11 @@ import java.util.List;
 
 /** What the benchmarks ask of the operating system. */
 public final class Kernel {
-    private static final Path IO_COUNTS = Path.of("/proc/self/io");
+    /** The fields of a block device's statistics in Linux, whose sectors have this size on every disk. */
+    private static final int SECTOR_BYTES = 512;
+
+    private static final int SECTORS_READ = 2;
+    private static final int SECTORS_WRITTEN = 6;
 
     private Kernel() {}
 
@@ -21,14 +25,18 @@ public final class Kernel {
         }
     }
 
-    /** The bytes that this process has sent towards the disk, or 0 where the system does not count them. */
-    static long bytesWritten() throws IOException {
-        return count("write_bytes");
+    /**
+     * The bytes that the disk under a folder has written so far, for any process and with the file system's journal, or 0
+     * where the system does not say. The count of a process would be too high: it charges whole runs of cached pages.
+     */
+    static long bytesWrittenUnder(Path folder) throws IOException {
+        run("sync");
+        return diskBytes(folder, SECTORS_WRITTEN);
     }
 
-    /** The bytes that the disk has read for this process, or 0 likewise. */
-    static long bytesRead() throws IOException {
-        return count("read_bytes");
+    /** The bytes that the disk under a folder has read so far, or 0 likewise. */
+    static long bytesReadUnder(Path folder) throws IOException {
+        return diskBytes(folder, SECTORS_READ);
     }
 
     /** Drops a folder's files from the page cache. This needs GNU's {@code dd}, and no privilege. */
@@ -39,13 +47,13 @@ public final class Kernel {
         }
     }
 
-    private static long count(String name) throws IOException {
-        return !Files.exists(IO_COUNTS)
-                ? 0
-                : Files.readAllLines(IO_COUNTS).stream()
-                        .filter(line -> line.startsWith(name + ":"))
-                        .mapToLong(line ->
-                                Long.parseLong(line.substring(name.length() + 1).strip()))
-                        .sum();
+    private static long diskBytes(Path folder, int field) throws IOException {
+        long device = (Long) Files.getAttribute(folder, "unix:dev");
+        long major = (device >> 8) & 0xFFF;
+        long minor = (device & 0xFF) | ((device >> 12) & 0xFFF00);
+        Path counts = Path.of("/sys/dev/block", major + ":" + minor, "stat");
+        return Files.exists(counts)
+                ? SECTOR_BYTES * Long.parseLong(Files.readString(counts).strip().split(" +", -1)[field])
+                : 0;
     }
 }

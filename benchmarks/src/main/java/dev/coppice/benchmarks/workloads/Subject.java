@@ -116,7 +116,7 @@ public final class Subject {
         closeEngine();
         Scratch.delete(folder);
         Files.createDirectories(folder);
-        long writtenBefore = Kernel.bytesWritten();
+        long writtenBefore = Kernel.bytesWrittenUnder(folder);
         long start = System.nanoTime();
         Engine loading = open();
         int records = dataset.records();
@@ -130,7 +130,7 @@ public final class Subject {
             closeEngine();
         }
         double seconds = (System.nanoTime() - start) / 1e9;
-        return new Load(seconds, Scratch.sizeOf(folder), Kernel.bytesWritten() - writtenBefore);
+        return new Load(seconds, Scratch.sizeOf(folder), Kernel.bytesWrittenUnder(folder) - writtenBefore);
     }
 
     private static void awaitQuiet() throws InterruptedException {
