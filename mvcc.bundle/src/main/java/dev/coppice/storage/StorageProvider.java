@@ -1,6 +1,8 @@
 package dev.coppice.storage;
 
+import dev.coppice.store.Progress;
 import java.nio.file.Path;
+import java.util.function.Consumer;
 import org.osgi.annotation.versioning.ConsumerType;
 
 /** A kind of storage. Register it as a service, and select it with the setting {@code store.storage}. */
@@ -24,5 +26,20 @@ public interface StorageProvider {
      */
     default Storage open(StorageContext context) {
         return open(context.folder());
+    }
+
+    /**
+     * Reads a closed storage, even one that will not open, and writes all that is sound as a backup. It changes nothing in
+     * the folder. The entries of indexes are left out, and are built again after the restore.
+     *
+     * @param file is replaced only by a complete backup, and must lie outside the folder
+     * @param lost is given a sentence for each range of paths or series of commits that is lost
+     * @param progress is told of the bytes that have been read
+     * @return the number of nodes written
+     * @throws dev.coppice.store.StorageException if the folder is in use or holds no store, or the file cannot be written
+     * @throws UnsupportedOperationException by default, for the kinds of storage that keep no files
+     */
+    default long salvage(Path folder, Path file, Consumer<String> lost, Progress progress) {
+        throw new UnsupportedOperationException("the storage '" + name() + "' cannot be salvaged");
     }
 }

@@ -7,6 +7,7 @@ import dev.coppice.store.StorageException;
 import dev.coppice.store.Store;
 import dev.coppice.store.StoreException;
 import dev.coppice.store.Transaction;
+import dev.coppice.store.internal.backup.BackupWriter;
 import dev.coppice.store.internal.commit.OtherRuntimes;
 import dev.coppice.store.internal.hooks.RuleSet;
 import dev.coppice.store.internal.transaction.MvccTransaction;
@@ -57,7 +58,13 @@ public final class Backups {
                         "a restore did not finish, so the data is incomplete; run it again with the same file");
             }
             AtomicLong count = new AtomicLong();
-            AtomicFile.replace(file, out -> count.set(BackupFormat.write(out, allNodes(snapshot))));
+            AtomicFile.replace(file, out -> {
+                BackupWriter backup = new BackupWriter(out);
+                for (Iterator<StoredNode> nodes = allNodes(snapshot); nodes.hasNext(); ) {
+                    backup.add(nodes.next());
+                }
+                count.set(backup.finish());
+            });
             return count.get();
         } catch (IOException failure) {
             throw new StorageException("cannot back up to " + file + ": " + IoErrors.describe(failure), failure);
@@ -106,7 +113,7 @@ public final class Backups {
 
     private static int read(Path file, Consumer<List<StoredNode>> blocks) throws IOException {
         try (InputStream in = new BufferedInputStream(new FileInputStream(file.toFile()))) {
-            return BackupFormat.read(in, blocks);
+            return BackupReader.read(in, blocks);
         }
     }
 

@@ -1,69 +1,32 @@
 package dev.coppice.store.internal.maintenance;
 
+import static dev.coppice.store.internal.backup.BackupWriter.MAGIC;
+import static dev.coppice.store.internal.backup.BackupWriter.VERSION;
+
 import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Tree;
+import dev.coppice.store.internal.backup.BackupWriter;
 import dev.coppice.store.internal.codec.AttributeCodec;
 import dev.coppice.store.internal.keys.PathKeys;
 import dev.coppice.store.internal.versions.Paths;
 import dev.coppice.support.ByteReader;
-import dev.coppice.support.ByteWriter;
 import java.io.DataInputStream;
-import java.io.DataOutputStream;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
-import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.zip.CRC32C;
 
-/**
- * The bytes of a backup.
- *
- * <pre>
- * file:  magic[8] block* end
- * block: length[4] node+ crc[4]
- * node:  pathLength path attributesLength attributes
- * end:   0[4] crc[4]
- * </pre>
- *
- * <p>Parents come before their children. Each CRC-32C covers all lengths and nodes so far, so blocks cannot be dropped or
- * swapped unnoticed.
- */
-final class BackupFormat {
-    private static final String MAGIC = "COPPBAK";
-    private static final char VERSION = '1';
-    private static final int BLOCK_BYTES = 256 << 10;
-
+/** Reads and checks what a {@link BackupWriter} wrote. */
+final class BackupReader {
     /** A full block and then the largest node. */
     private static final int MAX_BLOCK_BYTES =
-            BLOCK_BYTES + Tree.MAX_NODE_BYTES + 4 * Tree.MAX_DEPTH * Tree.MAX_NAME_LENGTH;
+            BackupWriter.BLOCK_BYTES + Tree.MAX_NODE_BYTES + 4 * Tree.MAX_DEPTH * Tree.MAX_NAME_LENGTH;
 
-    private BackupFormat() {}
-
-    static long write(OutputStream stream, Iterator<StoredNode> nodes) throws IOException {
-        DataOutputStream out = new DataOutputStream(stream);
-        out.writeBytes(MAGIC + VERSION);
-        CRC32C crc = new CRC32C();
-        ByteWriter block = new ByteWriter(2 * BLOCK_BYTES);
-        long count = 0;
-        do {
-            block.clear();
-            for (; block.size() < BLOCK_BYTES && nodes.hasNext(); count++) {
-                StoredNode node = nodes.next();
-                block.writeSized(PathKeys.encode(node.path()));
-                block.writeSized(node.attributes());
-            }
-            out.writeInt(block.size());
-            out.write(block.array(), 0, block.size());
-            out.writeInt(extend(crc, block.array(), block.size()));
-        } while (block.size() > 0);
-        return count;
-    }
+    private BackupReader() {}
 
     /** Hands over the nodes of each block once it has been checked, and returns the checksum of the whole. */
     static int read(InputStream stream, Consumer<List<StoredNode>> blocks) throws IOException {
@@ -76,7 +39,7 @@ final class BackupFormat {
                 int length = in.readInt();
                 byte[] block = in.readNBytes(length < 0 || length > MAX_BLOCK_BYTES ? 0 : length);
                 if (block.length != length
-                        || in.readInt() != extend(crc, block, length)
+                        || in.readInt() != BackupWriter.extend(crc, block, length)
                         || (length == 0 && in.read() >= 0)) {
                     throw new IllegalArgumentException("a block is not whole");
                 }
@@ -110,11 +73,5 @@ final class BackupFormat {
             nodes.add(node);
         }
         return nodes;
-    }
-
-    private static int extend(CRC32C crc, byte[] block, int length) {
-        crc.update(ByteBuffer.allocate(Integer.BYTES).putInt(length).array());
-        crc.update(block, 0, length);
-        return (int) crc.getValue();
     }
 }
