@@ -3,10 +3,20 @@ package dev.coppice.store;
 import java.util.List;
 import org.osgi.annotation.versioning.ConsumerType;
 
-/** Hears of commits after they are visible. Register it with {@link Store#listen}. */
+/**
+ * Hears of commits after they are visible. Pass it to {@link Store#listen}, or register it as a service with the property
+ * {@link #SUBTREE}. Such a service hears of every commit made while it is registered: unregistering it waits for those that
+ * are queued.
+ */
 @ConsumerType
 @FunctionalInterface
 public interface CommitListener {
+    /** The service property that holds the path to listen below, such as {@code /orders}. A service without it is ignored. */
+    String SUBTREE = "coppice.subtree";
+
+    /** The service property that names the store to listen to. Without it, that is the default store. */
+    String STORE = "coppice.store";
+
     /**
      * Called in commit order, on the store's one listener thread, after the transaction has released its locks. It may
      * use the store. A throw is logged, and changes nothing else. If listeners fall far behind, this runtime's writers wait for

@@ -1,6 +1,8 @@
 package dev.coppice.store;
 
 import dev.coppice.item.ItemSpace;
+import dev.coppice.records.Mapping;
+import dev.coppice.records.Records;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.osgi.annotation.versioning.ProviderType;
@@ -92,6 +94,18 @@ public interface Tree {
      * @throws IllegalArgumentException if {@code to} exists, or lies inside the subtree
      */
     void move(Fqn from, Fqn to);
+
+    /**
+     * Returns the children of a node as objects of a record or DTO class, which {@link Mapping} describes.
+     *
+     * @throws IllegalArgumentException if the class cannot be stored without a converter
+     */
+    default <T> Records<T> records(Fqn parent, Class<T> type) {
+        return records(parent, Mapping.of(type));
+    }
+
+    /** Returns the children of a node as the objects that a mapping makes of them. */
+    <T> Records<T> records(Fqn parent, Mapping<T> mapping);
 
     /**
      * Returns a durable item space that is kept below a node, which should have no other use. On the store, each write

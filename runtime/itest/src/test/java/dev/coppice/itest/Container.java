@@ -35,7 +35,7 @@ final class Container implements AfterEachCallback {
             "org.apache.felix.scr",
             "org.apache.felix.configadmin");
     private static final List<String> SHARED =
-            List.of("lock", "store", "storage", "cycle", "prefetch", "item", "metadata", "query");
+            List.of("lock", "store", "storage", "cycle", "prefetch", "item", "metadata", "query", "records");
 
     /** What the store needs, with the memory storage alone. */
     static final List<String> STORE = List.of("coppice-cycle", "coppice-prefetch", "coppice-mvcc");

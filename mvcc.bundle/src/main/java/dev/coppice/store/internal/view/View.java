@@ -1,5 +1,8 @@
 package dev.coppice.store.internal.view;
 
+import dev.coppice.records.Mapping;
+import dev.coppice.records.Records;
+import dev.coppice.records.internal.ChildRecords;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
 import dev.coppice.store.Nodes;
@@ -65,6 +68,11 @@ public abstract class View implements Tree {
     public final Nodes walk(Fqn top) {
         return new Listing(
                 backward -> backward ? new ReverseSubtreeCursor(this, top) : new SubtreeCursor(this, top), false);
+    }
+
+    @Override
+    public final <T> Records<T> records(Fqn parent, Mapping<T> mapping) {
+        return new ChildRecords<>(this, parent, mapping);
     }
 
     /** The nodes of any range, in the storage's order. */
