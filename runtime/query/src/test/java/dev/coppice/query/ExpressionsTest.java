@@ -28,6 +28,7 @@ class ExpressionsTest extends QueryFixture {
             instant('2024-02-28') + days(2) - hours(1.5) => 2024-02-29T22:30:00Z
             [instant('2024-03-01 12:30'), instant('2024-03-01T12:30+02:00')] => [2024-03-01T12:30:00Z, 2024-03-01T10:30:00Z]
             (instant('2024-03-01') - instant(instant('2024-02-01'))) / days(1) => 29
+            var hits = []; for (p : ['a.', 'a.', 'b.']) hits += ['ab' =~ p, 'ab'.matches(p)]; hits => [true, true, true, true, false, false]
             instant('2024-03-01') - instant('2024-03-01T00:00:00.25Z') => -0.25
             [minutes(1) + instant('2024-03-01') + seconds(-0.5), instant('2024-03-01') + 1e-999999999b] => [2024-03-01T00:00:59.500Z, 2024-03-01T00:00:00Z]
             var t = instant('2024-01-31').plusMonths(1); [year(t), month(t), day(t), year('1999-12-31')] => [2024, 2, 29, 1999]

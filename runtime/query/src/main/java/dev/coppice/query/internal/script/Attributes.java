@@ -63,7 +63,7 @@ public final class Attributes {
             if (child.startsWith(Store.HIDDEN)) {
                 return null;
             }
-            node = tx.get(child);
+            node = tx.get(child).snapshot();
             if (!node.exists()) {
                 return null;
             }

@@ -100,8 +100,8 @@ final class Builtins {
     }
 
     private static @Nullable Object attributesOf(Node node) {
-        Map<String, Object> attributes = node.attributes();
-        return attributes.isEmpty() && !node.exists() ? null : attributes;
+        Node version = node.snapshot();
+        return version.exists() ? version.attributes() : null;
     }
 
     private static Stream<Node> children(Frame frame, List<@Nullable Object> arguments) {

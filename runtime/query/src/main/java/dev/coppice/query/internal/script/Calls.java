@@ -30,7 +30,7 @@ public final class Calls {
 
     /** Makes a list of rows, each a map of the attributes and of {@code $name} and {@code $path}. */
     public static List<?> rowsOf(Run run, Stream<Node> nodes) {
-        return collect(run, nodes.map(node -> {
+        return collect(run, nodes.map(Node::snapshot).filter(Node::exists).map(node -> {
             Map<String, Object> row = new LinkedHashMap<>(node.attributes());
             row.put("$name", node.name());
             row.put("$path", node.path().toString());

@@ -128,7 +128,7 @@ final class Comparisons {
                     Syntax.childrenOf(node).stream().map(this::operand).toList();
             return frame -> frame.run().made(Code.runAll(items, frame));
         }
-        return compiler.compile(node);
+        return TextPattern.compiling(compiler.compile(node));
     }
 
     /** Like {@link Operators#isIn}, but a list also matches a list that has all its items, and a map one with all its keys. */

@@ -30,7 +30,8 @@ final class Methods {
                     case "get/1" -> (Method) (run, target, key) -> Operators.member(target, key.get(0));
                     case "contains/1", "containsKey/1" -> (Method) Methods::contains;
                     case "matches/1" ->
-                        (Method) (run, target, pattern) -> Operators.isIn(run, target, text(pattern, 0));
+                        (Method) (run, target, pattern) -> Operators.isIn(
+                                run, target, pattern.get(0) instanceof TextPattern ready ? ready : text(pattern, 0));
                     case "indexOf/1" ->
                         (Method) (run, target, part) -> indexOf(run, Values.as(String.class, target), text(part, 0));
                     case "toLowerCase/0" -> onText((text, none) -> text.toLowerCase(Locale.ROOT));

@@ -106,7 +106,8 @@ final class Operators {
             run.step(1);
             return value instanceof String && map.containsKey(value);
         }
-        TextPattern pattern = among instanceof TextPattern ready ? ready : run.pattern(Values.as(String.class, among));
+        TextPattern pattern =
+                among instanceof TextPattern ready ? ready : new TextPattern(Values.as(String.class, among));
         return value instanceof String text && pattern.matches(run, text);
     }
 }

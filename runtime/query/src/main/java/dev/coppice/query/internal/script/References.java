@@ -82,7 +82,9 @@ final class References {
 
     private Code method(JexlNode step, Code owner) {
         String name = step.jjtGetChild(0) instanceof ASTIdentifierAccess access ? access.getName() : "";
-        List<Code> arguments = compiler.compileAll(step.jjtGetChild(1));
+        List<Code> arguments = compiler.compileAll(step.jjtGetChild(1)).stream()
+                .map(argument -> name.equals("matches") ? TextPattern.compiling(argument) : argument)
+                .toList();
         Methods.Method method = Methods.find(name, arguments.size())
                 .orElseThrow(() -> compiler.error(
                         step, "there is no method '" + name + "' with " + arguments.size() + " arguments"));

@@ -27,7 +27,6 @@ public final class Run {
     private final long memoryLimit = Math.min(256 << 20, Runtime.getRuntime().maxMemory() / 8);
     private @Nullable Deadline deadline;
     private @Nullable Observer observer;
-    private @Nullable TextPattern lastPattern;
     private long allocated;
     private long steps;
     private int depth;
@@ -111,15 +110,6 @@ public final class Run {
         if (observer != null) {
             observer.attributeRead(name, present);
         }
-    }
-
-    /** Compiles a pattern that is known only at run time. The last one is kept, for loops. */
-    TextPattern pattern(String source) {
-        if (lastPattern == null || !lastPattern.source().equals(source)) {
-            checkTime();
-            lastPattern = new TextPattern(source);
-        }
-        return lastPattern;
     }
 
     void enter(int levels) {

@@ -2,6 +2,7 @@ package dev.coppice.query.internal.script;
 
 import com.google.re2j.Pattern;
 import com.google.re2j.PatternSyntaxException;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** A regular expression, matched by RE2 in linear time. The JDK's matcher can backtrack for ever, and cannot be stopped. */
@@ -61,8 +62,25 @@ final class TextPattern {
         }
     }
 
-    String source() {
-        return source;
+    /**
+     * Wraps an operand so that text comes out as a compiled pattern. The last one is kept, since a filter gives the same
+     * text for every row.
+     */
+    static Code compiling(Code operand) {
+        AtomicReference<@Nullable TextPattern> last = new AtomicReference<>();
+        return frame -> {
+            Object value = operand.run(frame);
+            if (!(value instanceof String text)) {
+                return value;
+            }
+            TextPattern pattern = last.get();
+            if (pattern == null || !pattern.source.equals(text)) {
+                frame.run().checkTime();
+                pattern = new TextPattern(text);
+                last.set(pattern);
+            }
+            return pattern;
+        };
     }
 
     /** Says whether the pattern matches the whole text. */
