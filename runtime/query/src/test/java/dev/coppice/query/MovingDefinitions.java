@@ -25,6 +25,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -32,6 +33,8 @@ import java.util.stream.Stream;
 /**
  * One round of random transactions that write, query and call, while others change the trigger, the function and the
  * indexes that they use. Any failure but a conflict or a refused duplicate ends it, and so does a time-out.
+ *
+ * <p>The Java function {@code pause} must exist. It lets other threads write between a row's filter and its reader.
  *
  * <p>Lists are read through queries and appended to, for a {@link History}. The function {@code version} returns a list
  * too, and altering it appends, so a definition takes part in the search for cycles as a node does. An
@@ -102,6 +105,11 @@ final class MovingDefinitions {
         return History.worstIn(committed, end);
     }
 
+    /** Lets other threads get between two steps. */
+    static void pause() {
+        LockSupport.parkNanos(1);
+    }
+
     private boolean attempt(Random random, long window) {
         History.Committed record = new History.Committed(numbers.incrementAndGet(), new HashMap<>(), new HashSet<>());
         try (Transaction tx = store.begin(level)) {
@@ -118,6 +126,9 @@ final class MovingDefinitions {
             }
             if (random.nextInt(transactionsPerChange) == 0) {
                 changeDefinition(tx, record, random);
+                // It may then wait for a list's writer, who waits for the definition.
+                pause();
+                append(tx, record, window, random.nextInt(LISTS_PER_GROUP));
             }
             if (random.nextInt(30) == 0) {
                 return false;
@@ -149,7 +160,8 @@ final class MovingDefinitions {
         String attribute = random.nextBoolean() ? "u" : "v";
         long bound = BASE + random.nextInt(VALUES);
         boolean range = random.nextBoolean();
-        String filter = attribute + (range ? " > $bound" : " == $bound");
+        String filter =
+                attribute + (range ? " > $bound" : " == $bound") + (random.nextInt(4) == 0 ? " && pause()" : "");
         Predicate<Object> passes = value ->
                 value instanceof Number number && (range ? number.longValue() > bound : number.longValue() == bound);
         List<Row> rows = select(tx, Query.from(ROWS).where(filter).with("bound", bound));

@@ -31,8 +31,15 @@ class QueryHistoryTest {
             fixture.start("writeSkew=" + writeSkew);
             try {
                 fixture.registry.strategies().select(strategy);
-                // Most rounds change definitions seldom, which lets more transactions through.
-                int transactionsPerChange = seed % 10 == 0 ? 20 : 200;
+                // Most rounds seldom change definitions and never pause, which lets more transactions through.
+                boolean turbulent = seed % 10 == 0;
+                fixture.engine.add(QueryFixture.javaFunction("pause", none -> {
+                    if (turbulent) {
+                        MovingDefinitions.pause();
+                    }
+                    return true;
+                }));
+                int transactionsPerChange = turbulent ? 20 : 200;
                 Optional<History.Anomaly> worst = new MovingDefinitions(
                                 fixture.store, fixture.queries, level, transactionsPerChange)
                         .run(TRANSACTIONS_PER_ROUND, seed);

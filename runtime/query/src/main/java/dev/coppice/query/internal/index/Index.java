@@ -84,7 +84,7 @@ public record Index(Definition.Index definition, String id) {
     }
 
     /** Says whether a child's present value is the one that the entry was written for. */
-    public boolean matches(String entryName, Node child) {
+    boolean matches(String entryName, Node child) {
         Object value = child.get(attribute());
         return value != null && entryName(child.name(), value).equals(entryName);
     }

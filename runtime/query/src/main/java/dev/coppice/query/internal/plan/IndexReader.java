@@ -37,8 +37,9 @@ final class IndexReader {
             while (entries.hasNext()) {
                 Entry entry = entries.next();
                 Node child = tx.get(entry.child).snapshot();
-                // The child may have changed since its entry was read.
-                if (index.matches(entry.name, child)) {
+                // The child may have changed since its entry was read. The filter holds the condition, and so will
+                // notice.
+                if (child.exists()) {
                     return new Cursor.Hit(child, entry.name);
                 }
             }
