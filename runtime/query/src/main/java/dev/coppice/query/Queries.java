@@ -2,6 +2,8 @@ package dev.coppice.query;
 
 import dev.coppice.metadata.ObjectInUseException;
 import dev.coppice.prefetch.Results;
+import dev.coppice.records.Mapping;
+import dev.coppice.records.MappingException;
 import dev.coppice.store.ConflictException;
 import dev.coppice.store.Transaction;
 import java.time.Duration;
@@ -55,6 +57,19 @@ public interface Queries {
     Results<Row> select(Query query);
 
     /**
+     * Returns the rows of {@link #select(Query)} as records or DTOs. Reading one that does not fit the class throws
+     * {@link MappingException}. For their names too, select rows and use {@link Row#as(Class)}.
+     *
+     * @throws IllegalArgumentException if the class cannot be stored without a converter
+     */
+    default <T> Results<T> select(Query query, Class<T> type) {
+        return select(query, Mapping.of(type));
+    }
+
+    /** Returns the rows of {@link #select(Query)} as the objects that a mapping makes of them. */
+    <T> Results<T> select(Query query, Mapping<T> mapping);
+
+    /**
      * Counts the rows, up to the query's limit.
      *
      * @throws QueryException if the query does not compile, lacks a parameter, or its filter fails
@@ -99,6 +114,16 @@ public interface Queries {
      * @throws ConflictException in a transaction that had to give way to prevent a deadlock
      */
     void alter(Definition definition);
+
+    /**
+     * Makes the store have this definition, for code that runs at every start. It is created if its name is free, and altered
+     * if it differs. If it is there already, nothing is written or waited for, so this also works on a read-only store.
+     * Several threads or runtimes may call it at once.
+     *
+     * @throws QueryException if another kind has the name, or as {@link #create} and {@link #alter} do
+     * @throws ConflictException in a transaction that had to give way to prevent a deadlock
+     */
+    void ensure(Definition definition);
 
     /**
      * Removes a definition, and returns the names of all that were removed.

@@ -47,7 +47,10 @@ public record Query(
         return new Query(source, expression, order, descending, maxRows, parameters);
     }
 
-    /** Sets the variable {@code $parameter} to a value of a type that the store can hold. */
+    /**
+     * Sets the variable {@code $parameter} to a value of a type that the store can hold. An enum constant, a UUID or a date
+     * stands for what a record stores it as.
+     */
     public Query with(String parameter, Object value) {
         Map<String, Object> all = new HashMap<>(parameters);
         all.put(parameter, value);

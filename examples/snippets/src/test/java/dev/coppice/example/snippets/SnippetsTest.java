@@ -42,6 +42,13 @@ class SnippetsTest {
     }
 
     @Test
+    void theRecordExamplesGiveTheirResults() {
+        assertThat(RecordSnippets.customers(coppice.store(), coppice.queries())).containsExactly("Ann", "Ann");
+        coppice.store().put(Fqn.of("prices", "tea"), Map.of("amount", 3, "currency", "EUR"));
+        assertThat(RecordSnippets.prices(coppice.store()).get("tea")).hasToString("Price[amount=3, currency=EUR]");
+    }
+
+    @Test
     void eachMechanismsExampleRunsWithoutAStore() throws IOException {
         List<LockInfo> held = new ArrayList<>();
         Snippets.locks(coppice.locks(), () -> held.addAll(coppice.locks().locks()));

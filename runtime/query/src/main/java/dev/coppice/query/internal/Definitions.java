@@ -14,6 +14,7 @@ import dev.coppice.store.Transaction;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 
 /** Lists definitions, and runs their changes in the caller's transaction or in one of their own. */
 final class Definitions {
@@ -40,16 +41,31 @@ final class Definitions {
     }
 
     void define(Caller caller, Definition definition, boolean replacing) {
+        write(caller, editor -> editor.define(definition, replacing));
+    }
+
+    /** Looks before it takes the definition's lock, which would wait for everybody who is using it. */
+    void ensure(Caller caller, Definition definition) {
+        if (caller.transaction() == null) {
+            store.refresh();
+        }
+        if (!caller.read(store, tx -> new Catalog(tx).has(definition))) {
+            write(caller, editor -> editor.ensure(definition));
+        }
+    }
+
+    /** Has an editor store a definition, and builds the index that it returns, if any. */
+    private void write(Caller caller, Function<Editor, Optional<Index>> step) {
         if (caller.transaction() == null) {
             edit(caller, (tx, editor) -> {
-                        Optional<Index> index = editor.define(definition, replacing);
+                        Optional<Index> index = step.apply(editor);
                         index.ifPresent(created -> indexes.add(tx, created));
                         return index;
                     })
                     .ifPresent(indexes::build);
         } else {
             edit(caller, (tx, editor) -> {
-                editor.define(definition, replacing).ifPresent(index -> indexes.addAndBuildAtCommit(tx, index));
+                step.apply(editor).ifPresent(index -> indexes.addAndBuildAtCommit(tx, index));
                 return true;
             });
         }

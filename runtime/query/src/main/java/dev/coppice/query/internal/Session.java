@@ -12,6 +12,7 @@ import dev.coppice.query.Row;
 import dev.coppice.query.Statement;
 import dev.coppice.query.internal.plan.Execution;
 import dev.coppice.query.internal.script.Values;
+import dev.coppice.records.Mapping;
 import dev.coppice.store.Transaction;
 import java.time.Duration;
 import java.util.Arrays;
@@ -52,6 +53,12 @@ record Session(Parts parts, Caller caller) implements Queries {
     }
 
     @Override
+    public <T> Results<T> select(Query query, Mapping<T> mapping) {
+        Objects.requireNonNull(mapping, "mapping");
+        return new MappedResults<>(select(query), mapping);
+    }
+
+    @Override
     public long count(Query query) {
         return parts.queries().run(caller, query, Execution::count);
     }
@@ -88,6 +95,11 @@ record Session(Parts parts, Caller caller) implements Queries {
     @Override
     public void alter(Definition definition) {
         parts.definitions().define(caller, definition, true);
+    }
+
+    @Override
+    public void ensure(Definition definition) {
+        parts.definitions().ensure(caller, definition);
     }
 
     @Override

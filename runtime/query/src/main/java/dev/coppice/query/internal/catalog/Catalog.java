@@ -60,6 +60,11 @@ public final class Catalog {
         return decode(name, tree.get(pathOf(name)).attributes());
     }
 
+    /** Says whether this very definition is stored under its name. */
+    public boolean has(Definition definition) {
+        return find(definition.name()).map(Entry::definition).equals(Optional.of(definition));
+    }
+
     public List<Entry> all() {
         return tree.children(DEFINITIONS).stream()
                 .flatMap(node -> decode(node.name(), node.attributes()).stream())

@@ -86,6 +86,13 @@ public final class Editor {
         return Index.of(entry);
     }
 
+    /** Does {@link #define} unless the definition is there, which it decides under the lock of its name. */
+    public Optional<Index> ensure(Definition definition) {
+        Names.check(definition);
+        boolean taken = lock(definition.name(), false).isPresent();
+        return catalog.has(definition) ? Optional.empty() : define(definition, taken);
+    }
+
     /** Returns the names of all that were dropped. */
     public List<String> drop(String name, boolean cascade) {
         Set<String> dropped = new LinkedHashSet<>();

@@ -70,10 +70,25 @@ final class Operators {
         if (target instanceof List<?> list && key instanceof Long index) {
             return index >= 0 && index < list.size() ? list.get(index.intValue()) : null;
         }
+        // A record or a map is stored as [name, value] pairs when it is empty, or lies inside a list.
+        if (target instanceof List<?> pairs
+                && key instanceof String name
+                && pairs.stream().allMatch(Operators::isNamedValue)) {
+            return pairs.stream()
+                    .map(pair -> (List<?>) pair)
+                    .filter(pair -> pair.get(0).equals(name))
+                    .findFirst()
+                    .map(pair -> pair.get(1))
+                    .orElse(null);
+        }
         if (target != null && !(target instanceof Map)) {
             throw new ScriptError(Values.typeOf(target) + " has no member '" + key + "'");
         }
         return target == null ? null : ((Map<?, ?>) target).get(Values.toText(key));
+    }
+
+    private static boolean isNamedValue(@Nullable Object item) {
+        return item instanceof List<?> pair && pair.size() == 2 && pair.get(0) instanceof String;
     }
 
     static long size(@Nullable Object value) {

@@ -1,8 +1,9 @@
 package dev.coppice.query.internal.script;
 
-import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.commons.jexl3.parser.ASTIdentifier;
 import org.apache.commons.jexl3.parser.ASTIdentifierAccess;
 import org.apache.commons.jexl3.parser.JexlNode;
@@ -40,12 +41,19 @@ final class References {
                 compiler.power() == Script.Power.FILTER ? Syntax.attribute(start) : Optional.empty();
         int next = 0;
         Code code;
+        List<Object> keys = steps.stream()
+                .map(Syntax::constantKey)
+                .takeWhile(Optional::isPresent)
+                .map(Optional::orElseThrow)
+                .toList();
         if (attribute.isPresent() && !Syntax.isMethodCall(steps.get(0))) {
-            List<Object> keys = new ArrayList<>(List.of(attribute.get()));
-            for (; next < steps.size() && Syntax.constantKey(steps.get(next)).isPresent(); next++) {
-                keys.add(Syntax.constantKey(steps.get(next)).orElseThrow());
-            }
-            code = nestedValue(node, List.copyOf(keys));
+            next = keys.size();
+            code = nestedValue(
+                    node,
+                    Stream.concat(Stream.of(attribute.get()), keys.stream()).toList());
+        } else if (keys.size() > 1) {
+            next = keys.size();
+            code = nestedMember(node, compiler.compile(start), keys);
         } else {
             code = compiler.compile(start);
         }
@@ -64,6 +72,24 @@ final class References {
         return compiler.located(node, frame -> {
             Object value = Attributes.valueOf(frame.run().transaction(), frame.row(), name, keys);
             frame.run().attributeRead(name, value != null);
+            return value;
+        });
+    }
+
+    /** A map of attributes holds a nested record's members under dotted names, as in {@code after.address.city}. */
+    private Code nestedMember(JexlNode node, Code owner, List<Object> keys) {
+        String dottedName = Attributes.nameOf(keys);
+        String firstName = Values.toText(keys.get(0));
+        return compiler.located(node, frame -> {
+            Object value = owner.run(frame);
+            if (value instanceof Map<?, ?> attributes
+                    && attributes.containsKey(dottedName)
+                    && !(attributes.get(firstName) instanceof Map)) {
+                return attributes.get(dottedName);
+            }
+            for (Object key : keys) {
+                value = Operators.member(value, key);
+            }
             return value;
         });
     }

@@ -1,6 +1,7 @@
 package dev.coppice.query.internal.script;
 
 import dev.coppice.query.QueryException;
+import dev.coppice.records.Mapping;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Tree;
 import java.math.BigDecimal;
@@ -211,7 +212,9 @@ public final class Values {
             map.forEach((key, item) -> copy.put(String.valueOf(key), admit(item, nesting + 1)));
             return Collections.unmodifiableMap(copy);
         }
-        throw new QueryException("a script cannot take a " + value.getClass().getName());
+        return Mapping.storedFormOf(value)
+                .orElseThrow(() -> new QueryException(
+                        "a script cannot take a " + value.getClass().getName()));
     }
 
     private static void checkNesting(int nesting) {

@@ -55,6 +55,11 @@ enum Difference {
             (form, values) -> form.matches("@(\\[@]|\\.0|\\.get.*)")
                     && values.get(0) instanceof List
                     && Operators.member(values.get(0), values.size() > 1 ? values.get(1) : 0L) == null),
+    PAIRS(
+            "Lists of pairs",
+            (form, values) -> form.matches("@\\??\\.ab|@\\[@]")
+                    && values.get(0) instanceof List
+                    && (values.size() == 1 || values.get(1) instanceof String)),
     METHODS(
             "Methods are not Java's",
             (form, values) -> (form.equals("@.length()") && !(values.get(0) instanceof String))
