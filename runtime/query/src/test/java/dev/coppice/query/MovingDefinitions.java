@@ -52,7 +52,6 @@ final class MovingDefinitions {
     static final Fqn FUNCTION = Fqn.of("schema", "function");
 
     private static final Fqn LISTS = Fqn.of("lists");
-    private static final int THREADS = 4;
     private static final int ROW_COUNT = 8;
     private static final int VALUES = 6;
     private static final int LISTS_PER_GROUP = 3;
@@ -64,15 +63,16 @@ final class MovingDefinitions {
     private final Store store;
     private final Queries queries;
     private final Isolation level;
-    private final int transactionsPerChange;
+    private final boolean turbulent;
     private final AtomicLong numbers = new AtomicLong();
     private final Queue<History.Committed> committed = new ConcurrentLinkedQueue<>();
 
-    MovingDefinitions(Store store, Queries queries, Isolation level, int transactionsPerChange) {
+    /** A turbulent round has more threads, changes and pauses, and so finds more in each transaction. A calm one is quicker. */
+    MovingDefinitions(Store store, Queries queries, Isolation level, boolean turbulent) {
         this.store = store;
         this.queries = queries;
         this.level = level;
-        this.transactionsPerChange = transactionsPerChange;
+        this.turbulent = turbulent;
     }
 
     /** Commits at least that many transactions in an empty store, and returns the worst anomaly among them. */
@@ -85,8 +85,9 @@ final class MovingDefinitions {
         AuditListener listener = new AuditListener(store, !losesUpdates);
         try (Registration listening = store.listen(Fqn.ROOT, listener)) {
             AtomicInteger done = new AtomicInteger();
-            Background.inParallel(THREADS, thread -> {
-                Random random = new Random(seed * THREADS + thread);
+            int threads = turbulent ? 4 : 2;
+            Background.inParallel(threads, thread -> {
+                Random random = new Random(seed * threads + thread);
                 try {
                     for (int count = 0; count < transactions; count = done.get()) {
                         done.addAndGet(attempt(random, count / TRANSACTIONS_PER_GROUP) ? 1 : 0);
@@ -124,7 +125,7 @@ final class MovingDefinitions {
                     default -> append(tx, record, group, random.nextInt(LISTS_PER_GROUP));
                 }
             }
-            if (random.nextInt(transactionsPerChange) == 0) {
+            if (random.nextInt(turbulent ? 20 : 200) == 0) {
                 changeDefinition(tx, record, random);
                 // It may then wait for a list's writer, who waits for the definition.
                 pause();
@@ -160,8 +161,9 @@ final class MovingDefinitions {
         String attribute = random.nextBoolean() ? "u" : "v";
         long bound = BASE + random.nextInt(VALUES);
         boolean range = random.nextBoolean();
-        String filter =
-                attribute + (range ? " > $bound" : " == $bound") + (random.nextInt(4) == 0 ? " && pause()" : "");
+        String filter = attribute
+                + (range ? " > $bound" : " == $bound")
+                + (turbulent && random.nextBoolean() ? " && pause()" : "");
         Predicate<Object> passes = value ->
                 value instanceof Number number && (range ? number.longValue() > bound : number.longValue() == bound);
         List<Row> rows = select(tx, Query.from(ROWS).where(filter).with("bound", bound));

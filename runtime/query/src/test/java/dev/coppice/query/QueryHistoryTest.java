@@ -31,17 +31,12 @@ class QueryHistoryTest {
             fixture.start("writeSkew=" + writeSkew);
             try {
                 fixture.registry.strategies().select(strategy);
-                // Most rounds seldom change definitions and never pause, which lets more transactions through.
-                boolean turbulent = seed % 10 == 0;
                 fixture.engine.add(QueryFixture.javaFunction("pause", none -> {
-                    if (turbulent) {
-                        MovingDefinitions.pause();
-                    }
+                    MovingDefinitions.pause();
                     return true;
                 }));
-                int transactionsPerChange = turbulent ? 20 : 200;
                 Optional<History.Anomaly> worst = new MovingDefinitions(
-                                fixture.store, fixture.queries, level, transactionsPerChange)
+                                fixture.store, fixture.queries, level, seed % 20 == 0)
                         .run(TRANSACTIONS_PER_ROUND, seed);
                 assertThat(worst.filter(anomaly -> worstAllowed == null || anomaly.compareTo(worstAllowed) < 0))
                         .as("seed %d", seed)

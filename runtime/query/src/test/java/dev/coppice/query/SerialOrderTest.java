@@ -75,6 +75,28 @@ class SerialOrderTest extends QueryFixture {
         }
     }
 
+    @ParameterizedTest(name = "{0}")
+    @ValueSource(strings = {"create", "alter", "drop"})
+    void aTransactionThatChangesATriggerDoesNotRecreateARemovedChildUnheard(String change) {
+        put("a", 1);
+        if (!change.equals("create")) {
+            queries.create(LOG);
+        }
+        try (Transaction tx = store.begin()) {
+            if (change.equals("create")) {
+                queries.in(tx).create(LOG);
+            }
+            tx.put(ROW.child("line"), "v", 1);
+            store.remove(ROW);
+            if (change.equals("alter")) {
+                queries.in(tx).alter(LOG);
+            } else if (change.equals("drop")) {
+                queries.in(tx).drop("log", false);
+            }
+            assertThatThrownBy(tx::commit).isInstanceOf(ConflictException.class);
+        }
+    }
+
     @Test
     void updateRunsAgainUnderTheNewTriggerWhichFiresOnce() {
         AtomicInteger attempts = new AtomicInteger();

@@ -14,6 +14,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** Takes one transaction's changes to the interceptors and the rules, and keeps it in step with rules that change. */
 final class Interception {
@@ -54,14 +55,14 @@ final class Interception {
         return !watching.isEmpty() && watching.stream().anyMatch(interceptors::watchesEmptyNodes);
     }
 
-    /** The same question for the commit leader, about the committed rules that the transaction has not removed. */
+    /** The same question for the commit leader. A write may have come before or after the transaction changed the rules. */
     Predicate<Fqn> watchedCreations(RuleSet committed) {
-        if (committed.byParent().isEmpty()) {
+        RuleSet own = touchedRules ? ownRules() : committed;
+        if (committed.byParent().isEmpty() && own.byParent().isEmpty()) {
             return path -> false;
         }
-        RuleSet own = touchedRules ? ownRules() : committed;
-        return path -> committed.watching(path).stream()
-                .anyMatch(rule -> own.contains(rule) && interceptors.watchesEmptyNodes(rule));
+        return path -> Stream.concat(committed.watching(path).stream(), own.watching(path).stream())
+                .anyMatch(interceptors::watchesEmptyNodes);
     }
 
     void afterWrite(List<Change> changes) {
