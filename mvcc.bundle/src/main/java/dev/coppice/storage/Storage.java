@@ -72,6 +72,12 @@ public interface Storage extends AutoCloseable {
     /** Applies to later commits. Until it is called, the durability is {@link Durability#SYNC}. */
     void setDurability(Durability durability);
 
+    /**
+     * Makes all commits so far survive a power cut, whatever the durability. A storage that honours {@link Durability#WRITE}
+     * should implement it; the default does nothing. Any thread may call it, also during a commit.
+     */
+    default void sync() {}
+
     /** Applies to what is written from now on. A storage that does not compress ignores it. */
     default void setCompression(Compression compression) {}
 

@@ -4,6 +4,7 @@ import java.math.BigDecimal;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.osgi.annotation.versioning.ProviderType;
 
@@ -64,6 +65,9 @@ public interface Node {
     byte[] getBytes(String attribute);
 
     List<Object> getList(String attribute);
+
+    /** When the node {@linkplain Tree#expire(Fqn, Duration) expires}, if it has a deadline of its own. An ancestor's may be earlier. */
+    Optional<Instant> deadline();
 
     /**
      * Returns a handle that keeps showing the state that this one shows now, whatever is written later, and also after its

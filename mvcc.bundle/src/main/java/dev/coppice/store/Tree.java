@@ -3,6 +3,8 @@ package dev.coppice.store;
 import dev.coppice.item.ItemSpace;
 import dev.coppice.records.Mapping;
 import dev.coppice.records.Records;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.osgi.annotation.versioning.ProviderType;
@@ -106,6 +108,54 @@ public interface Tree {
 
     /** Returns the children of a node as the objects that a mapping makes of them. */
     <T> Records<T> records(Fqn parent, Mapping<T> mapping);
+
+    /**
+     * Adds to a number, and never conflicts with another add. A missing node or attribute counts as 0. Longs stay longs, and
+     * become a decimal rather than overflow; a decimal on either side gives a decimal, and otherwise a double gives a double.
+     *
+     * <p>A transaction applies its adds at its commit, to the newest value, and interceptors hear of them then. If it reads or
+     * writes the node before that, or queries an index that may cover it, the add becomes an ordinary write at that point.
+     *
+     * @throws IllegalArgumentException if the delta is not a finite number of a stored type
+     * @throws StoreException when the add is applied, if the attribute holds something other than a number
+     */
+    void add(Fqn path, String attribute, Number delta);
+
+    /**
+     * Returns a name that this sequence has never given, across crashes and runtimes: a number from 1 up, padded to 19 digits so
+     * that later names sort after earlier ones. Numbers may be skipped, and a rollback does not give one back.
+     *
+     * @param sequence any name; a sequence starts when it is first used
+     * @throws StorageException if the reservation of more numbers cannot be stored
+     */
+    String nextName(String sequence);
+
+    /**
+     * Has a node removed with its subtree after this time, in place of any deadline that it had. From the deadline on, no read
+     * that begins returns them; a snapshot judges by the time at which it was taken. The removal follows within moments, as
+     * an ordinary commit. The deadline stays through {@code put}, {@code replace} and {@code move}.
+     *
+     * @return false if there is no such node, or it has expired already
+     * @throws IllegalArgumentException for the root or a hidden node
+     */
+    boolean expire(Fqn path, Duration timeToLive);
+
+    /**
+     * Has a node removed with its subtree at this time of the system clock, to the millisecond; see
+     * {@link #expire(Fqn, Duration)}.
+     *
+     * @return false if there is no such node, or it has expired already
+     * @throws IllegalArgumentException for the root or a hidden node
+     */
+    boolean expire(Fqn path, Instant deadline);
+
+    /**
+     * Lifts the node's own deadline, if it has one.
+     *
+     * @return false if there is no such node, or it has expired already
+     * @throws IllegalArgumentException for the root or a hidden node
+     */
+    boolean keep(Fqn path);
 
     /**
      * Returns a durable item space that is kept below a node, which should have no other use. On the store, each write

@@ -23,6 +23,7 @@ public final class SteeredStorage implements Storage {
     public volatile Consumer<Batch> beforeCommit = batch -> {};
     public volatile Runnable afterSeal = NOTHING;
     public volatile Runnable afterCommit = NOTHING;
+    public final AtomicInteger syncs = new AtomicInteger();
     public final AtomicInteger reads = new AtomicInteger();
     public final List<Integer> sharedBatches = new CopyOnWriteArrayList<>();
 
@@ -94,6 +95,12 @@ public final class SteeredStorage implements Storage {
             }
         });
         afterCommit.run();
+    }
+
+    @Override
+    public void sync() {
+        syncs.incrementAndGet();
+        real.sync();
     }
 
     @Override

@@ -15,11 +15,13 @@ import dev.coppice.store.internal.hooks.RuleBook;
 import dev.coppice.store.internal.lifecycle.OpenTransactions;
 import dev.coppice.store.internal.lifecycle.WriteMemory;
 import dev.coppice.store.internal.maintenance.IntegrityCheck;
+import dev.coppice.store.internal.maintenance.Reaper;
 import dev.coppice.store.internal.transaction.StoreLocks;
 import dev.coppice.store.internal.transaction.Transactions;
 import dev.coppice.store.internal.transaction.Writers;
 import dev.coppice.store.internal.versions.ColdNodes;
 import dev.coppice.store.internal.versions.CommittedTree;
+import dev.coppice.store.internal.versions.Deadlines;
 import dev.coppice.store.internal.versions.History;
 import dev.coppice.store.internal.versions.NodeCache;
 import java.util.Map;
@@ -39,6 +41,7 @@ final class Assembly {
      */
     record Parts(
             CommittedTree tree,
+            Deadlines deadlines,
             OpenTransactions open,
             Listeners listeners,
             Interceptors interceptors,
@@ -63,8 +66,12 @@ final class Assembly {
 
     private static Parts assemble(
             Storage storage, NodeCache cache, Mechanisms mechanisms, StoreSettings settings, String name) {
-        History history = new History(cache, storage.lastCommit());
+        Deadlines deadlines = new Deadlines(mechanisms.clock());
+        History history = new History(cache, deadlines, storage.lastCommit());
         CommittedTree tree = new CommittedTree(storage, cache, history);
+        if (tree.latest(Deadlines.QUEUE).exists()) {
+            deadlines.lowerTo(0);
+        }
 
         WriteMemory memory = new WriteMemory();
         OpenTransactions open = new OpenTransactions(memory);
@@ -84,9 +91,11 @@ final class Assembly {
 
         StoreLocks locks =
                 new StoreLocks(mechanisms.locks(), name.equals(StoreOrigin.DEFAULT_NAME) ? null : name, open, others);
-        Writers writers =
-                new Writers(locks, rules, interceptors, listeners, memory, pipeline, settings.forTransactions());
-        Transactions transactions = new Transactions(open, tree, mechanisms.prefetch(), writers, pipeline, others);
+        Writers writers = new Writers(
+                locks, rules, interceptors, listeners, memory, pipeline, others, settings.forTransactions());
+        Transactions transactions =
+                new Transactions(storage, open, tree, deadlines, mechanisms.prefetch(), writers, pipeline, others);
+        Reaper reaper = new Reaper(deadlines, transactions, pipeline, settings.readOnly());
 
         Consumer<StoreSettings> tuning = next -> {
             storage.setDurability(next.durability());
@@ -105,6 +114,7 @@ final class Assembly {
             pipeline.addStatistics(figures);
             cache.addStatistics(figures);
             listeners.addStatistics(figures);
+            reaper.addStatistics(figures);
             return figures;
         };
 
@@ -115,11 +125,13 @@ final class Assembly {
             housekeeper.wake();
         });
         housekeeper.start(() -> {
+            reaper.startIfNeeded();
             others.catchUpIfThereIsNews();
             pipeline.prune();
         });
         return new Parts(
                 tree,
+                deadlines,
                 open,
                 listeners,
                 interceptors,
@@ -129,6 +141,6 @@ final class Assembly {
                 new IntegrityCheck(storage, cache, rules, interceptors, transactions),
                 tuning,
                 statistics,
-                new Shutdown(open, listeners, housekeeper, pipeline, cache));
+                new Shutdown(open, listeners, reaper, housekeeper, pipeline, cache));
     }
 }

@@ -27,11 +27,14 @@ import dev.coppice.store.internal.transaction.StoredItems;
 import dev.coppice.store.internal.transaction.TransactionOptions;
 import dev.coppice.store.internal.transaction.Transactions;
 import dev.coppice.store.internal.versions.CommittedTree;
+import dev.coppice.store.internal.versions.Deadlines;
 import dev.coppice.store.internal.versions.Range;
 import dev.coppice.store.internal.versions.Slice;
 import dev.coppice.store.internal.versions.Version;
 import dev.coppice.store.internal.view.View;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -49,6 +52,7 @@ public final class MvccStore extends View implements Store, AutoCloseable {
 
     // The parts that every read and write goes through.
     private final CommittedTree tree;
+    private final Deadlines deadlines;
     private final OpenTransactions open;
     private final Transactions transactions;
 
@@ -67,6 +71,7 @@ public final class MvccStore extends View implements Store, AutoCloseable {
         this.parts = Assembly.assemble(
                 storage, mechanisms, settings, origin == null ? StoreOrigin.DEFAULT_NAME : origin.name());
         this.tree = parts.tree();
+        this.deadlines = parts.deadlines();
         this.open = parts.open();
         this.transactions = parts.transactions();
     }
@@ -108,8 +113,18 @@ public final class MvccStore extends View implements Store, AutoCloseable {
 
     @Override
     protected Version resolve(Fqn path, @Nullable Version seen, long seenAt) {
+        long earliest = deadlines.earliest();
         Version version = tree.latest(path, seen, seenAt);
-        return open.isRestricted() ? resolveRestricted(path, version) : version;
+        if (open.isRestricted()) {
+            version = resolveRestricted(path, version);
+        }
+        long time = deadlines.timeIfDue(Math.min(earliest, deadlines.earliest()));
+        if (time == Deadlines.NONE_DUE || path.isRoot()) {
+            return version;
+        }
+        version =
+                Deadlines.isLive(path.parent(), time, tree::latest) ? tree.latest(path, seen, seenAt) : Version.MISSING;
+        return version.deadline() > time ? version : Version.MISSING;
     }
 
     /** What was read while the store was suspended may be from before or after the jump that it was suspended for. */
@@ -173,6 +188,31 @@ public final class MvccStore extends View implements Store, AutoCloseable {
     @Override
     public void move(Fqn from, Fqn to) {
         update(READ_COMMITTED, tx -> tx.move(from, to));
+    }
+
+    @Override
+    public void add(Fqn path, String attribute, Number delta) {
+        update(READ_COMMITTED, tx -> tx.add(path, attribute, delta));
+    }
+
+    @Override
+    public String nextName(String sequence) {
+        return transactions.nextName(sequence);
+    }
+
+    @Override
+    public boolean expire(Fqn path, Duration timeToLive) {
+        return compute(READ_COMMITTED, tx -> tx.expire(path, timeToLive));
+    }
+
+    @Override
+    public boolean expire(Fqn path, Instant deadline) {
+        return compute(READ_COMMITTED, tx -> tx.expire(path, deadline));
+    }
+
+    @Override
+    public boolean keep(Fqn path) {
+        return compute(READ_COMMITTED, tx -> tx.keep(path));
     }
 
     @Override

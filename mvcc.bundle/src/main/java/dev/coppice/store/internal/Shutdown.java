@@ -6,6 +6,7 @@ import dev.coppice.store.internal.hooks.Listeners;
 import dev.coppice.store.internal.lifecycle.Ending;
 import dev.coppice.store.internal.lifecycle.Lifecycle;
 import dev.coppice.store.internal.lifecycle.OpenTransactions;
+import dev.coppice.store.internal.maintenance.Reaper;
 import dev.coppice.store.internal.versions.NodeCache;
 import java.time.Duration;
 import java.util.List;
@@ -25,6 +26,7 @@ final class Shutdown {
 
     private final OpenTransactions open;
     private final Listeners listeners;
+    private final Reaper reaper;
     private final Housekeeper housekeeper;
     private final CommitPipeline pipeline;
     private final NodeCache cache;
@@ -33,11 +35,13 @@ final class Shutdown {
     Shutdown(
             OpenTransactions open,
             Listeners listeners,
+            Reaper reaper,
             Housekeeper housekeeper,
             CommitPipeline pipeline,
             NodeCache cache) {
         this.open = open;
         this.listeners = listeners;
+        this.reaper = reaper;
         this.housekeeper = housekeeper;
         this.pipeline = pipeline;
         this.cache = cache;
@@ -45,6 +49,7 @@ final class Shutdown {
 
     /** Lets the listeners catch up while everything still works. Transactions that may be in their way are rolled back. */
     void prepare() {
+        reaper.close();
         List<Lifecycle> leftOpen = open.all();
         if (!listeners.drain(GRACE)) {
             rollBack(leftOpen, listeners.thread());

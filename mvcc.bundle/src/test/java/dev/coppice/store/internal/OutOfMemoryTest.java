@@ -10,12 +10,14 @@ import dev.coppice.storage.StoredNode;
 import dev.coppice.storage.internal.MemoryStorage;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.internal.versions.ColdNodes;
+import dev.coppice.store.internal.versions.Deadlines;
 import dev.coppice.store.internal.versions.History;
 import dev.coppice.store.internal.versions.NodeCache;
 import dev.coppice.store.internal.versions.NodeChange;
 import dev.coppice.store.internal.versions.Version;
 import dev.coppice.testing.SteeredStorage;
 import dev.coppice.testing.Stores;
+import java.time.InstantSource;
 import java.util.AbstractList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -52,7 +54,7 @@ class OutOfMemoryTest {
     @Test
     void aCommitThatCannotBeTakenBackIsNeverPublishedByTheNext() {
         NodeCache cache = new NodeCache(new ColdNodes(storage, Stores.CYCLES));
-        History history = new History(cache, 0);
+        History history = new History(cache, new Deadlines(InstantSource.system()), 0);
         AtomicBoolean full = new AtomicBoolean();
         history.append(failingAtLast(List.of(creation(cache, A), creation(cache, B)), full::get));
 

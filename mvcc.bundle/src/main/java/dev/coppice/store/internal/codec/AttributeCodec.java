@@ -4,6 +4,8 @@ import dev.coppice.store.Tree;
 import dev.coppice.support.ByteReader;
 import dev.coppice.support.ByteWriter;
 import dev.coppice.support.Wtf8;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -14,52 +16,39 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A node's attributes as one array of names and values, which is never changed once made. Reading straight from the
- * encoded form keeps the cache small and its size exact, and leaves nothing to encode at commit or decode at load.
- *
- * <p>An annotation is stored as a first attribute whose name is the one byte 0xFF, which no string encodes to.
+ * A node's attributes as one array of names and values, after its {@link NodeHeader}. An array is never changed once made.
+ * Reading straight from the encoded form keeps the cache small and its size exact, and leaves nothing to encode at commit or
+ * decode at load.
  */
 public final class AttributeCodec {
     public static final int ABSENT = -1;
 
-    private static final byte ANNOTATION_NAME = (byte) 0xFF;
-
-    /** The bytes that the name of an annotation takes, with its length. */
-    private static final int ANNOTATION_NAME_BYTES = 2;
-
     private AttributeCodec() {}
 
     public static byte[] encode(Map<String, ?> attributes) {
-        ByteWriter out = new ByteWriter(128);
-        attributes.forEach((name, value) -> writeAttribute(out, name, value));
-        return out.finish();
+        return encode(attributes, new byte[0]);
     }
 
     public static byte[] encode(Map<String, ?> attributes, byte[] annotation) {
-        if (annotation.length == 0) {
-            return encode(attributes);
+        long size = annotation.length;
+        for (Map.Entry<String, ?> attribute : attributes.entrySet()) {
+            size += estimateSize(attribute.getKey(), attribute.getValue());
         }
-        ByteWriter out = new ByteWriter(128);
-        out.writeSized(new byte[] {ANNOTATION_NAME});
-        ValueCodec.write(out, "annotation", annotation, 0);
+        ByteWriter out = writerFor(size);
+        NodeHeader.writeAnnotation(out, annotation);
         attributes.forEach((name, value) -> writeAttribute(out, name, value));
         return out.finish();
     }
 
-    /** Returns the annotation, which is empty if there is none. */
-    public static byte[] annotationOf(byte[] attributes) {
-        return isAnnotated(attributes) ? (byte[]) valueAt(attributes, ANNOTATION_NAME_BYTES) : new byte[0];
-    }
-
     public static byte[] encode(String name, Object value) {
-        ByteWriter out = new ByteWriter(name.length() + 10);
+        ByteWriter out = writerFor(estimateSize(name, value));
         writeAttribute(out, name, value);
         return out.finish();
     }
 
     public static Map<String, Object> decode(byte[] attributes) {
         List<Map.Entry<String, Object>> entries = new ArrayList<>(FewAttributes.MOST);
-        for (ByteReader in = new ByteReader(attributes, firstAttribute(attributes)); in.hasMore(); ) {
+        for (ByteReader in = new ByteReader(attributes, NodeHeader.length(attributes)); in.hasMore(); ) {
             entries.add(Map.entry(in.readText(), ValueCodec.read(in, 0)));
         }
         if (entries.size() <= FewAttributes.MOST) {
@@ -72,7 +61,7 @@ public final class AttributeCodec {
 
     /** Returns where the attribute's value starts, or {@link #ABSENT}. */
     public static int find(byte[] attributes, String name) {
-        for (ByteReader in = new ByteReader(attributes, firstAttribute(attributes));
+        for (ByteReader in = new ByteReader(attributes, NodeHeader.length(attributes));
                 in.hasMore();
                 ValueCodec.skip(in)) {
             int length = in.readLength();
@@ -81,6 +70,12 @@ public final class AttributeCodec {
             }
         }
         return ABSENT;
+    }
+
+    /** Returns the attribute's value, or null if it is absent. */
+    public static @Nullable Object get(byte[] attributes, String name) {
+        int position = find(attributes, name);
+        return position == ABSENT ? null : valueAt(attributes, position);
     }
 
     public static Object valueAt(byte[] attributes, int position) {
@@ -95,7 +90,10 @@ public final class AttributeCodec {
         return new ByteReader(attributes, position + 1).readLong();
     }
 
-    /** Returns {@code base} with the attributes of {@code changes} set. Those that it had keep their places. */
+    /**
+     * Returns {@code base} with the attributes of {@code changes} set. Those that it had keep their places. No value is decoded,
+     * so a large node needs no more memory than the result.
+     */
     public static byte[] merge(byte[] base, byte[] changes) {
         if (base.length == 0) {
             return changes;
@@ -103,18 +101,17 @@ public final class AttributeCodec {
         if (changes.length == 0) {
             return base;
         }
-        if (endOfAttribute(changes, 0) == changes.length) {
-            return setOne(base, changes);
-        }
-        Map<String, Object> merged = new LinkedHashMap<>(decode(base));
-        merged.putAll(decode(changes));
-        return encode(merged, annotationOf(base));
+        return endOfAttribute(changes, 0) == changes.length ? setOne(base, changes) : setMany(base, changes);
     }
 
     /** Returns the attributes without the named one, or null if it is not among them. */
     public static byte @Nullable [] without(byte[] attributes, String name) {
-        Map<String, Object> rest = new LinkedHashMap<>(decode(attributes));
-        return rest.remove(name) == null ? null : encode(rest, annotationOf(attributes));
+        int value = find(attributes, name);
+        if (value == ABSENT) {
+            return null;
+        }
+        int start = value - sizeWithLength(Wtf8.encode(name).length);
+        return splice(attributes, start, endOfAttribute(attributes, start), new byte[0]);
     }
 
     static void checkSize(long bytes) {
@@ -124,17 +121,19 @@ public final class AttributeCodec {
         }
     }
 
-    private static boolean isAnnotated(byte[] attributes) {
-        return attributes.length > ANNOTATION_NAME_BYTES && attributes[1] == ANNOTATION_NAME && attributes[0] == 1;
+    static int endOfAttribute(byte[] attributes, int start) {
+        ByteReader in = new ByteReader(attributes, endOfName(attributes, start));
+        ValueCodec.skip(in);
+        return in.position();
     }
 
-    private static int firstAttribute(byte[] attributes) {
-        return isAnnotated(attributes) ? endOfAttribute(attributes, 0) : 0;
+    private static int endOfName(byte[] attributes, int start) {
+        ByteReader in = new ByteReader(attributes, start);
+        return in.readLength() + in.position();
     }
 
     private static byte[] setOne(byte[] base, byte[] attribute) {
-        ByteReader in = new ByteReader(attribute, 0);
-        int nameBytes = in.readLength() + in.position();
+        int nameBytes = endOfName(attribute, 0);
         for (int start = 0; start < base.length; ) {
             int end = endOfAttribute(base, start);
             if (nameBytes < end - start && Arrays.equals(base, start, start + nameBytes, attribute, 0, nameBytes)) {
@@ -143,6 +142,24 @@ public final class AttributeCodec {
             start = end;
         }
         return splice(base, base.length, base.length, attribute);
+    }
+
+    private static byte[] setMany(byte[] base, byte[] changes) {
+        // ISO 8859-1 gives each byte a character of its own, so these keys are equal exactly when the names are.
+        Map<String, ByteBuffer> byName = new LinkedHashMap<>();
+        for (byte[] source : List.of(base, changes)) {
+            for (int start = 0; start < source.length; ) {
+                int end = endOfAttribute(source, start);
+                String name = new String(source, start, endOfName(source, start) - start, StandardCharsets.ISO_8859_1);
+                byName.put(name, ByteBuffer.wrap(source, start, end - start));
+                start = end;
+            }
+        }
+        int size = byName.values().stream().mapToInt(ByteBuffer::remaining).sum();
+        checkSize(size);
+        byte[] merged = new byte[size];
+        byName.values().forEach(ByteBuffer.wrap(merged)::put);
+        return merged;
     }
 
     private static byte[] splice(byte[] base, int from, int to, byte[] insert) {
@@ -154,15 +171,28 @@ public final class AttributeCodec {
         return result;
     }
 
-    private static int endOfAttribute(byte[] attributes, int start) {
-        ByteReader in = new ByteReader(attributes, start);
-        in.skip(in.readLength());
-        ValueCodec.skip(in);
-        return in.position();
+    /** Sizing the array right the first time saves copies, which for a large node could exhaust a small heap. */
+    private static ByteWriter writerFor(long estimatedSize) {
+        checkSize(estimatedSize);
+        return new ByteWriter((int) estimatedSize);
+    }
+
+    /** Exact for ASCII text, bytes, longs, doubles and booleans, and never too high. */
+    private static long estimateSize(String name, @Nullable Object value) {
+        long body = value instanceof String text
+                ? sizeWithLength(text.length())
+                : value instanceof byte[] bytes
+                        ? sizeWithLength(bytes.length)
+                        : value instanceof Long || value instanceof Integer || value instanceof Double ? Long.BYTES : 0;
+        return sizeWithLength(Objects.requireNonNull(name, "attribute name").length()) + 1 + body;
+    }
+
+    /** A length takes one byte for every seven of its bits. */
+    private static int sizeWithLength(int length) {
+        return length + (Integer.SIZE - Integer.numberOfLeadingZeros(length | 1) + 6) / 7;
     }
 
     private static void writeAttribute(ByteWriter out, String name, @Nullable Object value) {
-        checkSize(Objects.requireNonNull(name, "attribute name").length());
         out.writeSized(Wtf8.encode(name));
         ValueCodec.write(out, name, value, 0);
     }

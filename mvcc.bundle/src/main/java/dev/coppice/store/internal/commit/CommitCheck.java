@@ -27,6 +27,7 @@ final class CommitCheck {
     private final long number;
     private final List<NodeChange> changes;
     private @Nullable Set<Fqn> createdAncestors;
+    private boolean addsAreStale;
 
     CommitCheck(NodeCache cache, History history, Footprint transaction) {
         this.cache = cache;
@@ -40,36 +41,46 @@ final class CommitCheck {
     /** Returns the conflict, or null if the transaction may commit its {@link #changes}. */
     @Nullable
     Ending findConflict() {
-        Ending conflict = checkReads();
+        Ending conflict = checkReads(transaction.reads(), transaction.snapshot());
         if (conflict == null) {
             conflict = checkRemovals();
         }
         if (conflict == null && !transaction.lockedVersions().isEmpty()) {
             conflict = checkLockedVersions();
         }
+        Footprint.Adds adds = transaction.adds();
         for (int i = 0; conflict == null && i < writes.size(); i++) {
             WorkingCopy copy = writes.at(i);
             conflict = copy.isWritten() ? addChange(copy) : ensureExists(copy.path());
+            addsAreStale = conflict != null
+                    && adds != null
+                    && (i >= adds.firstWrite() || adds.counters().contains(copy.path()));
+        }
+        if (conflict == null && adds != null) {
+            conflict = checkReads(adds.reads(), adds.snapshot());
+            addsAreStale = conflict != null;
         }
         return conflict;
+    }
+
+    /** Says whether the conflict lies in the transaction's {@link Footprint.Adds}. */
+    boolean addsAreStale() {
+        return addsAreStale;
     }
 
     List<NodeChange> changes() {
         return changes;
     }
 
-    private @Nullable Ending checkReads() {
-        ReadSet reads = transaction.reads();
-        if (reads == null || transaction.snapshot() == history.lastNumber()) {
+    private @Nullable Ending checkReads(@Nullable ReadSet reads, long snapshot) {
+        if (reads == null || snapshot == history.lastNumber()) {
             return null;
         }
-        Fqn path = reads.findChangedPath(cache, transaction.snapshot());
+        Fqn path = reads.findChangedPath(cache, snapshot);
         if (path != null) {
             return Ending.conflict(path, path + " was changed after this transaction read it");
         }
-        NodeChange change = reads.hasRanges()
-                ? history.findSince(transaction.snapshot(), each -> reads.inRange(each.path()))
-                : null;
+        NodeChange change = reads.hasRanges() ? history.findSince(snapshot, each -> reads.inRange(each.path())) : null;
         return change == null
                 ? null
                 : Ending.conflict(change.path(), change.path() + " was changed in a range that this transaction read");

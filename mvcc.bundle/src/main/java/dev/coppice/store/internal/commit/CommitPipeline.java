@@ -38,6 +38,11 @@ public final class CommitPipeline {
         queue.runAsLeader(() -> {});
     }
 
+    /** Runs a task between two batches, on whichever thread leads. It must not throw. */
+    public void runBetweenBatches(Runnable task) {
+        queue.runAsLeader(task);
+    }
+
     /** Orders claims; see {@link Precedence.Claim}. */
     public long nextSeniority() {
         return precedence.nextSeniority();

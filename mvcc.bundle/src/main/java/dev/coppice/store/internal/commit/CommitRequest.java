@@ -21,6 +21,7 @@ public final class CommitRequest {
 
     private boolean sentBack;
     private Precedence.@Nullable Claim mustYieldTo;
+    private @Nullable Ending staleAdds;
     private History.@Nullable Entry entry;
     private @Nullable Throwable failure;
     private @Nullable CountDownLatch locksReleased;
@@ -32,7 +33,7 @@ public final class CommitRequest {
         this.yieldedTo = yieldedTo;
     }
 
-    /** True if nothing was decided, because the rules have changed or another transaction has precedence. */
+    /** True if nothing was decided, and the transaction must make another trip. */
     public boolean isSentBack() {
         return sentBack;
     }
@@ -40,6 +41,11 @@ public final class CommitRequest {
     /** The claim to wait for before the next trip, if there is one. */
     public Precedence.@Nullable Claim mustYieldTo() {
         return mustYieldTo;
+    }
+
+    /** The conflict for which the transaction must make its adds again before the next trip, if there is one. */
+    public @Nullable Ending staleAdds() {
+        return staleAdds;
     }
 
     /** Returns if the transaction is committed, and otherwise throws the reason. */
@@ -117,6 +123,11 @@ public final class CommitRequest {
     void reopen() {
         entry = null;
         life.reopen();
+    }
+
+    void sendBackForAdds(Ending conflict) {
+        sentBack = true;
+        staleAdds = conflict;
     }
 
     void accept(History.Entry installed) {

@@ -3,6 +3,7 @@ package dev.coppice.store.internal.commit;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.internal.versions.Version;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param strict whether it conflicts with the removal of an ancestor, and does not create that ancestor again
  * @param rulesGeneration the generation of the rules that all its writes have been through
  * @param creationIsWatched tells the paths whose creation one of those rules must hear of, even as an empty ancestor
+ * @param adds the part that was done at the commit, if there is one
  */
 public record Footprint(
         long snapshot,
@@ -26,6 +28,15 @@ public record Footprint(
         Map<Fqn, Version> lockedVersions,
         boolean strict,
         long rulesGeneration,
-        Predicate<Fqn> creationIsWatched) {
+        Predicate<Fqn> creationIsWatched,
+        @Nullable Adds adds) {
     public static final long NO_COMMIT = -1;
+
+    /**
+     * The adds to counters, and what interceptors did for them. They were made on a newer snapshot, and the transaction's user
+     * has seen nothing of them. So a conflict in this part only sends the transaction back, to make them again.
+     *
+     * @param firstWrite the first of the working copies that this part added
+     */
+    public record Adds(long snapshot, @Nullable ReadSet reads, Set<Fqn> counters, int firstWrite) {}
 }

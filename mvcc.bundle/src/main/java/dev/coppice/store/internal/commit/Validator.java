@@ -40,6 +40,10 @@ public final class Validator {
         CommitCheck check = new CommitCheck(cache, history, request.footprint());
         Ending conflict = check.findConflict();
         List<NodeChange> changes = check.changes();
+        if (conflict != null && check.addsAreStale()) {
+            request.sendBackForAdds(conflict);
+            return null;
+        }
         if (conflict != null) {
             life.decide(conflict);
             return null;

@@ -7,17 +7,22 @@ import java.util.List;
 /** The participants of one transaction, in the order they were enlisted. */
 public final class Participants {
     private final List<Participant> enlisted = new ArrayList<>();
+    private int prepared;
 
     public void add(Participant participant) {
         enlisted.add(participant);
     }
 
+    /** Calls those that have not been called yet. */
     public void beforeCommit() {
-        List.copyOf(enlisted).forEach(Participant::beforeCommit);
+        List<Participant> unprepared = List.copyOf(enlisted.subList(prepared, enlisted.size()));
+        prepared = enlisted.size();
+        unprepared.forEach(Participant::beforeCommit);
     }
 
     /** Removes the newest, whose enlistment has been undone, and tells it so. */
     public void undoLast() {
+        prepared = Math.min(prepared, enlisted.size() - 1);
         tell(enlisted.remove(enlisted.size() - 1), false);
     }
 

@@ -6,7 +6,6 @@ import dev.coppice.store.Isolation;
 import dev.coppice.store.StorageException;
 import dev.coppice.store.Store;
 import dev.coppice.store.StoreException;
-import dev.coppice.store.Transaction;
 import dev.coppice.store.internal.backup.BackupWriter;
 import dev.coppice.store.internal.commit.OtherRuntimes;
 import dev.coppice.store.internal.hooks.RuleSet;
@@ -87,8 +86,9 @@ public final class Backups {
         }
     }
 
-    /** Every node, hidden ones included, with parents before their children. */
+    /** Every node, hidden and expired ones included, with parents before their children. */
     static Iterator<StoredNode> allNodes(MvccTransaction snapshot) {
+        snapshot.showStoredFromNowOn();
         return snapshot.nodesIn(Range.everything()).stream()
                 .map(node -> {
                     Version version = View.versionOf(node);
@@ -98,7 +98,8 @@ public final class Backups {
     }
 
     /** Returns false if the same restore was begun before. */
-    private static boolean markRestoring(Transaction tx, int checksum) {
+    private static boolean markRestoring(MvccTransaction tx, int checksum) {
+        tx.showStoredFromNowOn();
         if (Long.valueOf(checksum).equals(tx.get(RESTORING).get("checksum"))) {
             return false;
         }
@@ -160,6 +161,7 @@ public final class Backups {
                 transactions.preload(batch.stream().map(StoredNode::path).toList());
             }
             transactions.compute(Isolation.READ_COMMITTED, tx -> {
+                tx.showStoredFromNowOn();
                 batch.forEach(node -> tx.replaceEncoded(node.path(), node.attributes()));
                 return true;
             });

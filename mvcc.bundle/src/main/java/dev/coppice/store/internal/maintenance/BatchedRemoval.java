@@ -16,6 +16,8 @@ import dev.coppice.store.internal.view.View;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,6 +40,8 @@ public final class BatchedRemoval {
     private int batchNodes = MAX_BATCH_NODES;
 
     private long removed;
+    private boolean inBackground;
+    private Predicate<MvccTransaction> stillWanted = tx -> true;
 
     public BatchedRemoval(Transactions transactions, Fqn top, Progress progress) {
         this.transactions = transactions;
@@ -45,7 +49,14 @@ public final class BatchedRemoval {
         this.progress = progress;
     }
 
-    /** Returns the number of nodes removed. */
+    /** Removes without waiting for locks, for as long as the condition holds at the start of each transaction. */
+    void runWhile(Predicate<MvccTransaction> condition) {
+        inBackground = true;
+        stillWanted = condition;
+        run();
+    }
+
+    /** Returns the number of nodes removed, expired ones included. */
     public long run() {
         if (top.isRoot()) {
             throw new IllegalArgumentException("the root cannot be removed; remove its children");
@@ -65,21 +76,28 @@ public final class BatchedRemoval {
     private int deepestLevel() {
         return transactions.compute(Isolation.READ_COMMITTED, tx -> {
             int depth = top.depth();
-            while (tx.nodesIn(Range.level(top, depth + 1)).iterator().hasNext()) {
+            while (hasNodes(tx, Range.level(top, depth + 1))) {
                 depth++;
             }
             return depth;
         });
     }
 
+    private static boolean hasNodes(MvccTransaction tx, Range range) {
+        return tx.asStored(() -> tx.nodesIn(range).iterator().hasNext());
+    }
+
     /** Removes the first nodes of the range, or returns null if it has none. */
     private @Nullable Batch removeBatch(Range range) {
         while (true) {
             try {
-                return transactions.<@Nullable Batch>compute(Isolation.READ_COMMITTED, tx -> {
-                    List<Fqn> paths = firstPaths(tx, range);
+                Function<MvccTransaction, @Nullable Batch> work = tx -> {
+                    List<Fqn> paths = stillWanted.test(tx) ? tx.asStored(() -> firstPaths(tx, range)) : List.of();
                     return paths.isEmpty() ? null : new Batch(tx.removeSameLevel(paths), paths.get(paths.size() - 1));
-                });
+                };
+                return inBackground
+                        ? transactions.computeInBackground(work)
+                        : transactions.compute(Isolation.READ_COMMITTED, work);
             } catch (StorageException | WaitException | TransactionEndedException notAboutSize) {
                 throw notAboutSize;
             } catch (StoreException perhapsTooLarge) {

@@ -46,7 +46,11 @@ final class Interception {
     /** Says whether anybody must hear of a change to the path. Every write must ask. */
     boolean wants(Fqn path) {
         touchedRules |= path.equals(RuleSet.NODE);
-        return !interceptors.general().isEmpty() || !ownRules().watching(path).isEmpty();
+        return !interceptors.general().isEmpty() || isWatched(path);
+    }
+
+    boolean isWatched(Fqn path) {
+        return !ownRules().watching(path).isEmpty();
     }
 
     /** Says whether a rule must hear of this path's creation even as an empty ancestor. */

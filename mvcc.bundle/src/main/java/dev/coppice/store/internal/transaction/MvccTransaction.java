@@ -11,17 +11,16 @@ import dev.coppice.store.Savepoint;
 import dev.coppice.store.StoreException;
 import dev.coppice.store.Transaction;
 import dev.coppice.store.internal.codec.AttributeCodec;
+import dev.coppice.store.internal.codec.NodeHeader;
 import dev.coppice.store.internal.commit.ReadSet;
-import dev.coppice.store.internal.commit.WorkingCopy;
 import dev.coppice.store.internal.hooks.Rule;
 import dev.coppice.store.internal.hooks.RuleSet;
 import dev.coppice.store.internal.lifecycle.Ending;
 import dev.coppice.store.internal.lifecycle.Lifecycle;
 import dev.coppice.store.internal.versions.Range;
 import dev.coppice.store.internal.versions.Slice;
-import dev.coppice.store.internal.versions.Version;
-import dev.coppice.store.internal.view.View;
-import java.util.ArrayList;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -29,10 +28,13 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A transaction as its user sees it: the working copies of its {@link WriteSet}, laid over what its {@link TreeReader} finds. */
-public final class MvccTransaction extends View implements Transaction {
+/** A transaction as its user sees it. It reads as a {@link TransactionView}, and passes writes on to the parts that {@link Writers} makes. */
+public final class MvccTransaction extends TransactionView implements Transaction {
+    private static final Instant LAST_DEADLINE = Instant.parse("9999-12-31T23:59:59Z");
+
     private final Lifecycle life;
     private final TreeReader reader;
+    private final Transactions transactions;
     private final Writers writers;
     private final Purpose purpose;
     private final int priority;
@@ -40,9 +42,17 @@ public final class MvccTransaction extends View implements Transaction {
     /** Null until the first write. */
     private Writers.@Nullable Parts writing;
 
-    MvccTransaction(Lifecycle life, TreeReader reader, Writers writers, Purpose purpose, int priority) {
+    MvccTransaction(
+            Lifecycle life,
+            TreeReader reader,
+            Transactions transactions,
+            Writers writers,
+            Purpose purpose,
+            int priority) {
+        super(life, reader);
         this.life = life;
         this.reader = reader;
+        this.transactions = transactions;
         this.writers = writers;
         this.purpose = purpose;
         this.priority = priority;
@@ -61,37 +71,6 @@ public final class MvccTransaction extends View implements Transaction {
     @Override
     public boolean isOpen() {
         return life.ending() == null;
-    }
-
-    @Override
-    public Node get(Fqn path) {
-        life.checkOpen();
-        Objects.requireNonNull(path, "path");
-        return handle(path, reader.usesSnapshot() ? reader.read(path) : null);
-    }
-
-    @Override
-    protected Version resolve(Fqn path, @Nullable Version seen, long seenAt) {
-        life.checkOpen();
-        WorkingCopy copy = writing == null ? null : writing.writes().get(path);
-        if (copy != null && copy.isWritten()) {
-            return copy.state();
-        }
-        Version committed = reader.reread(path, seen, seenAt);
-        return copy == null || committed.exists() ? committed : copy.state();
-    }
-
-    @Override
-    protected Slice scan(Range range, int limit) {
-        life.checkOpen();
-        return withOwnWrites(range, reader.scan(range, limit));
-    }
-
-    @Override
-    protected Pages longScan(int limit) {
-        life.checkOpen();
-        Pages committed = reader.longScan(limit);
-        return rest -> withOwnWrites(rest, committed.next(rest));
     }
 
     @Override
@@ -150,15 +129,55 @@ public final class MvccTransaction extends View implements Transaction {
         Range below = new Range(
                 Range.level(paths.get(0), depth).from(),
                 Range.level(paths.get(paths.size() - 1), depth).to());
-        boolean leaves = !nodesIn(below).iterator().hasNext();
+        boolean leaves = asStored(() -> !nodesIn(below).iterator().hasNext());
         int removed = 0;
         for (Fqn path : reader.preloading(paths)) {
             // An interceptor of an earlier removal may have written a child.
             boolean isLeaf = leaves
                     && writing().writes().within(Range.level(path, depth)).isEmpty();
-            removed += (isLeaf ? removeLeaf(path) : remove(path)) ? 1 : 0;
+            removed += writing().tree().removeStored(path, isLeaf) ? 1 : 0;
         }
         return removed;
+    }
+
+    @Override
+    public void add(Fqn path, String attribute, Number delta) {
+        writing()
+                .tree()
+                .add(
+                        Objects.requireNonNull(path, "path"),
+                        Objects.requireNonNull(attribute, "attribute"),
+                        Sums.toStored(delta));
+    }
+
+    @Override
+    public String nextName(String sequence) {
+        writing();
+        return transactions.nextName(sequence, purpose);
+    }
+
+    @Override
+    public boolean expire(Fqn path, Duration timeToLive) {
+        Instant now = Instant.ofEpochMilli(reader.now());
+        Duration longest = Duration.between(now, LAST_DEADLINE);
+        return expire(
+                path,
+                timeToLive.isNegative()
+                        ? now
+                        : timeToLive.compareTo(longest) > 0 ? LAST_DEADLINE : now.plus(timeToLive));
+    }
+
+    @Override
+    public boolean expire(Fqn path, Instant deadline) {
+        long millis = deadline.isBefore(Instant.EPOCH)
+                ? 0
+                : (deadline.isAfter(LAST_DEADLINE) ? LAST_DEADLINE : deadline).toEpochMilli();
+        return writing().tree().setDeadline(path, millis);
+    }
+
+    @Override
+    public boolean keep(Fqn path) {
+        return writing().tree().setDeadline(path, NodeHeader.NEVER);
     }
 
     @Override
@@ -260,6 +279,10 @@ public final class MvccTransaction extends View implements Transaction {
         return life.toString();
     }
 
+    Slice scanPage(Range range, int limit) {
+        return scan(range, limit);
+    }
+
     Lifecycle life() {
         return life;
     }
@@ -295,7 +318,17 @@ public final class MvccTransaction extends View implements Transaction {
     }
 
     boolean removeLeaf(Fqn path) {
-        return writing().tree().removeLeaf(path);
+        return writing().tree().removeStored(path, true);
+    }
+
+    /** Removes a subtree as it is stored, expired or not. */
+    public void removeStored(Fqn top) {
+        writing().tree().removeStored(top, false);
+    }
+
+    /** Locks a node and returns its deadline, even if that has passed. */
+    public long lockDeadline(Fqn path) {
+        return writing().tree().lockDeadline(path);
     }
 
     /** Runs several writes, and undoes all of them if one throws. */
@@ -317,19 +350,8 @@ public final class MvccTransaction extends View implements Transaction {
         return writing;
     }
 
-    private Slice withOwnWrites(Range range, Slice committed) {
-        Map<Fqn, WorkingCopy> copies =
-                writing == null ? Map.of() : writing.writes().within(committed.covered(range));
-        if (copies.isEmpty()) {
-            return committed;
-        }
-        List<Slice.Row> written = new ArrayList<>();
-        copies.keySet().forEach(path -> written.add(new Slice.Row(path, Version.MISSING)));
-        List<Slice.Row> rows = new ArrayList<>(committed.including(written).rows());
-        rows.removeIf(row -> {
-            WorkingCopy copy = copies.get(row.path());
-            return copy != null && copy.isRemoval();
-        });
-        return new Slice(rows, committed.asOf(), committed.rest());
+    @Override
+    Writers.@Nullable Parts writingIfBegun() {
+        return writing;
     }
 }

@@ -20,6 +20,9 @@ final class NodeCopier {
     private final boolean rehearsing;
     private final boolean strict;
 
+    /** Set at the commit, from when on a node that has changed makes the transaction repeat its adds, and not fail. */
+    private boolean lenient;
+
     /** What get-for-update found, where another runtime's writers may not have been kept out. */
     private Map<Fqn, Version> lockedVersions = Map.of();
 
@@ -59,10 +62,26 @@ final class NodeCopier {
         return copy(path);
     }
 
+    /** Copies a node that the transaction writes only under the lock of another, whose check is enough. */
+    WorkingCopy copyUnchecked(Fqn path) {
+        return copy(path, false);
+    }
+
+    /** Copies a node that must be what the transaction sees, under every setting. */
+    WorkingCopy copyUnchanged(Fqn path) {
+        return copy(path, reader.usesSnapshot() && !rehearsing);
+    }
+
+    /** Locks the counters in their order, and from then on copies nodes whether or not they have changed. */
+    void startAdds(Iterable<Fqn> counters) {
+        counters.forEach(locks::lockForWrite);
+        lenient = true;
+    }
+
     /** Locks the path. A snapshot would go on showing an older state than the one locked, so that is always a conflict. */
     void lockForUpdate(Fqn path) {
-        WorkingCopy copy = copy(path, reader.usesSnapshot() && !rehearsing);
-        if (locks.mayBeBypassed()) {
+        WorkingCopy copy = copyUnchanged(path);
+        if (locks.mayBeBypassed() && !lenient) {
             if (lockedVersions.isEmpty()) {
                 lockedVersions = new HashMap<>();
             }
@@ -94,7 +113,7 @@ final class NodeCopier {
         }
         long copiedAt = reader.lastCommit();
         Version latest = reader.latest(path);
-        if (mustBeUnchanged && latest.commit() > snapshot) {
+        if (mustBeUnchanged && !lenient && latest.commit() > snapshot) {
             throw conflict(path, "was changed after this transaction's snapshot");
         }
         // An ancestor of the transaction's own nodes exists for it, even if it does not for others.

@@ -24,10 +24,12 @@ final class PathLocks {
     private final Lifecycle life;
     private final WriteBudget budget;
     private final int priority;
+    private final boolean waits;
     private @Nullable LockOwner owner;
     private boolean owesListenersAWait;
 
-    PathLocks(StoreLocks locks, Listeners listeners, Lifecycle life, WriteBudget budget, int priority) {
+    PathLocks(StoreLocks locks, Listeners listeners, Lifecycle life, WriteBudget budget, int priority, boolean waits) {
+        this.waits = waits;
         this.locks = locks;
         this.listeners = listeners;
         this.life = life;
@@ -50,7 +52,11 @@ final class PathLocks {
                 return;
             }
             budget.ensureRoomFor(LOCK_BYTES);
-            held.lock(qualified);
+            if (waits) {
+                held.lock(qualified);
+            } else if (!held.tryLock(qualified)) {
+                throw new WaitException(key + " is locked");
+            }
             budget.add(LOCK_BYTES);
             if (held.isRemote()) {
                 locks.afterRemoteGrant();

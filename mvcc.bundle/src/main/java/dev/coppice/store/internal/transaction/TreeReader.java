@@ -3,10 +3,12 @@ package dev.coppice.store.internal.transaction;
 import dev.coppice.prefetch.PrefetchService;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
+import dev.coppice.store.internal.codec.NodeHeader;
 import dev.coppice.store.internal.commit.Footprint;
 import dev.coppice.store.internal.commit.ReadSet;
 import dev.coppice.store.internal.lifecycle.Lifecycle;
 import dev.coppice.store.internal.versions.CommittedTree;
+import dev.coppice.store.internal.versions.Deadlines;
 import dev.coppice.store.internal.versions.Range;
 import dev.coppice.store.internal.versions.Slice;
 import dev.coppice.store.internal.versions.Version;
@@ -19,14 +21,22 @@ final class TreeReader {
     private final PrefetchService prefetch;
     private final Lifecycle life;
     private final boolean usesSnapshot;
-    private final @Nullable ReadSet reads;
+    private final Deadlines deadlines;
+    private @Nullable ReadSet reads;
     private long snapshot = Footprint.NO_COMMIT;
     private @Nullable Rehearsal rehearsal;
+
+    /** No deadline that the transaction can see is earlier, apart from committed ones under READ_COMMITTED. */
+    private long earliestDeadline = NodeHeader.NEVER;
+
+    /** The time of the snapshot, by which nodes expire for it. The clock is read only once there is a deadline. */
+    private long snapshotTime = Deadlines.NONE_DUE;
 
     /** The commit as of which the first removed subtree was listed. */
     private long removalsListedAt = Footprint.NO_COMMIT;
 
-    TreeReader(CommittedTree tree, PrefetchService prefetch, Lifecycle life) {
+    TreeReader(CommittedTree tree, Deadlines deadlines, PrefetchService prefetch, Lifecycle life) {
+        this.deadlines = deadlines;
         this.tree = tree;
         this.prefetch = prefetch;
         this.life = life;
@@ -41,9 +51,59 @@ final class TreeReader {
     /** Returns the snapshot, which the first call takes, or {@link Footprint#NO_COMMIT} under READ_COMMITTED. */
     long snapshot() {
         if (snapshot == Footprint.NO_COMMIT && usesSnapshot) {
-            snapshot = life.pin(tree);
+            takeSnapshot();
         }
         return snapshot;
+    }
+
+    /**
+     * Moves the snapshot up to the latest commit, and starts a new read set, at REPEATABLE_READ too. The caller has kept the
+     * old snapshot and its reads for the commit. The old pin stays.
+     */
+    void startAfresh() {
+        if (usesSnapshot) {
+            takeSnapshot();
+            reads = new ReadSet();
+        }
+    }
+
+    /** A bound on the deadlines that a read can see. Take the lower of its values before and after the read. */
+    long earliestDeadline() {
+        if (usesSnapshot) {
+            snapshot();
+            return earliestDeadline;
+        }
+        return Math.min(earliestDeadline, deadlines.earliest());
+    }
+
+    /** The time by which nodes have expired if a deadline as early as this has passed, or else {@link Deadlines#NONE_DUE}. */
+    long timeIfDue(long deadline) {
+        if (usesSnapshot) {
+            return deadline <= snapshotTime ? snapshotTime : Deadlines.NONE_DUE;
+        }
+        return deadlines.timeIfDue(deadline);
+    }
+
+    /** Takes note of a deadline that the transaction sets. One that has passed is moved back, so that a snapshot sees it pass. */
+    long noteOwnDeadline(long wanted) {
+        long now = deadlines.now();
+        snapshotTime = snapshotTime == Deadlines.NONE_DUE ? now : snapshotTime;
+        long deadline = usesSnapshot && wanted <= now ? Math.min(wanted, snapshotTime) : wanted;
+        earliestDeadline = Math.min(earliestDeadline, deadline);
+        return deadline;
+    }
+
+    long now() {
+        return deadlines.now();
+    }
+
+    private void takeSnapshot() {
+        long before = deadlines.earliest();
+        snapshot = life.pin(tree);
+        earliestDeadline = Math.min(earliestDeadline, Math.min(before, deadlines.earliest()));
+        if (earliestDeadline != NodeHeader.NEVER) {
+            snapshotTime = deadlines.now();
+        }
     }
 
     /** What the commit must validate, or null below SERIALIZABLE. */

@@ -23,6 +23,9 @@ import org.jspecify.annotations.Nullable;
  * only the steps that a savepoint needs: for each path, the first one after that savepoint.
  */
 final class WriteSet {
+    /** An undo step with an action, and what that typically holds. */
+    private static final int ACTION_BYTES = 256;
+
     /**
      * Takes one change back.
      *
@@ -117,6 +120,7 @@ final class WriteSet {
 
     /** Has the action run if the transaction goes back to before this point. */
     void onUndo(Runnable action) {
+        budget.add(ACTION_BYTES);
         undo.add(new Undo(WorkingCopies.ABSENT, null, action));
     }
 
@@ -133,6 +137,7 @@ final class WriteSet {
         while (undo.size() > mark) {
             Undo step = undo.remove(undo.size() - 1);
             if (step.action != null) {
+                budget.add(-ACTION_BYTES);
                 step.action.run();
             } else {
                 WorkingCopy undone =
@@ -153,6 +158,8 @@ final class WriteSet {
             Undo step = undo.get(i);
             if (latest != null && (step.action != null || latest.save(step.position))) {
                 undo.set(kept++, step);
+            } else if (step.action != null) {
+                budget.add(-ACTION_BYTES);
             } else if (step.previous != null) {
                 budget.add(sharedWeight(step.previous) - step.previous.weight());
             }

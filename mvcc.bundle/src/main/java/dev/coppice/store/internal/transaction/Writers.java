@@ -1,6 +1,7 @@
 package dev.coppice.store.internal.transaction;
 
 import dev.coppice.store.internal.commit.CommitPipeline;
+import dev.coppice.store.internal.commit.OtherRuntimes;
 import dev.coppice.store.internal.hooks.Interceptors;
 import dev.coppice.store.internal.hooks.Listeners;
 import dev.coppice.store.internal.hooks.RuleBook;
@@ -13,6 +14,7 @@ public final class Writers {
     record Parts(
             WriteBudget budget,
             WriteSet writes,
+            PendingAdds adds,
             Interception interception,
             Operations operations,
             TreeWriter tree,
@@ -24,6 +26,7 @@ public final class Writers {
     private final Listeners listeners;
     private final WriteMemory memory;
     private final CommitPipeline pipeline;
+    private final OtherRuntimes others;
 
     /** Volatile only so that new settings are seen. */
     private volatile TransactionOptions options;
@@ -35,7 +38,9 @@ public final class Writers {
             Listeners listeners,
             WriteMemory memory,
             CommitPipeline pipeline,
+            OtherRuntimes others,
             TransactionOptions options) {
+        this.others = others;
         this.locks = locks;
         this.rules = rules;
         this.interceptors = interceptors;
@@ -59,17 +64,31 @@ public final class Writers {
         Lifecycle life = transaction.life();
         WriteBudget budget = new WriteBudget(now.limitBytes(), life, memory, pipeline);
         WriteSet writes = new WriteSet(budget);
-        PathLocks pathLocks = new PathLocks(locks, listeners, life, budget, priority);
+        PathLocks pathLocks = new PathLocks(locks, listeners, life, budget, priority, purpose != Purpose.BACKGROUND);
         Interception interception = new Interception(rules, interceptors, transaction, writes);
         Operations operations = new Operations(life, writes, interception);
         NodeCopier copier = new NodeCopier(reader, life, writes, pathLocks, purpose, now.acceptWriteSkew());
-        TreeWriter tree = new TreeWriter(transaction, reader, writes, copier, interception, operations, now.readOnly());
+        NodeWriter nodes = new NodeWriter(reader, writes, copier, interception, operations);
+        PendingAdds adds = new PendingAdds(writes, budget);
+        TreeWriter tree = new TreeWriter(transaction, reader, writes, adds, copier, nodes, operations, now.readOnly());
         return new Parts(
                 budget,
                 writes,
+                adds,
                 interception,
                 operations,
                 tree,
-                new Submission(life, reader, writes, copier, pathLocks, interception, operations, pipeline));
+                new Submission(
+                        life,
+                        reader,
+                        writes,
+                        adds,
+                        copier,
+                        tree,
+                        pathLocks,
+                        interception,
+                        operations,
+                        pipeline,
+                        others));
     }
 }

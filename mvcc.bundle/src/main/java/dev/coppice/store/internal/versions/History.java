@@ -3,6 +3,7 @@ package dev.coppice.store.internal.versions;
 import dev.coppice.storage.Storage;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.StorageException;
+import dev.coppice.store.internal.codec.NodeHeader;
 import java.util.ArrayDeque;
 import java.util.Comparator;
 import java.util.Iterator;
@@ -24,6 +25,7 @@ public final class History {
     public record Entry(long number, List<NodeChange> changes, long weight) {}
 
     private final NodeCache cache;
+    private final Deadlines deadlines;
     private final ArrayDeque<Entry> entries = new ArrayDeque<>();
 
     /** The latest removal of each path. A scan of the storage no longer finds these, but a snapshot may have to. */
@@ -40,8 +42,9 @@ public final class History {
     /** Stays set if taking back a commit fails. The next one would then publish what is left of it. */
     private boolean undoing;
 
-    public History(NodeCache cache, long lastNumber) {
+    public History(NodeCache cache, Deadlines deadlines, long lastNumber) {
         this.cache = cache;
+        this.deadlines = deadlines;
         this.lastNumber = lastNumber;
     }
 
@@ -79,6 +82,9 @@ public final class History {
             for (NodeChange change : changes) {
                 if (change.addsToStorage()) {
                     cache.noteCreation(change.path(), lastNumber + 1);
+                }
+                if (change.to().deadline() != NodeHeader.NEVER) {
+                    deadlines.lowerTo(change.to().deadline());
                 }
                 cache.push(change.path(), change.to());
                 installed++;
@@ -127,6 +133,7 @@ public final class History {
         lastNumber = commit;
         cache.rejectScansBefore(commit);
         cache.forgetScans();
+        deadlines.lowerTo(0);
     }
 
     /** Returns a change after that commit that passes the test, if there is one. */

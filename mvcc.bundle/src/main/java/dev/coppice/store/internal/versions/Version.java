@@ -1,6 +1,7 @@
 package dev.coppice.store.internal.versions;
 
 import dev.coppice.store.Fqn;
+import dev.coppice.store.internal.codec.NodeHeader;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
@@ -84,6 +85,11 @@ public final class Version {
     /** Says whether the node exists and has no attributes, as an ancestor that a put created. */
     public boolean isEmpty() {
         return attributes != null && attributes.length == 0;
+    }
+
+    /** When the node expires, in milliseconds since 1970, or {@link NodeHeader#NEVER}. */
+    public long deadline() {
+        return NodeHeader.deadlineOf(attributes);
     }
 
     /** The bytes of heap that it takes. */

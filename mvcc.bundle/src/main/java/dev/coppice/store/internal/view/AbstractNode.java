@@ -6,11 +6,13 @@ import dev.coppice.store.Nodes;
 import dev.coppice.store.NotFoundException;
 import dev.coppice.store.StoreException;
 import dev.coppice.store.internal.codec.AttributeCodec;
+import dev.coppice.store.internal.codec.NodeHeader;
 import dev.coppice.store.internal.versions.Version;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The getters of a node. Each reads one version, straight from its encoded attributes. */
@@ -66,17 +68,19 @@ abstract class AbstractNode implements Node {
     @Override
     public byte[] annotation() {
         byte[] attributes = current().attributes();
-        return attributes == null ? new byte[0] : AttributeCodec.annotationOf(attributes);
+        return attributes == null ? new byte[0] : NodeHeader.annotationOf(attributes);
     }
 
     @Override
     public @Nullable Object get(String attribute) {
         byte[] attributes = current().attributes();
-        if (attributes == null) {
-            return null;
-        }
-        int position = AttributeCodec.find(attributes, attribute);
-        return position == AttributeCodec.ABSENT ? null : AttributeCodec.valueAt(attributes, position);
+        return attributes == null ? null : AttributeCodec.get(attributes, attribute);
+    }
+
+    @Override
+    public Optional<Instant> deadline() {
+        long deadline = current().deadline();
+        return deadline == NodeHeader.NEVER ? Optional.empty() : Optional.of(Instant.ofEpochMilli(deadline));
     }
 
     @Override

@@ -57,13 +57,17 @@ final class EntryWriter {
         Fqn entry = index.entries().child(index.entryName(child, value));
         String owner = index.isExclusive(value) ? lockAndReadOwner(entry) : null;
         // A transaction that is older than the index may have changed the owner without the index hearing of it yet.
-        if (owner != null
-                && !owner.equals(child)
-                && (tx.rules().hasSeenAllWrites(IndexCatalog.RULE_KIND, index.rule()) || has(owner, value))) {
+        if (owner != null && !owner.equals(child) && (isCertainlyTaken(owner) || has(owner, value))) {
             throw index.clash(value, child, owner);
         }
         tx.put(entry, Index.CHILD, child);
         return entry.name().length();
+    }
+
+    /** An owner that has expired still has its entry. Locking it, as {@link #has} does, removes both. */
+    private boolean isCertainlyTaken(String owner) {
+        return tx.rules().hasSeenAllWrites(IndexCatalog.RULE_KIND, index.rule())
+                && tx.get(index.parent().child(owner)).exists();
     }
 
     private void remove(String child, Object value) {

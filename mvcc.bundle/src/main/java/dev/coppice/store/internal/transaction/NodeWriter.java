@@ -1,0 +1,102 @@
+package dev.coppice.store.internal.transaction;
+
+import dev.coppice.store.Fqn;
+import dev.coppice.store.internal.codec.NodeHeader;
+import dev.coppice.store.internal.commit.WorkingCopy;
+import dev.coppice.store.internal.versions.Deadlines;
+import dev.coppice.store.internal.versions.Paths;
+import dev.coppice.store.internal.versions.Version;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Puts the new state of one node into the {@link WriteSet}, with all that follows from it: its ancestors, its place in the
+ * queue of deadlines, and the change that interceptors will hear of.
+ *
+ * <p>Invariant: in the transaction's own view, every node that it has written has all its ancestors. They are not locked, so
+ * writers of siblings never meet; the commit keeps the tree whole instead.
+ */
+final class NodeWriter {
+    private final TreeReader reader;
+    private final WriteSet writes;
+    private final NodeCopier copier;
+    private final Interception interception;
+    private final Operations operations;
+
+    NodeWriter(
+            TreeReader reader, WriteSet writes, NodeCopier copier, Interception interception, Operations operations) {
+        this.reader = reader;
+        this.writes = writes;
+        this.copier = copier;
+        this.interception = interception;
+        this.operations = operations;
+    }
+
+    /** Gives the node these attributes, or removes it if they are null. */
+    void write(WorkingCopy copy, byte @Nullable [] attributes) {
+        // A node that is newer than the snapshot may have ancestors that the snapshot lacks.
+        boolean mayLackAncestors = !copy.state().exists()
+                || (reader.usesSnapshot() && copy.original().commit() > reader.snapshot());
+        if (attributes != null && mayLackAncestors) {
+            ensureAncestors(copy.path());
+        }
+        WorkingCopy written = copy.with(attributes);
+        writes.put(written);
+        if (copy.state().deadline() != written.state().deadline()) {
+            requeue(copy.path(), copy.state().deadline(), written.state().deadline());
+        }
+        // Nobody has heard of an implied ancestor, so to interceptors it did not exist before.
+        operations.changed(copy.path(), copy.isWritten() ? copy.state() : copy.original(), written.state());
+    }
+
+    /** Hides a node that somebody else has removed already, and that a snapshot would go on showing. */
+    void hide(WorkingCopy removed) {
+        writes.put(removed.with(null));
+    }
+
+    /** Checks that the path can be stored, and makes its ancestors exist. */
+    void ensureAncestors(Fqn path) {
+        if (!path.isRoot()) {
+            Paths.checkStorable(path);
+            ensureExists(path.parent());
+        }
+    }
+
+    private void requeue(Fqn path, long before, long after) {
+        if (before != NodeHeader.NEVER) {
+            writes.put(copier.copyUnchecked(Deadlines.entryOf(path, before)).with(null));
+        }
+        if (after != NodeHeader.NEVER) {
+            ensureExists(Deadlines.QUEUE);
+            writes.put(copier.copyUnchecked(Deadlines.entryOf(path, after)).with(Deadlines.entryAttributes(path)));
+        }
+    }
+
+    private void ensureExists(Fqn ancestor) {
+        WorkingCopy own = writes.get(ancestor);
+        if (own != null) {
+            if (own.isRemoval()) {
+                write(own, Version.NO_ATTRIBUTES);
+            }
+            return;
+        }
+        if (ancestor.isRoot()) {
+            return;
+        }
+        boolean present = reader.peek(ancestor).exists();
+        if (present && copier.isStrict()) {
+            // The snapshot keeps it in view, and the commit fails if it has been removed.
+            return;
+        }
+        if (interception.watchesCreationOf(ancestor)
+                && !(present && reader.latest(ancestor).exists())) {
+            // A rule must hear of its creation exactly once, so rival creators have to meet at its lock.
+            WorkingCopy copy = copier.copy(ancestor);
+            if (!copy.state().exists()) {
+                write(copy, Version.NO_ATTRIBUTES);
+                return;
+            }
+        }
+        ensureExists(ancestor.parent());
+        writes.put(WorkingCopy.ofAncestor(ancestor, present));
+    }
+}
