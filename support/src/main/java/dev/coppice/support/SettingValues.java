@@ -12,7 +12,7 @@ import java.util.stream.Collectors;
 /** Reads and writes the values of settings. A bad value is an {@link IllegalArgumentException} that names its key. */
 public final class SettingValues {
     private static final Pattern SIZE = Pattern.compile("([0-9]{1,18}) ?([kmgt]?)b?");
-    private static final Pattern DURATION = Pattern.compile("([0-9]{1,9}) ?(ms|s|m|h)");
+    private static final Pattern DURATION = Pattern.compile("([0-9]{1,9}) ?(ms|s|m|h|d)");
     private static final String SIZE_UNITS = "kmgt";
 
     private SettingValues() {}
@@ -59,7 +59,8 @@ public final class SettingValues {
             case "ms" -> Duration.ofMillis(count);
             case "s" -> Duration.ofSeconds(count);
             case "m" -> Duration.ofMinutes(count);
-            default -> Duration.ofHours(count);
+            case "h" -> Duration.ofHours(count);
+            default -> Duration.ofDays(count);
         };
         // Waits count in nanoseconds, which a long runs out of after 292 years.
         if (duration.toDays() > 36_500) {

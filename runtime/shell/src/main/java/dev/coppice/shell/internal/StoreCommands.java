@@ -14,7 +14,11 @@ import dev.coppice.store.Nodes;
 import dev.coppice.store.Store;
 import dev.coppice.store.StoreException;
 import dev.coppice.store.Tree;
+import java.math.BigDecimal;
+import java.time.Instant;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The {@code store:} commands that read and write nodes. */
@@ -23,13 +27,21 @@ final class StoreCommands {
 
     static List<Command> all() {
         return List.of(
-                new Command(
-                        "store:put",
-                        "PATH [ASSIGNMENT...]",
-                        """
+                new Command("store:put", "PATH [ASSIGNMENT...] [--expire WHEN]", """
                         Set attributes, and create the node if it is missing
-                        name=text stores the text exactly; name:=JSON stores a number, a boolean or a list.""",
-                        call -> call.tree().put(call.path(0), call.assignments(1))),
+                        name=text stores the text exactly; name:=JSON stores a number, a boolean or a list.
+                        --expire has the node removed with its subtree after a time such as 10m, or at an instant.""", StoreCommands::put),
+                new Command("store:add", "PATH NAME DELTA", """
+                        Add to a number, which starts at 0
+                        An add never conflicts with another. DELTA may be negative, or have a fraction, which stays exact.""", StoreCommands::add),
+                new Command(
+                        "store:next",
+                        "SEQUENCE [--json]",
+                        "Show a name that the sequence has never given; later ones sort after it",
+                        call -> call.out().value(call.tree().nextName(call.operand(0)))),
+                new Command("store:expire", "PATH [WHEN] [--json]", """
+                        Set, lift or show the deadline at which a node is removed with its subtree
+                        WHEN is a time such as 90s, 10m or 7d, an instant such as 2030-01-01T00:00:00Z, or never.""", StoreCommands::expire),
                 new Command(
                         "store:get",
                         "PATH [ATTRIBUTE] [--json]",
@@ -55,6 +67,40 @@ final class StoreCommands {
                         "FROM TO",
                         "Move a subtree, so that TO is its new path",
                         call -> call.tree().move(call.path(0), call.path(1))));
+    }
+
+    private static void put(Call call) {
+        Fqn path = call.path(0);
+        Map<String, Object> attributes = call.assignments(1);
+        Optional<Expiry> deadline = call.option("--expire").map(Expiry::parse);
+        if (deadline.isEmpty()) {
+            call.tree().put(path, attributes);
+            return;
+        }
+        call.write(tx -> {
+            tx.put(path, attributes);
+            deadline.get().applyTo(tx, path);
+        });
+    }
+
+    private static void add(Call call) {
+        String text = call.operand(2);
+        if (!text.matches("[+-]?[0-9]{1,100}(\\.[0-9]{1,100})?")) {
+            throw new CommandException("cannot add '" + text + "': use a number such as 1, -5 or 0.25");
+        }
+        BigDecimal delta = new BigDecimal(text);
+        boolean isLong = delta.scale() == 0 && delta.unscaledValue().bitLength() < Long.SIZE;
+        call.tree().add(call.path(0), call.operand(1), isLong ? (Number) delta.longValueExact() : delta);
+    }
+
+    private static void expire(Call call) {
+        Optional<Expiry> deadline = call.optionalOperand(1).map(Expiry::parse);
+        if (deadline.isEmpty()) {
+            call.read(tx -> call.out()
+                    .value(existing(tx, call).deadline().map(Instant::toString).orElse(Expiry.NEVER)));
+        } else {
+            call.write(tx -> deadline.get().applyTo(tx, existing(tx, call).path()));
+        }
     }
 
     private static void use(Call call) {
