@@ -582,6 +582,7 @@
         <skipTests>true</skipTests>
         <spotless.check.skip>true</spotless.check.skip>
         <pit.tests>dev.coppice.*</pit.tests>
+        <pit.untilMillis>2000</pit.untilMillis>
       </properties>
       <build>
         <plugins>
@@ -614,6 +615,7 @@
                 <arg>-XX:+UseSerialGC</arg>
                 <arg>-Xmx384m</arg>
                 <arg>-Djqwik.database=</arg>
+                <arg>-Dcoppice.untilMillis=${pit.untilMillis}</arg>
               </jvmArgs>
               <outputFormats>HTML,CSV</outputFormats>
             </configuration>

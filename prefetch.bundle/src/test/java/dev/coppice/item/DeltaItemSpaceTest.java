@@ -25,5 +25,10 @@ class DeltaItemSpaceTest extends ItemSpaceContract {
         assertThat(base.items(Item.EMPTY)).containsExactly(Item.of(1));
         delta.commit();
         assertThat(base.items(Item.EMPTY)).containsExactly(Item.of(1), Item.of(3));
+        assertThat(delta.changes()).isZero();
+
+        delta.delete(Item.of(1));
+        delta.discard();
+        assertThat(delta.exists(Item.of(1))).isTrue();
     }
 }

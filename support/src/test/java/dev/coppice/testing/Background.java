@@ -17,6 +17,9 @@ import java.util.stream.IntStream;
 public final class Background<T> {
     private static final Duration HANG = Duration.ofMinutes(2);
 
+    /** Mutation testing shortens this, so that a state that never comes fails the test without costing a new JVM. */
+    private static final Duration UNTIL = Duration.ofMillis(Long.getLong("coppice.untilMillis", HANG.toMillis()));
+
     private final FutureTask<T> task;
     private final Thread thread;
 
@@ -52,7 +55,7 @@ public final class Background<T> {
                 .dontCatchUncaughtExceptions()
                 .pollDelay(Duration.ZERO)
                 .pollInterval(Duration.ofMillis(1))
-                .atMost(HANG)
+                .atMost(UNTIL)
                 .until(condition);
     }
 

@@ -25,6 +25,7 @@ abstract class PrefetchFixture {
         final List<Long> fetched = new CopyOnWriteArrayList<>();
         final Map<Long, Thread> fetchers = new ConcurrentHashMap<>();
         final Map<Long, Runnable> hooks = new ConcurrentHashMap<>();
+        final List<Gate> gates = new CopyOnWriteArrayList<>();
         volatile long size = 100;
         volatile boolean slow;
         volatile long bytesPerBatch;
@@ -50,12 +51,15 @@ abstract class PrefetchFixture {
         Gate stopAt(long batch) {
             Gate gate = new Gate();
             hooks.put(batch, gate);
+            gates.add(gate);
             return gate;
         }
     }
 
     @AfterEach
     void closeService() {
+        // After a failure, a worker may still be held, and closing would wait for it.
+        source.gates.forEach(Gate::open);
         service.close();
     }
 

@@ -209,6 +209,23 @@ class ResultsTest extends PrefetchFixture {
     }
 
     @Test
+    void aSecondPassOverAChangedSourceReplacesTheBookmarksOfTheFirst() {
+        AtomicInteger perBatch = new AtomicInteger(10);
+        BatchSource<Long, Long> shrinking = from -> {
+            long end = Math.min(200, from + perBatch.get());
+            return new Batch<>(LongStream.range(from, end).boxed().toList(), end < 200 ? end : null);
+        };
+        try (Results<Long> results = service.results(shrinking, 0L)) {
+            List<Long> all = LongStream.range(0, 200).boxed().toList();
+            assertThat(results.stream().toList()).isEqualTo(all);
+            perBatch.set(7);
+            assertThat(results.stream().toList()).isEqualTo(all);
+            IntStream.of(150, 3, 199, 70, 69)
+                    .forEach(i -> assertThat(results.get(i)).isEqualTo(i));
+        }
+    }
+
+    @Test
     void abandonedResultsLeaveNothingBehind() {
         source.slow = true;
         for (int i = 0; i < 1000; i++) {

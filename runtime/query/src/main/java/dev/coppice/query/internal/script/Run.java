@@ -9,8 +9,10 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** One evaluation of a script, including all that it calls: its transaction, and its budgets of time, stack depth and
- * memory. Used by one thread. */
+/**
+ * One evaluation of a script, including all that it calls: its transaction, and its budgets of time, stack depth and
+ * memory. Used by one thread.
+ */
 public final class Run {
     /** Handling this many bytes counts as one step of work. */
     static final int BYTES_PER_STEP = 64;
