@@ -23,6 +23,7 @@ import dev.coppice.query.QueryFunction;
 import dev.coppice.query.internal.QueryEngine;
 import dev.coppice.storage.StorageProvider;
 import dev.coppice.storage.internal.MemoryProvider;
+import dev.coppice.store.Progress;
 import dev.coppice.store.Store;
 import dev.coppice.store.internal.Mechanisms;
 import dev.coppice.store.internal.MvccStore;
@@ -34,6 +35,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
 
 /**
  * The store and the four mechanisms, wired as a container would wire them. It suits unit tests and plain programs. Safe
@@ -93,6 +95,16 @@ public final class Coppice implements AutoCloseable {
     /** Opens an empty store that lasts until it is closed. */
     public static Coppice inMemory() {
         return new Coppice(new MemoryProvider(), Path.of(""));
+    }
+
+    /**
+     * Writes all that is sound in a closed store to a backup, as {@link StorageProvider#salvage} describes.
+     *
+     * @return the number of nodes written
+     * @throws dev.coppice.store.StorageException if the folder is in use or holds no store, or the file cannot be written
+     */
+    public static long salvage(Path folder, Path file, Consumer<String> lost, Progress progress) {
+        return new DiskProvider().salvage(folder, file, lost, progress);
     }
 
     public Store store() {

@@ -1,6 +1,6 @@
 /** Coppice with no container. Nothing takes or returns null. */
 @Export
-@Version("1.0.0")
+@Version("1.1.0")
 @NullMarked
 package dev.coppice.embed;
 

@@ -15,6 +15,7 @@ import dev.coppice.storage.Compression;
 import dev.coppice.storage.Storage;
 import dev.coppice.storage.StorageContext;
 import dev.coppice.storage.StorageProvider;
+import dev.coppice.store.Progress;
 import dev.coppice.store.StorageException;
 import java.io.Closeable;
 import java.io.IOException;
@@ -23,6 +24,7 @@ import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.function.Consumer;
 import org.osgi.annotation.bundle.Capability;
 import org.osgi.service.component.annotations.Component;
 
@@ -48,6 +50,11 @@ public final class DiskProvider implements StorageProvider {
         return open(context, DiskLimits.standard());
     }
 
+    @Override
+    public long salvage(Path folder, Path file, Consumer<String> lost, Progress progress) {
+        return SalvagedBackup.write(folder, file, lost, progress);
+    }
+
     static DiskStorage open(StorageContext context, DiskLimits limits) {
         return open(context.folder(), context.readOnly(), context.compression(), limits, Services.of(context));
     }
@@ -56,7 +63,7 @@ public final class DiskProvider implements StorageProvider {
     static boolean makeCurrent(Folder folder, Compression compression) throws IOException {
         int format = FormatFile.read(folder);
         if (format != FormatFile.CURRENT) {
-            if (format == 1 || folder.exists(Migration.OLD_DATABASE)) {
+            if (Migration.isNeeded(folder, format)) {
                 Migration.migrate(folder, compression);
             } else {
                 // Anything that is there is kept: it may be a store that has lost only its format file.

@@ -3,6 +3,8 @@ package dev.coppice.disk.internal;
 import dev.coppice.disk.internal.folder.FolderLock;
 import dev.coppice.disk.internal.folder.FormatFile;
 import dev.coppice.disk.internal.folder.Ownership;
+import dev.coppice.disk.internal.format1.FormatOneSalvage;
+import dev.coppice.disk.internal.format1.Migration;
 import dev.coppice.disk.internal.io.Closeables;
 import dev.coppice.disk.internal.io.DamageException;
 import dev.coppice.disk.internal.io.Folder;
@@ -87,8 +89,11 @@ public final class Salvage {
 
     static long scan(Folder folder, Consumer<StoredNode> sound, Consumer<String> lost, Progress progress)
             throws IOException {
+        if (Migration.isNeeded(folder, FormatFile.readLeniently(folder)) && !Ownership.wasEverClaimed(folder)) {
+            return FormatOneSalvage.scan(folder, sound, lost, progress);
+        }
         if (!Catalog.hasTraceIn(folder)) {
-            throw new IOException("it holds no store of format " + FormatFile.CURRENT);
+            throw new IOException("it holds no store; the launcher keeps its own in the folder 'store' of its data");
         }
         Salvage salvage = new Salvage(folder, lost);
         try (Closeable files = () -> Closeables.closeAll(salvage.tables)) {

@@ -8,6 +8,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The launcher's arguments. */
@@ -32,6 +33,8 @@ record Options(
 
             With neither, it opens a prompt, or reads commands from a pipe. Try: coppice -c help
             Exit status: 0 done, 1 a command failed, 2 wrong usage.""";
+
+    private static final Pattern SALVAGE_ALONE = Pattern.compile("\\s*(store:)?salvage [^;\\n]*;?\\s*");
 
     /** Throws {@link IllegalArgumentException} for wrong usage. */
     static Options parse(List<String> arguments) {
@@ -64,6 +67,10 @@ record Options(
                     script = Path.of(word);
                 }
             }
+        }
+        if (commands != null && SALVAGE_ALONE.matcher(commands).matches()) {
+            // The store in the data folder may be the one to salvage, which must be closed and may not even open.
+            settings.putIfAbsent(Setting.of("store.storage"), "memory");
         }
         return new Options(data.toAbsolutePath().normalize(), settings, commands, script, console, false);
     }

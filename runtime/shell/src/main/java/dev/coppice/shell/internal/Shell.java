@@ -38,6 +38,7 @@ final class Shell implements AutoCloseable {
                         StoreCommands.all(),
                         TransferCommands.all(),
                         FileCommands.all(),
+                        DiskCommands.all(),
                         TransactionCommands.all(),
                         MechanismCommands.all(),
                         QueryCommands.all(),

@@ -206,7 +206,7 @@ final class StoreCommands {
         existing(call.store(), call);
         long removed;
         try {
-            removed = call.store().removeInBatches(path, new ProgressBar(call.out()));
+            removed = call.store().removeInBatches(path, new ProgressBar(call.out()).labelled("removing"));
         } catch (CommandException | StoreException failure) {
             call.out().message("note: part of " + path + " may be removed; run the command again to finish");
             throw failure;

@@ -28,15 +28,18 @@ public final class FormatFile {
      * @throws StorageException if the file names none, or one that is newer than this version reads
      */
     public static int read(Folder folder) throws IOException {
-        if (!folder.exists(FILE)) {
-            return NONE;
-        }
-        Matcher line = LINE.matcher(new String(folder.readUpTo(FILE, LONGEST), ISO_8859_1));
-        if (!line.matches()) {
+        int format = readLeniently(folder);
+        if (format == NONE && folder.exists(FILE)) {
             throw new StorageException(
                     folder.locate(FILE) + " does not name a Coppice format; is this the right folder?");
         }
-        int format = Integer.parseInt(line.group(1));
+        return format;
+    }
+
+    /** Does {@link #read}, but takes a file that names no format for a missing one. */
+    public static int readLeniently(Folder folder) throws IOException {
+        Matcher line = LINE.matcher(folder.exists(FILE) ? new String(folder.readUpTo(FILE, LONGEST), ISO_8859_1) : "");
+        int format = line.matches() ? Integer.parseInt(line.group(1)) : NONE;
         if (format > CURRENT) {
             throw new StorageException(folder.locate("") + " holds a store of format " + format
                     + ", and this version reads up to format " + CURRENT + "; use a newer Coppice");
@@ -47,5 +50,10 @@ public final class FormatFile {
     /** Marks the folder as one of the current format, atomically and durably. */
     public static void write(Folder folder) throws IOException {
         folder.replace(FILE, (PREFIX + CURRENT + "\n").getBytes(ISO_8859_1));
+    }
+
+    /** Deletes what a {@link #write} that failed may have left. */
+    public static void deleteDraft(Folder folder) throws IOException {
+        folder.delete(FILE + Folder.DRAFT_SUFFIX);
     }
 }

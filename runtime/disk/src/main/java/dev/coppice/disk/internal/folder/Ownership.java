@@ -75,6 +75,11 @@ public final class Ownership implements GuardedFolder.Guard, Closeable {
         }
     }
 
+    /** Says whether the folder has ever been open as a store of the current format. */
+    public static boolean wasEverClaimed(Folder folder) throws IOException {
+        return folder.exists(FILE);
+    }
+
     /**
      * Takes the folder over.
      *

@@ -88,7 +88,7 @@ final class Database {
         return page;
     }
 
-    private void report(Malformed damage) {
+    private void report(Malformed damage) throws IOException {
         listener.damaged(file + " is damaged: " + damage.getMessage());
     }
 }

@@ -2,6 +2,7 @@ package dev.coppice.disk.internal.format1;
 
 import dev.coppice.disk.internal.io.Folder;
 import dev.coppice.disk.internal.io.ReadableFile;
+import dev.coppice.store.Progress;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.Arrays;
@@ -15,9 +16,10 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>It holds one row, a batch of logged writes, two bits for each page and an offset for each page of the write-ahead log.
  */
-public final class FormatOneReader implements Closeable {
-    public static final String DATABASE = "nodes.db";
+final class FormatOneReader implements Closeable {
+    static final String DATABASE = "nodes.db";
 
+    private static final long MOST_SORTING_BYTES = 128 << 20;
     private static final String WRITE_AHEAD_LOG = DATABASE + "-wal";
     private static final Pattern OWN_FILE = Pattern.compile("nodes\\.db(-wal|-shm|-journal)?|[0-9]{19}\\.(log|spare)");
 
@@ -30,13 +32,16 @@ public final class FormatOneReader implements Closeable {
     private final OptionalLong checkpoint;
     private final long lastCommit;
     private long loggedBytes;
+    private long nodes;
+    private long unreportedBytes;
 
-    /**
-     * Opens the database, and checks the redo log.
-     *
-     * @param memoryBytes for sorting the redo log, which is read about once for each time that it exceeds this
-     */
-    public FormatOneReader(Folder folder, long memoryBytes, DamageListener listener) throws IOException {
+    /** Opens the database, and checks the redo log. */
+    FormatOneReader(Folder folder, DamageListener listener) throws IOException {
+        this(folder, Math.min(MOST_SORTING_BYTES, Runtime.getRuntime().maxMemory() / 8), listener);
+    }
+
+    /** The redo log is sorted in {@code memoryBytes}, and is read about once for each time that it exceeds them. */
+    FormatOneReader(Folder folder, long memoryBytes, DamageListener listener) throws IOException {
         this.folder = folder;
         this.memoryBytes = memoryBytes;
         mainFile = folder.read(DATABASE);
@@ -55,28 +60,42 @@ public final class FormatOneReader implements Closeable {
     }
 
     /** Says whether a file of that name holds data of format 1. */
-    public static boolean ownsFile(String name) {
+    static boolean ownsFile(String name) {
         return OWN_FILE.matcher(name).matches();
     }
 
-    public long lastCommit() {
+    long lastCommit() {
         return lastCommit;
     }
 
     /** No fewer bytes than the keys and attributes of all nodes take. */
-    public long sizeInBytes() {
+    long sizeInBytes() {
         return pages.totalBytes() + loggedBytes;
     }
 
-    /** Hands on every node, in the order of the keys. */
-    public void forEach(Row.Sink sink) throws IOException {
+    /**
+     * Hands on every node, in the order of the keys, and returns their number. Call it once.
+     *
+     * @param progress is told of the bytes read, out of {@link #sizeInBytes}, after each {@code reportBytes} of nodes
+     */
+    long forEach(Row.Sink sink, long reportBytes, Progress progress) throws IOException {
+        Row.Sink counting = row -> {
+            sink.accept(row);
+            nodes++;
+            unreportedBytes += row.key().length + row.attributes().length;
+            if (unreportedBytes >= reportBytes) {
+                unreportedBytes = 0;
+                progress.report(pages.bytesSeen(), sizeInBytes());
+            }
+        };
         LoggedWrites logged = new LoggedWrites(folder, checkpoint, memoryBytes);
         database.forEachRow(row -> {
-            if (!handOnLogged(logged, row.key(), sink)) {
-                sink.accept(row);
+            if (!handOnLogged(logged, row.key(), counting)) {
+                counting.accept(row);
             }
         });
-        handOnLogged(logged, null, sink);
+        handOnLogged(logged, null, counting);
+        return nodes;
     }
 
     @Override

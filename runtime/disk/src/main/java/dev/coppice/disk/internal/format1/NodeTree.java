@@ -112,7 +112,7 @@ final class NodeTree {
         }
     }
 
-    private void closeGap(byte @Nullable [] nextKey) {
+    private void closeGap(byte @Nullable [] nextKey) throws IOException {
         if (gap != null) {
             listener.lostRows(gap, lastKey, nextKey);
             gap = null;

@@ -54,6 +54,10 @@ final class Pages {
         return (pagesInMain + log.offsets().size()) * pageSize;
     }
 
+    long bytesSeen() {
+        return (long) seen.cardinality() * pageSize;
+    }
+
     byte[] read(long number) throws IOException, Malformed {
         Long inLog = log.offsets().get(number);
         // The bound on a logged page's number keeps the set of seen pages in proportion to the files.

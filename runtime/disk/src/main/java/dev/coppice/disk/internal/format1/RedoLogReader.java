@@ -84,7 +84,7 @@ final class RedoLogReader {
     }
 
     /** Reports the commits before that one that have not been read, if there are any. */
-    private void skipTo(long commit, String name, long offset) {
+    private void skipTo(long commit, String name, long offset) throws IOException {
         if (commit > last + 1) {
             String lost = commit == last + 2
                     ? "commit " + (last + 1) + " is"
@@ -94,7 +94,7 @@ final class RedoLogReader {
         }
     }
 
-    private void report(String name, long offset, String what) {
+    private void report(String name, long offset, String what) throws IOException {
         listener.damaged(folder.locate(name) + " is damaged at offset " + offset + ": " + what);
     }
 

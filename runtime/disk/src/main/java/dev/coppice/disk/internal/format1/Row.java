@@ -9,9 +9,9 @@ import java.io.IOException;
  * @param version the commit that wrote it
  */
 @SuppressWarnings("ArrayRecordComponent") // Handed on once, and never compared.
-public record Row(byte[] key, long version, byte[] attributes) {
+record Row(byte[] key, long version, byte[] attributes) {
     /** Takes rows in the order of their keys. */
-    public interface Sink {
+    interface Sink {
         void accept(Row row) throws IOException;
     }
 }

@@ -1,6 +1,6 @@
 /**
- * Reads the folders of format 1, which kept its nodes in SQLite behind a redo log. Nothing here writes to them. Start at
- * {@link dev.coppice.disk.internal.format1.FormatOneReader}.
+ * Reads and upgrades the folders of format 1, which kept its nodes in SQLite behind a redo log. It never writes to their files.
+ * Start at {@link dev.coppice.disk.internal.format1.Migration}.
  */
 @NullMarked
 package dev.coppice.disk.internal.format1;

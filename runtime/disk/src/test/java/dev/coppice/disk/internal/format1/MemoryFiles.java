@@ -1,6 +1,7 @@
 package dev.coppice.disk.internal.format1;
 
 import dev.coppice.disk.internal.io.SimulatedDisk;
+import dev.coppice.store.Progress;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -82,7 +83,7 @@ record MemoryFiles(Map<String, byte[]> contents) {
         Reading reading = new Reading();
         try (FormatOneReader reader = new FormatOneReader(onDisk(), memoryBytes, reading)) {
             reading.lastCommit = reader.lastCommit();
-            reader.forEach(reading::add);
+            reader.forEach(reading::add, Long.MAX_VALUE, Progress.NONE);
         }
         return reading;
     }

@@ -14,6 +14,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Shows warnings and errors as one line each on standard error. {@code COPPICE_DEBUG} adds details and stack traces. */
 public final class LineLoggers extends System.LoggerFinder {
+    /** The logger of long work outside any command, such as the upgrade of a store. Its information is shown too. */
+    private static final String PROGRESS = "dev.coppice.progress";
+
     private final boolean debug = System.getenv("COPPICE_DEBUG") != null;
 
     /** Gogo redirects {@code System.err} for each command, and a log line belongs to none of them. */
@@ -29,7 +32,8 @@ public final class LineLoggers extends System.LoggerFinder {
 
             @Override
             public boolean isLoggable(Level level) {
-                return level.getSeverity() >= (debug ? Level.INFO : Level.WARNING).getSeverity();
+                return level.getSeverity()
+                        >= (debug || name.equals(PROGRESS) ? Level.INFO : Level.WARNING).getSeverity();
             }
 
             @Override

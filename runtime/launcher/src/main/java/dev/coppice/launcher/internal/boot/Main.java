@@ -44,7 +44,6 @@ public final class Main {
     private static int launch(String[] arguments) throws IOException, BundleException, InvalidSyntaxException {
         // The framework keeps nothing between runs, so that a killed one leaves nothing to repair.
         Path scratch = Files.createTempDirectory("coppice-");
-        System.setProperty("org.sqlite.tmpdir", System.getProperty("org.sqlite.tmpdir", scratch.toString()));
         Framework framework = ServiceLoader.load(FrameworkFactory.class)
                 .findFirst()
                 .orElseThrow()

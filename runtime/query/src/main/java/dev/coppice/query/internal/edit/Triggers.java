@@ -3,6 +3,7 @@ package dev.coppice.query.internal.edit;
 import dev.coppice.metadata.MetaObjectRegistry;
 import dev.coppice.metadata.ReferenceHolder;
 import dev.coppice.metadata.UnknownObjectException;
+import dev.coppice.query.Definition;
 import dev.coppice.query.QueryException;
 import dev.coppice.query.internal.catalog.Catalog;
 import dev.coppice.query.internal.compile.Compiled;
@@ -75,6 +76,21 @@ public final class Triggers implements RuleInterceptor {
     @Override
     public void ruleRemoved(Transaction tx, String name) {
         throw tx.abort("the trigger '" + name + "' was changed or dropped after it ran for this transaction");
+    }
+
+    /** A salvaged backup may have a trigger and have lost its rule, without which the trigger would never run. */
+    @Override
+    public void restored() {
+        store.update(tx -> {
+            List<Definition.Trigger> unruled = new Catalog(tx)
+                    .all().stream()
+                            .map(Catalog.Entry::definition)
+                            .filter(Definition.Trigger.class::isInstance)
+                            .map(Definition.Trigger.class::cast)
+                            .filter(trigger -> !tx.rules().hasSeenAllWrites(RULE_KIND, trigger.name()))
+                            .toList();
+            unruled.forEach(trigger -> tx.rules().put(RULE_KIND, trigger.name(), trigger.on()));
+        });
     }
 
     /**

@@ -4,8 +4,8 @@ import dev.coppice.store.Progress;
 import dev.coppice.transfer.Observer;
 import java.util.Locale;
 
-/** Shows how an import, an export or a removal is getting on: notices always, and a bar on a terminal. */
-public final class ProgressBar implements Observer, Progress {
+/** Shows how long work is getting on: notices always, and a bar on a terminal. */
+public final class ProgressBar implements Observer {
     private static final int WIDTH = 30;
     private static final long REDRAW_NANOS = 100_000_000;
 
@@ -32,9 +32,9 @@ public final class ProgressBar implements Observer, Progress {
         }
     }
 
-    @Override
-    public void report(long done, long total) {
-        progress("removing", done, total > 0 ? (double) done / total : Double.NaN);
+    /** Returns the bar for an operation of the store, with a word such as {@code removing} before it. */
+    public Progress labelled(String stage) {
+        return (done, total) -> progress(stage, done, total > 0 ? (double) done / total : Double.NaN);
     }
 
     private static String bar(double fraction) {
