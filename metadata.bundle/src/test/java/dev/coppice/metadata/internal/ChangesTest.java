@@ -130,6 +130,17 @@ class ChangesTest extends RegistryFixture {
     }
 
     @Test
+    void anObjectIsNoLongerDroppingOnceThatLockIsRolledBack() {
+        use("inner");
+        MetaObject inner = registry.objects().get(0);
+        try (MetaChange change = bob.newChange("drop")) {
+            change.lockToDrop(name("inner"));
+            change.rollback(0);
+            assertThat(inner.isDropping()).isFalse();
+        }
+    }
+
+    @Test
     void aChangeCanBeUsedAgainAfterItsCommit() {
         registry.strategies().select("versioned");
         registry.setTimeout(Duration.ZERO);
@@ -153,6 +164,7 @@ class ChangesTest extends RegistryFixture {
             holder.lookup(name("other"));
             assertThat(holder.isCurrent()).isFalse();
             MetaStatus status = registry.status();
+            assertThat(status.swapWaitsFor()).singleElement().asString().contains("report");
             assertThat(status.strategy() + status.draining() + status.completedSwaps())
                     .isEqualTo("versioned[locking]0");
             assertThat(registry.holders())

@@ -197,6 +197,15 @@ class LoadingTest extends RegistryFixture {
     }
 
     @Test
+    void theValuesOfAFailedLoadAreDisposedOfAndAClosedRegistryLoadsNothing() {
+        definitions.put("view", "1 other missing");
+        assertThatThrownBy(() -> use("view")).isInstanceOf(UnknownObjectException.class);
+        assertThat(registry.status().statistics()).containsEntry("loads", 1L).containsEntry("disposals", 1L);
+        registry.close();
+        assertThatThrownBy(() -> use("other")).hasMessageContaining("no loader");
+    }
+
+    @Test
     void removingALoaderLeavesTheObjectsOfOtherKinds() {
         use("inner");
         MetaLoader<String> unrelated = new MetaLoader<>() {

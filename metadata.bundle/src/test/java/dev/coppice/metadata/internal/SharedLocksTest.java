@@ -1,16 +1,17 @@
 package dev.coppice.metadata.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.coppice.metadata.LockHolder;
 import dev.coppice.metadata.MetaChange;
 import dev.coppice.metadata.MetaName;
+import dev.coppice.metadata.ObjectInUseException;
 import dev.coppice.metadata.SharedMetaLocks;
 import dev.coppice.testing.Background;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -65,17 +66,16 @@ class SharedLocksTest extends RegistryFixture {
         try (LockHolder statement = ann.newLockHolder("report");
                 LockHolder later = bob.newLockHolder("later")) {
             statement.lookup(name("inner"));
-            AtomicBoolean waited = new AtomicBoolean();
-            later.yieldWhen(() -> {
-                waited.set(true);
-                return false;
-            });
+            registry.setTimeout(Duration.ZERO);
             // A stalled test thread could outlast one notice, which the other process would repeat.
             Background.until(() -> {
                 later.release();
                 notices.blocking(name("inner"));
-                return spell(later.lookup(name("inner"))).equals("inner1") && waited.get();
+                return catchThrowable(() -> later.lookup(name("inner"))) instanceof ObjectInUseException inUse
+                        && inUse.getMessage().contains("another process");
             });
+            registry.setTimeout(Duration.ofMinutes(1));
+            assertThat(spell(later.lookup(name("inner")))).isEqualTo("inner1");
         }
     }
 

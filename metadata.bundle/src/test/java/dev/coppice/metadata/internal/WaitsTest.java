@@ -168,6 +168,24 @@ class WaitsTest extends RegistryFixture {
         }
     }
 
+    @Test
+    void aLockThatFailsKeepsOnlyTheEarlierOnesAndEveryObjectOfAHolderBlocksIt() {
+        registry.setTimeout(Duration.ZERO);
+        try (LockHolder statement = ann.newLockHolder("report");
+                LockHolder idle = ann.newLockHolder("idle");
+                MetaChange change = bob.newChange("change")) {
+            statement.lookup(name("inner"));
+            statement.lookup(name("other"));
+            change.lock(name("new"));
+            for (String held : List.of("inner", "other")) {
+                assertThatThrownBy(() -> change.lock(name(held))).hasMessageContaining("report");
+            }
+            assertThat(registry.holders())
+                    .map(info -> info.label() + info.objects())
+                    .containsExactly("report[text 'inner', text 'other']", "change[text 'new']");
+        }
+    }
+
     private static boolean isRetryable(Throwable failure) {
         return ((ObjectInUseException) failure).isRetryable();
     }
