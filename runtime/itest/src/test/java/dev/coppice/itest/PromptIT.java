@@ -34,7 +34,7 @@ class PromptIT {
         terminal = coppice.start();
 
         type("", "coppice> ");
-        type("tx:begin; store:put /hazel cycle:=4711\r", "\n", "coppice> ");
+        type("tx:begin; store:put /hazel cycle:=4711\r", "\n", "[tx ", "] coppice> ");
         type("while { true } { store:get /hazel cycle }\r", "4711", "4711");
         type("\u0003", "interrupted", "coppice> ");
         type("store:put /hazel cycle:=1234; tx:commit\r", "\n", "coppice> ");

@@ -92,7 +92,7 @@ class RoundTripTest extends TransferFixture {
     void editsShowInTheirPlaces() throws IOException {
         load("a.json", DOCUMENT);
         store.remove(Fqn.parse("/t/users/1"));
-        store.put(Fqn.parse("/t/users/10"), "n", "dee");
+        store.put(Fqn.parse("/t/users/04"), "n", "dee");
         store.put(Fqn.parse("/t/users/3"), "n", "cy");
         store.put(Fqn.parse("/t/temps/3"), "unit", "C");
         store.put(TARGET, Map.of("x", 5));
@@ -103,11 +103,12 @@ class RoundTripTest extends TransferFixture {
                 {"users":[{"n":"bob"},{"n":"cy"},{"n":"dee"}],"temps":[1.5,null,{"value":2.5,"unit":"C"}],"x":5,"one":1.0,"new":true}""");
     }
 
-    @Test
-    void anArrayThatGainsANamedChildBecomesAnObjectWithANote() throws IOException {
+    @ParameterizedTest
+    @ValueSource(strings = {"extra", "2024"})
+    void anArrayThatGainsANamedChildBecomesAnObjectWithANote(String name) throws IOException {
         load("a.json", "[{}]");
-        store.put(TARGET.child("extra"), Map.of());
-        assertThat(exportedJson()).isEqualTo("{\"1\":{},\"extra\":{}}");
+        store.put(TARGET.child(name), Map.of());
+        assertThat(exportedJson()).isEqualTo("{\"1\":{},\"" + name + "\":{}}");
         assertThat(notices).singleElement().asString().contains("was an array");
     }
 

@@ -12,7 +12,7 @@ import org.osgi.framework.wiring.BundleRevision;
 
 /** Starts the launcher's bundles, and then the user's own. */
 final class Bundles {
-    /** Started, it would take over the terminal. The launcher uses only its classes. */
+    /** This bundle is never started, since it would take over the terminal. The launcher uses only its classes. */
     private static final String GOGO_SHELL = "org.apache.felix.gogo.jline";
 
     private Bundles() {}

@@ -1,5 +1,6 @@
 package dev.coppice.launcher.internal;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.shell.internal.control.Setting;
 import dev.coppice.shell.internal.control.Settings;
 import dev.coppice.support.Chore;
@@ -32,10 +33,13 @@ final class ConfFolder implements AutoCloseable {
     private final Settings settings;
     private final Chore watcher = new Chore("coppice-conf", POLL, this::poll);
 
-    /** Guards the fields below, and the files against this process. */
+    /** Also keeps a poll from reading a file while this process rewrites it. */
     private final ReentrantLock mutex = new ReentrantLock();
 
+    @GuardedBy("mutex")
     private Map<String, String> applied = Map.of();
+
+    @GuardedBy("mutex")
     private Map<String, String> lastSeen = Map.of();
 
     ConfFolder(Path folder, Settings settings) {
@@ -45,14 +49,20 @@ final class ConfFolder implements AutoCloseable {
 
     /** Returns the valid settings, and reports the others. */
     Map<Setting, String> load() throws IOException {
-        applied = read();
+        Map<String, String> found = read();
+        mutex.lock();
+        try {
+            applied = found;
+        } finally {
+            mutex.unlock();
+        }
         Map<Setting, String> valid = new LinkedHashMap<>();
-        applied.forEach((key, value) -> reportIfInvalid(
+        found.forEach((key, value) -> reportIfInvalid(
                 key, () -> valid.put(Setting.of(key), Setting.of(key).read(value))));
         return valid;
     }
 
-    /** Gives each part a file that lists its settings, and applies edits from now on. */
+    /** Gives each component a file that lists its settings, and applies edits from now on. */
     void watch() throws IOException {
         for (Setting setting : Setting.ALL) {
             fileOf(setting.pid());
@@ -60,7 +70,7 @@ final class ConfFolder implements AutoCloseable {
         watcher.start();
     }
 
-    /** Creates the file if it is missing, for its owner alone, since it may come to hold a password. */
+    /** Creates the file if it is missing. Only its owner may read it, since a password may be put into it. */
     private Path fileOf(String pid) throws IOException {
         Path file = Files.createDirectories(folder).resolve(pid + SUFFIX);
         if (Files.notExists(file)) {
@@ -77,6 +87,7 @@ final class ConfFolder implements AutoCloseable {
         return file;
     }
 
+    /** Writes a setting to its file, so that later runs use it too. */
     void keep(String key, String value) {
         Setting setting = Setting.of(key);
         mutex.lock();
@@ -97,7 +108,7 @@ final class ConfFolder implements AutoCloseable {
         watcher.close();
     }
 
-    /** Acts on what two looks in a row agree on, since an editor may empty a file before it writes it. */
+    /** Applies a change once two polls in a row have seen it, since an editor may empty a file before it writes it. */
     void poll() {
         mutex.lock();
         try {
@@ -113,15 +124,17 @@ final class ConfFolder implements AutoCloseable {
         }
     }
 
+    @GuardedBy("mutex")
     private void apply(Map<String, String> next) {
+        Map<String, String> before = applied;
         next.forEach((key, value) -> {
-            if (!value.equals(applied.get(key))) {
+            if (!value.equals(before.get(key))) {
                 reportIfInvalid(key, () -> settings.change(Setting.of(key), value));
             }
         });
         Setting.ALL.stream()
                 .filter(setting ->
-                        setting.live() && applied.containsKey(setting.key()) && !next.containsKey(setting.key()))
+                        setting.live() && before.containsKey(setting.key()) && !next.containsKey(setting.key()))
                 .forEach(setting -> settings.update(setting, null));
         applied = next;
     }

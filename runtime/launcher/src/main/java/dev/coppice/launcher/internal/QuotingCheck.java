@@ -22,7 +22,9 @@ final class QuotingCheck {
     /** A file with a folder or a usual extension, or one whose name is in a variable. */
     private static final Pattern FILE_NAME = Pattern.compile("(?i).*(/|\\$|\\.(txt|out|log|csv|tsv|jsonl?)\\b).*");
 
+    // These match j={"a":1}, j="{"a":1}", kind=="ash" and zip:="123". With a $, the quotes may be meant for Gogo.
     private static final Pattern QUOTES_IN_BRACKETS = Pattern.compile("[^'\"$(\\[{]*+[\\[{][^'\"$(]*+\"[^$]*+");
+    private static final Pattern QUOTES_IN_QUOTES = Pattern.compile("[^'\"$(]*+\"[\\[{][^'\"$\\\\]*+\"\\w[^$]*+");
     private static final Pattern QUOTES_AFTER_OPERATOR = Pattern.compile("(?s)[^'\"]*[=~(,+]['\"][^$]*");
     private static final Pattern QUOTED_SCALAR = Pattern.compile("([^'\"=]+):=\"(-?[0-9][0-9.eE+-]*|true|false)\"");
 
@@ -70,7 +72,8 @@ final class QuotingCheck {
             } else if (option.length == 2 && EXPRESSION_OPTIONS.contains(option[0])) {
                 checkExpression(option[0], option[1], token, statement);
             } else if (!(token instanceof Parser.Executable)
-                    && QUOTES_IN_BRACKETS.matcher(word).matches()) {
+                    && (QUOTES_IN_BRACKETS.matcher(word).matches()
+                            || QUOTES_IN_QUOTES.matcher(word).matches())) {
                 throw new IllegalArgumentException("the shell would drop the quotes in " + word
                         + "; put JSON in single quotes, as in tags:='[\"a\"]'");
             }

@@ -14,7 +14,7 @@ import org.apache.felix.service.command.CommandSession;
  * so one Ctrl-C would end the prompt. Commands get no input, since an interrupted one would go on taking keys.
  */
 record UninterruptibleChannel(OutputStream out) implements ByteChannel {
-    /** Gogo takes only streams, so the channels that it made of them are replaced in place. */
+    /** Gogo's API takes only streams, so this replaces the channels that it wrapped them in, by reflection. */
     static void install(CommandSession session, OutputStream terminal) {
         try {
             Field channels = session.getClass().getDeclaredField("channels");

@@ -18,6 +18,7 @@ class QuotingCheckTest {
                 "query:select /t --where a > 1",
                 "query:select /t --where a>=1 --count",
                 "query:select /t --where=a < b",
+                "store:put /a tags:=\"[\"1\"]\"",
                 "echo (query:select /t --where a>1)",
                 "each [1] { select /t --where a > 1 | cat }",
                 "query:select /t --where kind==\"ash\"",
@@ -38,6 +39,7 @@ class QuotingCheckTest {
                 "store:put /a j='{\"a\":1}'",
                 "store:put /a t=\"two [words]\" n:=\"$x\"",
                 "store:put /a v=(store:get /b \"c\")",
+                "store:put /a tags:=\"[\\\"a\\\"]\" n:=\"[1, 2]\"",
                 "echo a > 1"
             })
     void ordinaryQuotingAndRedirectionPass(String line) {
@@ -48,7 +50,7 @@ class QuotingCheckTest {
     @ParameterizedTest
     @ValueSource(
             strings = {"query:select /t --where a > b", "query:select /t --where a > 'x'", "store:put /a zip:=\"123\""})
-    void whatMayBeAMistakeGetsANote(String line) {
+    void quotingThatMayBeAMistakeGetsAWarning(String line) {
         check.check(line);
         assertThat(notes).hasSize(1);
     }

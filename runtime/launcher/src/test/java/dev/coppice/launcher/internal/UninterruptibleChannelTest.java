@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class UninterruptibleChannelTest {
     @ParameterizedTest
     @CsvSource({"true, onetwo", "false, one"})
-    void aWriteByAnInterruptedCommandSilencesTheSessionOnlyWithoutIt(boolean installed, String output)
+    void aSessionStillPrintsAfterAnInterruptedWriteOnlyIfTheChannelIsInstalled(boolean installed, String output)
             throws Exception {
         ByteArrayOutputStream terminal = new ByteArrayOutputStream();
         CommandProcessorImpl gogo = new CommandProcessorImpl();

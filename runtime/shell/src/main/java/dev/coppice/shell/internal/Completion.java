@@ -14,7 +14,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Finds what the last word of a command line could become. A candidate that ends in a slash can go on. */
+/** Finds what the last word of a command line could become. A candidate that ends in a slash has children. */
 final class Completion {
     private static final int MAX_CANDIDATES = 200;
 
@@ -73,7 +73,7 @@ final class Completion {
         return commands.stream().map(Command::name);
     }
 
-    /** Reads outside the current transaction, which a key press must not give a snapshot or a dependency. */
+    /** Reads outside the current transaction, so that pressing Tab neither fixes its snapshot nor adds to its reads. */
     private Stream<String> paths(String start) {
         Fqn partial = start.equals("/") ? Fqn.of("") : Fqn.parse(start);
         Store store = call.store();

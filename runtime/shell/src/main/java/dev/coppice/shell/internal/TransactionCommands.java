@@ -60,7 +60,7 @@ final class TransactionCommands {
         Transaction tx = call.option("--isolation")
                 .map(level -> call.store().begin(SettingValues.choice("--isolation", level, Isolation.class)))
                 .orElseGet(() -> call.store().begin());
-        // Numbers are drawn on demand. Drawing one now makes them follow the order of beginning.
+        // A transaction gets its id when it is first asked for one. Asking now numbers them in the order they began.
         String unnamed = Long.toString(tx.id());
         while (call.session().find(unnamed).isPresent()) {
             unnamed += "_";

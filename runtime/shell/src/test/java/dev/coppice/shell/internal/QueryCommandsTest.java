@@ -18,7 +18,7 @@ class QueryCommandsTest {
     }
 
     @Test
-    void selectsCountsAndExplains() throws Exception {
+    void selectFiltersOrdersCountsAndExplains() throws Exception {
         assertThat(shell.run("query:select /t --where 'kind == \"ash\"' --order age --descending --limit 1 --json"))
                 .containsExactly("[{\"name\":\"c\",\"attributes\":{\"age\":20,\"kind\":\"ash\"}}]");
         shell.run("meta:create index by_kind --on /t --attribute kind");
@@ -29,7 +29,7 @@ class QueryCommandsTest {
     }
 
     @Test
-    void definesAltersAndDrops() throws Exception {
+    void definitionsAreCreatedAlteredAndDroppedWithTheirDependents() throws Exception {
         shell.run(
                 "meta:create function old --params a --body 'a > 10'; meta:create view elders --on /t --where 'old(age)'");
         assertThat(shell.run("query:call old 11; meta:alter function old --body 'a > 25'; query:select elders --count"))
@@ -68,7 +68,7 @@ class QueryCommandsTest {
     }
 
     @Test
-    void backsUpChecksAndShowsTheMechanisms(@TempDir Path folder) throws Exception {
+    void aBackupRestoresAndTheMechanismsShowTheirStatistics(@TempDir Path folder) throws Exception {
         shell.session.currentDir(folder);
         assertThat(shell.run("store:backup b; store:rm /t; store:restore b; store:count /t; store:check"))
                 .containsExactly("3", "ok: 6 nodes checked");

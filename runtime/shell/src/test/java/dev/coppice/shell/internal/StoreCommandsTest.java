@@ -45,7 +45,7 @@ class StoreCommandsTest {
     }
 
     @Test
-    void listsCountsMovesAndRemoves() throws Exception {
+    void nodesAreListedCountedMovedAndRemoved() throws Exception {
         shell.run("store:put /a/x v=1 w:=2; store:put /a/long~1name/z; store:mv /a /b/c");
         assertThat(shell.run("store:ls /b/c/; store:count /b/c"))
                 .containsExactly("NAME       ATTRIBUTES", "long/name", "x          v=1  w:=2", "2");
@@ -86,7 +86,7 @@ class StoreCommandsTest {
     }
 
     @Test
-    void savepointsAndKills() throws Exception {
+    void writesAfterASavepointOrInAKilledTransactionAreUndone() throws Exception {
         shell.run("tx:begin; store:put /a; tx:savepoint s; store:put /b; tx:rollback s; tx:commit");
         shell.run("tx:begin doomed; store:put /c; tx:kill doomed; store:put /d");
         assertThat(Stores.paths(shell.store)).containsExactly("/a", "/d");
@@ -107,7 +107,7 @@ class StoreCommandsTest {
     }
 
     @Test
-    void completesPathsOptionsAndAttributes() throws Exception {
+    void completionOffersPathsOptionsAndAttributes() throws Exception {
         shell.run("store:put /ash/x; store:put /aspen height:=3; store:put /birch");
         assertThat(shell.session.execute("coppice:__complete store:ls /as")).isEqualTo(List.of("/ash/", "/aspen"));
         assertThat(shell.session.execute("coppice:__complete store:ls /ash/")).isEqualTo(List.of("/ash/x"));

@@ -91,12 +91,17 @@ final class JsonExport {
     private void writeArray(Node node, Shape.Array array, Walk walk) throws IOException {
         Set<Integer> widths = new TreeSet<>();
         boolean numbered = node.attributes().isEmpty();
+        long count = 0;
+        long highest = 0;
         for (Iterator<Node> children = node.children().iterator(); numbered && children.hasNext(); ) {
             String name = children.next().name();
             numbered = Positions.of(name) != Positions.NONE;
             widths.add(name.length());
+            count++;
+            highest = Math.max(highest, Positions.of(name));
         }
-        if (!numbered) {
+        // A number far past the end, such as a year or an id, is a name that an array would lose.
+        if (!numbered || highest > array.length() + count) {
             writeAsObject(node, walk);
             return;
         }

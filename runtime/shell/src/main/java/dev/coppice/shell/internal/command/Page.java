@@ -48,8 +48,8 @@ public final class Page {
     /** Called after the last row is printed. */
     public void end() {
         if (more) {
-            out.message("stopped after " + limit + " rows; add --skip " + (skip + limit)
-                    + " for the next ones, or --all for all");
+            out.message("stopped after " + limit + " rows; --skip " + (skip + limit)
+                    + " shows the next ones, and --all shows all");
         }
     }
 }

@@ -18,7 +18,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * What one running part says of itself. Keys are whole, such as {@code lock.strategy}.
+ * The status of one running component. Keys include its scope, as in {@code lock.strategy}.
  *
  * @param settings the values in force
  * @param strategies the names that its strategy can have, if it has one

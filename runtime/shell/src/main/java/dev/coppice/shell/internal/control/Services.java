@@ -16,7 +16,10 @@ public interface Services {
     /** Returns those of the type that match the filter, best first. */
     List<?> locate(Class<?> type, @Nullable String filter);
 
-    /** The framework releases what it gets when a service or this bundle goes. Releasing sooner would end a per-bundle one. */
+    /**
+     * Looks services up through a bundle's context. They are never released here, since that would destroy one that was made
+     * for this bundle. The framework releases them when the service or the bundle goes away.
+     */
     static Services of(BundleContext context) {
         return (type, filter) -> {
             try {

@@ -26,7 +26,7 @@ public final class Settings {
     /** Marks a {@code BiConsumer} service that is given each key and value to keep for later runs. */
     public static final String KEEPER = "dev.coppice.settings.keeper";
 
-    private static final Duration PATIENCE = Duration.ofSeconds(10);
+    private static final Duration LONGEST_WAIT = Duration.ofSeconds(10);
     private static final long POLL_NANOS = 200_000;
 
     private final Services services;
@@ -83,15 +83,15 @@ public final class Settings {
         return value;
     }
 
-    /** Does {@link #change}, and has the value kept for later runs. */
-    @SuppressWarnings("unchecked") // The contract of KEEPER.
+    /** Changes a setting as {@link #change} does, and asks the launcher, if there is one, to save it for later runs. */
+    @SuppressWarnings("unchecked") // A KEEPER service takes two strings.
     public void changeAndKeep(Setting setting, String text) {
         change(setting, text);
         services.locate(BiConsumer.class, "(" + KEEPER + "=true)")
                 .forEach(keeper -> ((BiConsumer<String, String>) keeper).accept(setting.key(), setting.read(text)));
     }
 
-    /** Returns once new work uses the value. A value that its component refuses is taken back. */
+    /** Returns once new work uses the value. If its component refuses the value, the old one is restored. */
     public void change(Setting setting, String text) {
         String value = check(setting, text);
         String previous = update(setting, value);
@@ -133,7 +133,7 @@ public final class Settings {
 
     /** Configuration Admin delivers on a thread of its own, and tells nobody when it has. */
     private boolean awaitInForce(Setting setting, String value) {
-        long deadline = System.nanoTime() + PATIENCE.toNanos();
+        long deadline = System.nanoTime() + LONGEST_WAIT.toNanos();
         boolean interrupted = false;
         while (!inForce(setting).orElse(value).equals(value) && deadline - System.nanoTime() > 0) {
             LockSupport.parkNanos(POLL_NANOS);

@@ -3,7 +3,7 @@ package dev.coppice.shell.internal.load;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.stream.IntStream;
 
-/** Counts durations in buckets that are an eighth of a doubling wide. Any thread may add to it. */
+/** A histogram of durations, with eight buckets for each power of two. Any thread may add to it. */
 final class Latencies {
     private static final int STEP_BITS = 3;
 
@@ -15,7 +15,7 @@ final class Latencies {
         buckets.incrementAndGet((shift << STEP_BITS) + (int) (value >> shift) - (1 << STEP_BITS));
     }
 
-    /** Moves all counts here into the other, and also into the one returned. */
+    /** Empties this histogram, adds its counts to the total, and returns a copy of them. */
     Latencies drainInto(Latencies total) {
         Latencies drained = new Latencies();
         for (int i = 0; i < buckets.length(); i++) {
@@ -30,8 +30,8 @@ final class Latencies {
         return IntStream.range(0, buckets.length()).mapToLong(buckets::get).sum();
     }
 
-    /** The upper end of the bucket below which that share of the durations lies. */
-    long micros(double share) {
+    /** Returns a percentile in microseconds, rounded up to the end of its bucket. A share of 0.5 gives the median. */
+    long percentileMicros(double share) {
         long left = (long) Math.ceil(share * count());
         int bucket = 0;
         for (left -= buckets.get(0); left > 0; left -= buckets.get(bucket)) {

@@ -26,7 +26,7 @@ final class Swapper implements AutoCloseable {
         this.completedBefore = completedEver();
     }
 
-    /** Starts the next swap, unless that mechanism is still in its last, and returns the new strategy. */
+    /** Starts the next swap, unless that mechanism is still finishing its previous one, and returns the new strategy. */
     Optional<String> swapNext() {
         Setting setting = List.copyOf(original.keySet()).get(turn++ % original.size());
         return Report.of(setting.scope(), services)
@@ -39,7 +39,7 @@ final class Swapper implements AutoCloseable {
                 });
     }
 
-    /** As the mechanisms count them: a swap is complete when its old strategy has no user left. */
+    /** Counts the swaps completed since this was made. One is complete when its old strategy has no user left. */
     long completed() {
         return completedEver() - completedBefore;
     }

@@ -17,9 +17,11 @@ import org.jspecify.annotations.Nullable;
 final class Transfers implements AutoCloseable {
     private static final int ACCOUNTS = 1000;
 
-    final Latencies latencies = new Latencies();
-    final LongAdder failures = new LongAdder();
-    volatile @Nullable RuntimeException lastFailure;
+    private final Latencies latencies = new Latencies();
+    private final LongAdder failures = new LongAdder();
+
+    /** Volatile, since any worker may write it. It is read after the workers have been joined. */
+    private volatile @Nullable RuntimeException lastFailure;
 
     private final Store store;
     private final Fqn top = Store.HIDDEN.child("load").child(UUID.randomUUID().toString());
@@ -27,6 +29,8 @@ final class Transfers implements AutoCloseable {
             .mapToObj(number -> top.child(Integer.toString(number)))
             .toList();
     private final List<Thread> threads = new ArrayList<>();
+
+    /** Volatile, so that the workers see it at their next transfer. */
     private volatile boolean stopped;
 
     Transfers(Store store) {
@@ -44,6 +48,20 @@ final class Transfers implements AutoCloseable {
     void stop() {
         stopped = true;
         threads.forEach(Threads::join);
+    }
+
+    /** Adds the latencies since the last call to the total, and returns them. */
+    Latencies drainLatenciesInto(Latencies total) {
+        return latencies.drainInto(total);
+    }
+
+    long failures() {
+        return failures.sum();
+    }
+
+    @Nullable
+    RuntimeException lastFailure() {
+        return lastFailure;
     }
 
     boolean isBalanced() {
