@@ -20,12 +20,15 @@ final class Batches {
     private static final int MAX_WRITES = 1000;
     private static final long MAX_BYTES = 1 << 20;
 
-    /** A write that may be run again. It says whether it replaced attributes. */
-    private record Write(Predicate<Transaction> work, boolean fromFile) {}
-
     private final Tree tree;
     private final Runnable afterBatch;
-    private final List<Write> pending = new ArrayList<>();
+
+    /** Each may be run again after a conflict, and says whether it replaced attributes. */
+    private final List<Predicate<Transaction>> pending = new ArrayList<>();
+
+    /** The paths of the file's own nodes among the pending writes. */
+    private final List<Fqn> pendingNodes = new ArrayList<>();
+
     private long pendingWrites;
     private long pendingBytes;
 
@@ -39,8 +42,9 @@ final class Batches {
     }
 
     /** Adds the write of one of the file's nodes. The work says whether it replaced attributes. */
-    void write(long bytes, Predicate<Transaction> work) {
-        add(new Write(work, true), 1, bytes);
+    void write(Fqn path, long bytes, Predicate<Transaction> work) {
+        add(work, 1, bytes + path.length());
+        pendingNodes.add(path);
     }
 
     /** Adds a write that the file's nodes make necessary. */
@@ -49,7 +53,7 @@ final class Batches {
             work.accept(tx);
             return false;
         };
-        add(new Write(replacesNothing, false), writes, bytes);
+        add(replacesNothing, writes, bytes);
     }
 
     /** Removes a subtree of any size. */
@@ -81,11 +85,16 @@ final class Batches {
         if (pending.isEmpty()) {
             return;
         }
-        nodesOverwritten += tree instanceof Store store
-                ? store.compute(Isolation.READ_COMMITTED, this::run)
-                : run((Transaction) tree);
+        if (tree instanceof Store store) {
+            // On a shared storage, one request fetches the nodes that would otherwise take a round trip each.
+            store.preload(pendingNodes);
+            nodesOverwritten += store.compute(Isolation.READ_COMMITTED, this::run);
+        } else {
+            nodesOverwritten += run((Transaction) tree);
+        }
         changedAnything = true;
-        nodesWritten += pending.stream().filter(Write::fromFile).count();
+        nodesWritten += pendingNodes.size();
+        pendingNodes.clear();
         pending.clear();
         pendingWrites = 0;
         pendingBytes = 0;
@@ -104,7 +113,7 @@ final class Batches {
         return nodesOverwritten;
     }
 
-    private void add(Write write, long writes, long bytes) {
+    private void add(Predicate<Transaction> write, long writes, long bytes) {
         // A write that is larger than a batch gets one to itself.
         if (pendingWrites + writes > 2 * MAX_WRITES || pendingBytes + bytes > 2 * MAX_BYTES) {
             flush();
@@ -116,8 +125,8 @@ final class Batches {
 
     private long run(Transaction tx) {
         long overwritten = 0;
-        for (Write write : pending) {
-            overwritten += write.work.test(tx) ? 1 : 0;
+        for (Predicate<Transaction> write : pending) {
+            overwritten += write.test(tx) ? 1 : 0;
         }
         return overwritten;
     }

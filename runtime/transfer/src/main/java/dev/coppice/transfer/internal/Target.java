@@ -120,7 +120,7 @@ final class Target {
     /** Writes a document's own members, and keeps the target's others, since it may hold more than this file. */
     void write(ImportedNode top, Batches batches) {
         if (top.shape() instanceof Shape.Plain) {
-            batches.write(top.bytes(), tx -> {
+            batches.write(path, top.bytes(), tx -> {
                 tx.put(path, top.attributes());
                 return false;
             });
@@ -133,7 +133,7 @@ final class Target {
         Shape shape = earlier instanceof Shape.Members old && top.shape() instanceof Shape.Members
                 ? new Shape.Members(union(roles, old.roles()))
                 : top.shape();
-        batches.write(top.bytes(), tx -> {
+        batches.write(path, top.bytes(), tx -> {
             Map<String, Object> attributes =
                     new LinkedHashMap<>(tx.getForUpdate(path).attributes());
             attributes

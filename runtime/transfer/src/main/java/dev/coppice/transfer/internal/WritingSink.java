@@ -86,7 +86,7 @@ final class WritingSink implements Source.Sink {
             return;
         }
         byte[] annotation = node.shape().toAnnotation();
-        batches.write(node.bytes() + path.length(), tx -> {
+        batches.write(path, node.bytes(), tx -> {
             boolean overwrites =
                     target.hadChildren() && !tx.get(path).attributes().isEmpty();
             tx.replace(path, node.attributes(), annotation);
