@@ -24,8 +24,8 @@ final class ChildPrefetcher implements BatchSource<ChildPrefetcher.Chunk, Fqn> {
 
     private static final int CHUNKS_AHEAD = 4;
 
-    /** A chunk that is read faster than this was cached, and is not worth handing to another thread. */
-    private static final long SLOW_NANOS = 100_000;
+    /** A faster chunk came from memory, if only from the system's file cache. Handing those to other threads costs time. */
+    private static final long SLOW_NANOS = 1_000_000;
 
     /** Compared by identity. */
     static final class Chunk {
