@@ -278,16 +278,17 @@
       <version>8.1.0</version>
       <scope>provided</scope>
     </dependency>
+    <!-- Release 7, with Declarative Services 1.4: a bundle asks for the versions that it was built against. -->
     <dependency>
       <groupId>org.osgi</groupId>
       <artifactId>osgi.core</artifactId>
-      <version>8.0.0</version>
+      <version>7.0.0</version>
       <scope>provided</scope>
     </dependency>
     <dependency>
       <groupId>org.osgi</groupId>
       <artifactId>org.osgi.service.component.annotations</artifactId>
-      <version>1.5.1</version>
+      <version>1.4.0</version>
       <scope>provided</scope>
     </dependency>
     <dependency>

@@ -100,6 +100,16 @@
                   <artifactId>org.eclipse.osgi</artifactId>
                   <version>3.24.300</version>
                 </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.felix</groupId>
+                  <artifactId>org.apache.felix.framework</artifactId>
+                  <version>6.0.5</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.felix</groupId>
+                  <artifactId>org.apache.felix.scr</artifactId>
+                  <version>2.1.30</version>
+                </artifactItem>
               </artifactItems>
             </configuration>
           </execution>

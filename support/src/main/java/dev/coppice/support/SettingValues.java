@@ -1,28 +1,36 @@
 package dev.coppice.support;
 
+import java.lang.reflect.Array;
+import java.math.BigDecimal;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** Reads and writes the values of settings. A bad value is an {@link IllegalArgumentException} that names its key. */
 public final class SettingValues {
-    private static final Pattern SIZE = Pattern.compile("([0-9]{1,18}) ?([kmgt]?)b?");
+    private static final Pattern SIZE = Pattern.compile("([0-9]{1,18}) ?(?:([kmgt])i?)?b?");
     private static final Pattern DURATION = Pattern.compile("([0-9]{1,9}) ?(ms|s|m|h|d)");
+    private static final Pattern CONTAINER_PROPERTY = Pattern.compile(
+            "(?i)([.:_]|(service|component|osgi|felix|jcr|org\\.apache)[.:]).*|.*\\.(target|cardinality\\.minimum)");
     private static final String SIZE_UNITS = "kmgt";
 
     private SettingValues() {}
 
-    /** Parses a size such as {@code 64m}, whose units are powers of 1024. */
+    /** Parses a size such as {@code 64m} or {@code 64 MiB}, whose units are powers of 1024. */
     public static long size(String key, String text) {
         Matcher match = SIZE.matcher(text.strip().toLowerCase(Locale.ROOT));
         if (match.matches()) {
             long count = Long.parseLong(match.group(1));
-            int shift = match.group(2).isEmpty() ? 0 : 10 * (SIZE_UNITS.indexOf(match.group(2)) + 1);
+            int shift = match.group(2) == null ? 0 : 10 * (SIZE_UNITS.indexOf(match.group(2)) + 1);
             if (count <= Long.MAX_VALUE >> shift) {
                 return count << shift;
             }
@@ -82,11 +90,62 @@ public final class SettingValues {
         return Integer.parseInt(text.strip());
     }
 
-    /** Converts each value to text, since Configuration Admin may hold numbers and booleans too. */
+    /** Returns the usual spelling of a path in the file system. */
+    public static String path(String key, String text) {
+        try {
+            return Path.of(text).toString();
+        } catch (InvalidPathException invalid) {
+            throw invalid(key, Printable.line(text), "a path that this system allows");
+        }
+    }
+
+    /**
+     * Spells a value of any type that Configuration Admin allows. An array or a collection stands for its one element.
+     *
+     * @throws IllegalArgumentException if it has more than one
+     */
+    public static String text(String key, Object value) {
+        if (value instanceof char[] characters) {
+            return new String(characters);
+        }
+        if (value.getClass().isArray()) {
+            return text(
+                    key,
+                    IntStream.range(0, Array.getLength(value))
+                            .mapToObj(i -> Array.get(value, i))
+                            .toList());
+        }
+        if (value instanceof Collection<?> values) {
+            if (values.size() > 1) {
+                throw new IllegalArgumentException(key + " cannot be a list of " + values.size() + " values: give one");
+            }
+            return values.isEmpty() ? "" : text(key, values.iterator().next());
+        }
+        if ((value instanceof Double || value instanceof Float) && Double.isFinite(((Number) value).doubleValue())) {
+            return new BigDecimal(value.toString()).stripTrailingZeros().toPlainString();
+        }
+        return value.toString();
+    }
+
+    /** Spells a component's properties, in a map that ignores the letter case of keys. */
     public static Map<String, String> asText(Map<String, Object> properties) {
-        return properties.entrySet().stream()
-                .collect(Collectors.toMap(
-                        Map.Entry::getKey, each -> each.getValue().toString()));
+        Map<String, String> values = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+        properties.forEach(
+                (name, value) -> values.put(name, isContainerProperty(name) ? value.toString() : text(name, value)));
+        return values;
+    }
+
+    /** Says whether a property of a configuration is one that containers and their tools add for themselves. */
+    public static boolean isContainerProperty(String name) {
+        return CONTAINER_PROPERTY.matcher(name).matches();
+    }
+
+    /** Says that there is no such key, and which one may have been meant. */
+    public static String describeUnknown(String key, List<String> keys) {
+        return "there is no setting '" + key + "'; "
+                + Spelling.nearest(key, keys)
+                        .map(nearest -> "did you mean " + nearest + "?")
+                        .orElseGet(() -> "the settings are " + String.join(", ", keys));
     }
 
     /** Applies a component's settings, or logs why they are invalid. The step must parse them all before it changes anything. */

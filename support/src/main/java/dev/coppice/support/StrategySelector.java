@@ -84,14 +84,21 @@ public final class StrategySelector<S> {
      * @throws IllegalArgumentException if there is none. The name is remembered, since bundles start in any order.
      */
     public void select(String name) {
+        if (!selectWhenOffered(name)) {
+            throw SettingValues.notOneOf(setting, name, names());
+        }
+    }
+
+    /** Puts the named strategy in force and returns true, or returns false and does so when it is offered. */
+    public boolean selectWhenOffered(String name) {
         mutex.lock();
         try {
             wanted = name;
             S match = find(name);
-            if (match == null) {
-                throw SettingValues.notOneOf(setting, name, names());
+            if (match != null) {
+                switchTo(match);
             }
-            switchTo(match);
+            return match != null;
         } finally {
             mutex.unlock();
         }

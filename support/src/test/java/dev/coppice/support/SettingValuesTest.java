@@ -12,14 +12,21 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class SettingValuesTest {
     @ParameterizedTest
-    @CsvSource({"0,0,0", "1000,1000,1000", "64m,67108864,64m", "64 MB,67108864,64m", "1024k,1048576,1m"})
+    @CsvSource({
+        "0,0,0",
+        "1000,1000,1000",
+        "64m,67108864,64m",
+        "64 MB,67108864,64m",
+        "64 MiB,67108864,64m",
+        "1024k,1048576,1m"
+    })
     void sizesAreReadAndSpelled(String text, long bytes, String spelled) {
         assertThat(SettingValues.size("k", text)).isEqualTo(bytes);
         assertThat(SettingValues.formatSize(bytes)).isEqualTo(spelled);
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"", "m", "-1m", "1.5g", "64x", "999999999999999999t"})
+    @ValueSource(strings = {"", "m", "-1m", "1.5g", "64x", "64 iB", "999999999999999999t"})
     void aBadSizeNamesKeyAndValue(String text) {
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> SettingValues.size("store.cache.heap", text))

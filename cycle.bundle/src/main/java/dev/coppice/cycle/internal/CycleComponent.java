@@ -5,8 +5,9 @@ import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
 
 import dev.coppice.cycle.CycleManager;
 import dev.coppice.cycle.CycleStrategy;
+import dev.coppice.support.ComponentSettings;
 import dev.coppice.support.SettingValues;
-import java.time.Duration;
+import java.util.Map;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Deactivate;
@@ -47,13 +48,11 @@ public final class CycleComponent extends SwappableCycleManager {
 
     @Activate
     @Modified
-    void configure(Config config) {
-        SettingValues.applyOrWarn("cycle", () -> {
-            int limit = SettingValues.count("cycle.limit", config.limit());
-            Duration timeout = SettingValues.duration("cycle.timeout", config.timeout());
-            strategies().select(config.strategy().strip());
-            setBounds(limit, timeout);
-        });
+    void configure(Map<String, Object> properties) {
+        ComponentSettings settings = new ComponentSettings("cycle", Config.class, properties);
+        settings.apply("limit", (key, text) -> setBounds(SettingValues.count(key, text), status().timeout()));
+        settings.apply("timeout", (key, text) -> setBounds(status().limit(), SettingValues.duration(key, text)));
+        settings.applyStrategy(strategies());
     }
 
     @Deactivate

@@ -8,8 +8,9 @@ import dev.coppice.metadata.MetaLoader;
 import dev.coppice.metadata.MetaObjectRegistry;
 import dev.coppice.metadata.MetaStrategy;
 import dev.coppice.metadata.SharedMetaLocks;
+import dev.coppice.support.ComponentSettings;
 import dev.coppice.support.SettingValues;
-import java.time.Duration;
+import java.util.Map;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Deactivate;
@@ -65,12 +66,10 @@ public final class MetadataComponent extends SwappableRegistry {
 
     @Activate
     @Modified
-    void configure(Config config) {
-        SettingValues.applyOrWarn("metadata", () -> {
-            Duration timeout = SettingValues.duration("metadata.timeout", config.timeout());
-            strategies().select(config.strategy().strip());
-            setTimeout(timeout);
-        });
+    void configure(Map<String, Object> properties) {
+        ComponentSettings settings = new ComponentSettings("metadata", Config.class, properties);
+        settings.apply("timeout", (key, text) -> setTimeout(SettingValues.duration(key, text)));
+        settings.applyStrategy(strategies());
     }
 
     @Deactivate

@@ -5,8 +5,9 @@ import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
 
 import dev.coppice.lock.LockManager;
 import dev.coppice.lock.LockStrategy;
+import dev.coppice.support.ComponentSettings;
 import dev.coppice.support.SettingValues;
-import java.time.Duration;
+import java.util.Map;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Modified;
@@ -44,11 +45,9 @@ public final class LockComponent extends SwappableLockManager {
 
     @Activate
     @Modified
-    void configure(Config config) {
-        SettingValues.applyOrWarn("lock", () -> {
-            Duration timeout = SettingValues.duration("lock.timeout", config.timeout());
-            strategies().select(config.strategy().strip());
-            setTimeout(timeout);
-        });
+    void configure(Map<String, Object> properties) {
+        ComponentSettings settings = new ComponentSettings("lock", Config.class, properties);
+        settings.apply("timeout", (key, text) -> setTimeout(SettingValues.duration(key, text)));
+        settings.applyStrategy(strategies());
     }
 }

@@ -5,7 +5,8 @@ import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
 
 import dev.coppice.prefetch.PrefetchService;
 import dev.coppice.prefetch.PrefetchStrategy;
-import dev.coppice.support.SettingValues;
+import dev.coppice.support.ComponentSettings;
+import java.util.Map;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Deactivate;
@@ -40,9 +41,9 @@ public final class PrefetchComponent extends SwappablePrefetchService {
 
     @Activate
     @Modified
-    void configure(Config config) {
-        SettingValues.applyOrWarn(
-                "prefetch", () -> strategies().select(config.strategy().strip()));
+    void configure(Map<String, Object> properties) {
+        ComponentSettings settings = new ComponentSettings("prefetch", Config.class, properties);
+        settings.applyStrategy(strategies());
     }
 
     @Deactivate

@@ -14,6 +14,11 @@ final class Checkout {
 
     private Checkout() {}
 
+    /** A jar that the build fetches for these tests alone. */
+    static Path fetched(String artifact) {
+        return ROOT.resolve("runtime/itest/target/dependency/" + artifact + ".jar");
+    }
+
     /** Finds a bundle of the launcher, or an example, by its artifact id. */
     static Path jar(String artifact) {
         Path example = ROOT.resolve("examples/" + artifact.replace("coppice-example-", "") + "/target");

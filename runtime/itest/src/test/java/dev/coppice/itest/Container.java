@@ -1,12 +1,19 @@
 package dev.coppice.itest;
 
+import dev.coppice.support.osgi.Dictionaries;
 import dev.coppice.testing.Background;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.jar.JarFile;
+import javax.management.InstanceNotFoundException;
+import javax.management.JMException;
+import javax.management.ObjectName;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 import org.ops4j.pax.exam.CoreOptions;
@@ -18,9 +25,10 @@ import org.osgi.framework.Bundle;
 import org.osgi.framework.BundleContext;
 import org.osgi.framework.BundleException;
 import org.osgi.framework.Constants;
-import org.osgi.framework.FrameworkUtil;
+import org.osgi.framework.InvalidSyntaxException;
 import org.osgi.framework.launch.Framework;
 import org.osgi.framework.launch.FrameworkFactory;
+import org.osgi.service.cm.Configuration;
 import org.osgi.service.cm.ConfigurationAdmin;
 
 /**
@@ -28,14 +36,15 @@ import org.osgi.service.cm.ConfigurationAdmin;
  * with the bundles come from the class path.
  */
 final class Container implements AfterEachCallback {
-    private static final List<String> INFRASTRUCTURE = List.of(
-            "org.osgi.util.function",
-            "org.osgi.util.promise",
-            "org.osgi.service.component",
-            "org.apache.felix.scr",
-            "org.apache.felix.configadmin");
-    private static final List<String> SHARED =
-            List.of("lock", "store", "storage", "cycle", "prefetch", "item", "metadata", "query", "records");
+    /** The frameworks that the bundles are tested on. Felix 6 runs with Declarative Services 1.4, as OSGi release 7 has. */
+    enum Kind {
+        FELIX,
+        FELIX_6,
+        EQUINOX
+    }
+
+    private static final List<String> WITH_SHARED_API =
+            List.of("coppice-cycle", "coppice-prefetch", "coppice-metadata", "coppice-mvcc", "coppice-query");
 
     /** What the store needs, with the memory storage alone. */
     static final List<String> STORE = List.of("coppice-cycle", "coppice-prefetch", "coppice-mvcc");
@@ -44,6 +53,10 @@ final class Container implements AfterEachCallback {
 
     static final List<String> DISK = List.of("coppice-disk");
 
+    /** What {@link #health} needs, beside the store and its queries. */
+    static final List<String> MONITOR = List.of("slf4j-api", "org.apache.felix.healthcheck.api", "coppice-monitor");
+
+    private final List<Option> options = new ArrayList<>();
     private boolean sharesApi = true;
     private ExamSystem system;
     private NativeTestContainer container;
@@ -55,18 +68,45 @@ final class Container implements AfterEachCallback {
         return this;
     }
 
-    /** Starts Felix with Declarative Services and Configuration Admin. */
-    Container start() throws IOException {
-        return start(new org.apache.felix.framework.FrameworkFactory());
+    /** Sets a framework property. */
+    Container with(String property, String value) {
+        options.add(CoreOptions.frameworkProperty(property).value(value));
+        return this;
     }
 
-    Container start(FrameworkFactory factory) throws IOException {
-        List<Option> options = new ArrayList<>();
-        INFRASTRUCTURE.forEach(name ->
-                options.add(CoreOptions.bundle(Checkout.jar(name).toUri().toString())));
-        SHARED.stream()
-                .filter(name -> sharesApi)
-                .forEach(name -> options.add(CoreOptions.systemPackage("dev.coppice." + name + ";version=1.0.0")));
+    /** Starts Felix with Declarative Services and Configuration Admin. */
+    Container start() throws Exception {
+        return start(Kind.FELIX);
+    }
+
+    Container start(Kind kind) throws Exception {
+        FrameworkFactory factory = switch (kind) {
+            case FELIX -> new org.apache.felix.framework.FrameworkFactory();
+            case FELIX_6 ->
+                OtherFramework.load("org.apache.felix.framework", "org.apache.felix.framework.FrameworkFactory");
+            case EQUINOX -> OtherFramework.load("org.eclipse.osgi", "org.eclipse.osgi.launch.EquinoxFactory");
+        };
+        if (kind == Kind.FELIX_6) {
+            // On Java 17 it cannot share the JVM's one factory of URL handlers with the other frameworks.
+            with("felix.service.urlhandlers", "false");
+        }
+        List<Path> infrastructure =
+                new ArrayList<>(List.of(Checkout.jar("org.osgi.util.function"), Checkout.jar("org.osgi.util.promise")));
+        infrastructure.addAll(
+                kind == Kind.FELIX_6
+                        ? List.of(Checkout.fetched("org.apache.felix.scr"))
+                        : List.of(Checkout.jar("org.osgi.service.component"), Checkout.jar("org.apache.felix.scr")));
+        infrastructure.add(Checkout.jar("org.apache.felix.configadmin"));
+        infrastructure.forEach(jar -> options.add(CoreOptions.bundle(jar.toUri().toString())));
+        if (sharesApi) {
+            for (String artifact : WITH_SHARED_API) {
+                try (JarFile jar = new JarFile(Checkout.jar(artifact).toFile())) {
+                    String exports = jar.getManifest().getMainAttributes().getValue(Constants.EXPORT_PACKAGE);
+                    options.add(CoreOptions.systemPackages(
+                            exports.replaceAll(";uses:=\"[^\"]*\"", "").split(",", -1)));
+                }
+            }
+        }
         options.add(CoreOptions.systemPackage("org.osgi.service.cm;version=1.6.1"));
         system = DefaultExamSystem.create(options.toArray(Option[]::new));
         container = new NativeTestContainer(system, properties -> framework = factory.newFramework(properties));
@@ -84,14 +124,36 @@ final class Container implements AfterEachCallback {
         for (String artifact : artifacts) {
             bundles.add(context().installBundle(Checkout.jar(artifact).toUri().toString()));
         }
+        if (artifacts.contains("slf4j-api")) {
+            // The API resolves only with a binding.
+            context().installBundle(Checkout.jar("slf4j-nop").toUri().toString());
+        }
         for (Bundle bundle : bundles) {
             bundle.start();
         }
         return bundles;
     }
 
+    /** Installs the store on disk, with its queries and its MBeans. */
+    void installMonitoredStore() throws BundleException {
+        for (List<String> artifacts : List.of(STORE, DISK, QUERY, MONITOR)) {
+            install(artifacts);
+        }
+    }
+
+    void restart(String artifact) throws BundleException {
+        bundle(artifact).stop();
+        bundle(artifact).start();
+    }
+
     Bundle bundle(String artifact) {
         return context().getBundle(Checkout.jar(artifact).toUri().toString());
+    }
+
+    Bundle installAndStart(Path jar) throws BundleException {
+        Bundle bundle = context().installBundle(jar.toUri().toString());
+        bundle.start();
+        return bundle;
     }
 
     /** Sets properties of {@code dev.coppice.SCOPE}, given as {@code name=value}, and removes the others. */
@@ -102,11 +164,54 @@ final class Container implements AfterEachCallback {
             properties.put(parts[0], parts[1]);
         }
         try {
-            service(ConfigurationAdmin.class)
-                    .getConfiguration("dev.coppice." + scope, "?")
-                    .update(FrameworkUtil.asDictionary(properties));
+            configuration(scope).update(Dictionaries.of(properties));
         } catch (IOException failure) {
             throw new UncheckedIOException(failure);
+        }
+    }
+
+    /** The configuration of a scope, which is {@code stores~NAME} for a named store. */
+    Configuration configuration(String scope) throws IOException {
+        ConfigurationAdmin admin = service(ConfigurationAdmin.class);
+        String[] parts = ("dev.coppice." + scope).split("~", 2);
+        return parts.length == 2
+                ? admin.getFactoryConfiguration(parts[0], parts[1], "?")
+                : admin.getConfiguration(parts[0], "?");
+    }
+
+    /** Waits for the service of a store. */
+    <T> T service(Class<T> type, String store) throws InvalidSyntaxException {
+        Background.until(() -> has(type, store));
+        return context()
+                .getService(context()
+                        .getServiceReferences(type, "(name=" + store + ")")
+                        .iterator()
+                        .next());
+    }
+
+    boolean has(Class<?> type, String store) throws InvalidSyntaxException {
+        return !context().getServiceReferences(type, "(name=" + store + ")").isEmpty();
+    }
+
+    /** Stops the framework itself, as an application does, and leaves the order of its bundles to it. */
+    void stopFramework() throws BundleException, InterruptedException {
+        framework.stop();
+        framework.waitForStop(0);
+        container = null;
+        system.clear();
+    }
+
+    /** What a store's MBean says of its health, or empty text while there is no such MBean. */
+    static String health(String store) throws JMException {
+        return String.valueOf(figure("type=Store,name=" + store, "health"));
+    }
+
+    static Object figure(String mbean, String name) throws JMException {
+        try {
+            return ManagementFactory.getPlatformMBeanServer()
+                    .getAttribute(new ObjectName("dev.coppice:" + mbean), name);
+        } catch (InstanceNotFoundException notRegistered) {
+            return "";
         }
     }
 

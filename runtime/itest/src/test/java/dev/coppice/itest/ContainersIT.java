@@ -11,6 +11,7 @@ import dev.coppice.query.Queries;
 import dev.coppice.query.Query;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Store;
+import dev.coppice.support.osgi.Dictionaries;
 import dev.coppice.testing.Background;
 import java.lang.ref.WeakReference;
 import java.nio.file.Path;
@@ -28,9 +29,8 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.osgi.framework.Bundle;
-import org.osgi.framework.FrameworkUtil;
 import org.osgi.framework.wiring.BundleWiring;
 import org.osgi.framework.wiring.FrameworkWiring;
 import org.osgi.service.cm.Configuration;
@@ -103,10 +103,9 @@ class ContainersIT {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"felix", "equinox"})
-    void bundlesStopAndStartInAnyOrder(String framework) throws Exception {
-        container.start(
-                framework.equals("felix") ? new org.apache.felix.framework.FrameworkFactory() : Equinox.factory());
+    @EnumSource
+    void bundlesStopAndStartInAnyOrder(Container.Kind framework) throws Exception {
+        container.start(framework);
         container.configure("store", "folder=" + folder);
         List<Bundle> bundles = container.install(ALL);
         Random random = new Random(1);
@@ -129,6 +128,33 @@ class ContainersIT {
                     .isEqualTo(1);
         }
         assertThat(container.service(Store.class).check().problems()).isEmpty();
+    }
+
+    @Test
+    void everyBundleStartsOnOsgiRelease7() throws Exception {
+        container.isolated().start(Container.Kind.FELIX_6).configure("store", "folder=" + folder);
+        assertThat(container.context().getBundle(0).getVersion().getMajor()).isEqualTo(6);
+        container.install(Stream.concat(
+                        ALL.stream(),
+                        Stream.of(
+                                "slf4j-api",
+                                "org.apache.felix.healthcheck.api",
+                                "coppice-monitor",
+                                "postgresql",
+                                "HikariCP",
+                                "coppice-cluster",
+                                "jackson-core",
+                                "fastcsv",
+                                "coppice-transfer",
+                                "org.apache.felix.gogo.runtime",
+                                "coppice-shell"))
+                .toList());
+
+        Background.until(() -> Container.health("default").equals("ok"));
+        assertThat(container.context().getAllServiceReferences(null, "(osgi.command.scope=device)"))
+                .hasSize(1);
+        assertThat(container.context().getAllServiceReferences(null, "(osgi.command.scope=store)"))
+                .isNotEmpty();
     }
 
     @Test
@@ -176,7 +202,7 @@ class ContainersIT {
         Configuration orders = container
                 .service(ConfigurationAdmin.class)
                 .getFactoryConfiguration("dev.coppice.stores", "orders", "?");
-        orders.update(FrameworkUtil.asDictionary(Map.of("name", "orders", "storage", "memory")));
+        orders.update(Dictionaries.of(Map.of("name", "orders", "storage", "memory")));
         Background.until(() -> container
                         .context()
                         .getServiceReferences(Queries.class, "(name=orders)")

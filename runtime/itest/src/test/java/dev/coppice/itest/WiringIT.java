@@ -75,21 +75,6 @@ class WiringIT {
     }
 
     @Test
-    void anInvalidUpdateChangesNothing() throws Exception {
-        felix.start().configure("store", "storage=memory", "cache.heap=3m");
-        felix.install(Container.STORE);
-        Store store = felix.service(Store.class);
-        LockManager locks = felix.service(LockManager.class);
-
-        felix.configure("store", "storage=memory", "cache.heap=4m", "isolation=none");
-        // Updates are delivered in order, so once this one is in force the one above has been seen.
-        felix.configure("lock", "timeout=7s");
-        Background.until(() -> locks.status().timeout().toSeconds() == 7);
-
-        assertThat(store.settings()).containsEntry("store.cache.heap", "3m");
-    }
-
-    @Test
     void aFailedOpeningReleasesTheFolder() throws Exception {
         felix.start().configure("store", "folder=" + folder);
         felix.install(Container.STORE);

@@ -4,6 +4,7 @@ import dev.coppice.cycle.CycleManager;
 import dev.coppice.lock.LockManager;
 import dev.coppice.prefetch.PrefetchService;
 import dev.coppice.storage.StorageProvider;
+import dev.coppice.support.osgi.StoreServices;
 import java.util.Map;
 import org.osgi.framework.BundleContext;
 import org.osgi.service.component.annotations.Activate;
@@ -21,13 +22,16 @@ import org.osgi.service.metatype.annotations.ObjectClassDefinition;
 /** One more store for each factory configuration. A consumer picks it with a target such as {@code (name=orders)}. */
 @Component(
         service = {},
-        configurationPid = "dev.coppice.stores",
+        configurationPid = StoreServices.FACTORY_PID,
         configurationPolicy = ConfigurationPolicy.REQUIRE)
 @Designate(ocd = NamedStoreComponent.Config.class, factory = true)
 public final class NamedStoreComponent extends StoreComponent {
-    @ObjectClassDefinition(name = "Coppice named store", description = "Also takes every setting of the default store.")
-    @interface Config {
-        @AttributeDefinition(description = "Letters, digits, hyphens and underscores. Read at the start.")
+    @ObjectClassDefinition(name = "Coppice named store")
+    interface Config extends StoreConfig {
+        @AttributeDefinition(
+                description = "Letters, digits, hyphens and underscores. If empty, the part of the PID after the tilde."
+                        + " Read at the start.",
+                required = false)
         String name();
     }
 
@@ -40,7 +44,7 @@ public final class NamedStoreComponent extends StoreComponent {
         super(context, locks, cycles, prefetch);
     }
 
-    // Declarative Services takes no annotation from a superclass.
+    // Declarative Services ignores the annotations of a superclass, so these methods repeat them.
     @Override
     @Reference(cardinality = ReferenceCardinality.MULTIPLE, policy = ReferencePolicy.DYNAMIC)
     void addProvider(StorageProvider provider) {
@@ -66,12 +70,7 @@ public final class NamedStoreComponent extends StoreComponent {
     }
 
     @Override
-    String nameIn(Map<String, String> values) {
-        String name = values.getOrDefault("name", "").strip();
-        if (!name.matches("[A-Za-z0-9_-]+") || name.equals(DEFAULT_NAME)) {
-            throw new IllegalArgumentException("a store cannot be named '" + name
-                    + "': use letters, digits, hyphens and underscores, and not 'default'");
-        }
-        return name;
+    Class<? extends StoreConfig> metatype() {
+        return Config.class;
     }
 }

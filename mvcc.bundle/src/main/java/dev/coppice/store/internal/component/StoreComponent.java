@@ -3,6 +3,7 @@ package dev.coppice.store.internal.component;
 import static org.osgi.service.component.annotations.ReferenceCardinality.MULTIPLE;
 import static org.osgi.service.component.annotations.ReferencePolicy.DYNAMIC;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.cycle.CycleManager;
 import dev.coppice.lock.LockManager;
 import dev.coppice.prefetch.PrefetchService;
@@ -10,25 +11,21 @@ import dev.coppice.storage.StorageProvider;
 import dev.coppice.store.Store;
 import dev.coppice.store.StoreException;
 import dev.coppice.store.internal.Mechanisms;
-import dev.coppice.store.internal.MvccStore;
-import dev.coppice.store.internal.StoreOrigin;
-import dev.coppice.store.internal.StoreSettings;
-import dev.coppice.support.SettingValues;
+import dev.coppice.support.ComponentSettings;
+import dev.coppice.support.osgi.Dictionaries;
+import dev.coppice.support.osgi.StoreServices;
 import java.lang.System.Logger.Level;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.osgi.annotation.bundle.Capability;
 import org.osgi.annotation.bundle.Requirement;
 import org.osgi.framework.BundleContext;
-import org.osgi.framework.BundleEvent;
-import org.osgi.framework.Constants;
-import org.osgi.framework.FrameworkUtil;
 import org.osgi.framework.ServiceRegistration;
-import org.osgi.framework.SynchronousBundleListener;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Deactivate;
@@ -37,8 +34,8 @@ import org.osgi.service.component.annotations.Reference;
 import org.osgi.service.metatype.annotations.Designate;
 
 /**
- * Registers the store for as long as its storage's provider is there. It does so by hand, because the provider is
- * chosen by a setting, and a store that cannot open must not be advertised.
+ * Keeps the default store open for as long as its configuration allows it and its storage's provider is there. It registers
+ * the service by hand, because the provider is chosen by a setting, and a store that cannot open must not be advertised.
  */
 @Component(
         service = {},
@@ -56,23 +53,33 @@ import org.osgi.service.metatype.annotations.Designate;
 public class StoreComponent {
     private static final System.Logger LOG = System.getLogger(StoreComponent.class.getName());
 
-    static final String DEFAULT_NAME = StoreOrigin.DEFAULT_NAME;
-
-    private record Wanted(String name, String storage, Path folder, StoreSettings settings) {}
-
-    private record Running(
-            StorageProvider provider, Path folder, MvccStore store, ServiceRegistration<Store> service) {}
+    /** The framework property that keeps the default store shut until it has a configuration. */
+    private static final String AWAIT_CONFIGURATION = "dev.coppice.awaitConfiguration";
 
     private final BundleContext context;
     private final Mechanisms mechanisms;
-    private final SynchronousBundleListener frameworkWatcher = this::onBundleEvent;
 
-    /** Guards the fields below, and is held while the store opens or closes. */
+    /** Held while the store opens or closes. */
     private final ReentrantLock mutex = new ReentrantLock();
 
+    @GuardedBy("mutex")
     private final List<StorageProvider> providers = new ArrayList<>();
-    private @Nullable Wanted wanted;
-    private @Nullable Running running;
+
+    /** Null before activation and after deactivation. */
+    @GuardedBy("mutex")
+    private @Nullable StoreConfiguration wanted;
+
+    @GuardedBy("mutex")
+    private boolean awaitsConfiguration;
+
+    @GuardedBy("mutex")
+    private @Nullable RunningStore running;
+
+    @GuardedBy("mutex")
+    private @Nullable ServiceRegistration<?> problemsService;
+
+    /** Volatile, so that a health check need not wait for the mutex while the store opens. The list is never changed. */
+    private volatile List<String> problems = List.of();
 
     @Activate
     public StoreComponent(
@@ -82,143 +89,131 @@ public class StoreComponent {
             @Reference PrefetchService prefetch) {
         this.context = context;
         this.mechanisms = new Mechanisms(locks, cycles, prefetch);
-        context.addBundleListener(frameworkWatcher);
-    }
-
-    /** A framework stops the applications before the store, so their listeners must finish before it stops any bundle. */
-    private void onBundleEvent(BundleEvent event) {
-        if (event.getType() == BundleEvent.STOPPING && event.getBundle().getBundleId() == Constants.SYSTEM_BUNDLE_ID) {
-            exclusively(() -> {
-                if (running != null) {
-                    running.store.prepareToClose();
-                }
-            });
-        }
     }
 
     @Reference(cardinality = MULTIPLE, policy = DYNAMIC)
     void addProvider(StorageProvider provider) {
-        exclusively(() -> {
+        mutex.lock();
+        try {
             providers.add(provider);
-            if (wanted != null && wanted.storage.equals(provider.name())) {
-                openIfPossible();
+            if (wanted != null
+                    && running == null
+                    && wanted.errors().isEmpty()
+                    && wanted.place().storage().equals(provider.name())) {
+                open(wanted);
             }
-        });
+        } finally {
+            mutex.unlock();
+        }
     }
 
     void removeProvider(StorageProvider provider) {
-        exclusively(() -> {
+        mutex.lock();
+        try {
             providers.remove(provider);
-            if (running != null && running.provider.equals(provider)) {
+            if (wanted != null && running != null && running.uses(provider)) {
                 close();
-                openIfPossible();
+                open(wanted);
             }
-        });
+        } finally {
+            mutex.unlock();
+        }
     }
 
     @Activate
     @Modified
     void configure(Map<String, Object> properties) {
-        Map<String, String> values = SettingValues.asText(properties);
-        exclusively(() -> {
-            try {
-                String name = nameIn(values);
-                wanted = new Wanted(
-                        name,
-                        values.getOrDefault("storage", StoreConfig.DISK).strip(),
-                        Path.of(values.getOrDefault(
-                                        "folder",
-                                        name.equals(DEFAULT_NAME)
-                                                ? StoreConfig.FOLDER
-                                                : StoreConfig.FOLDER + "s/" + name))
-                                .toAbsolutePath(),
-                        StoreSettings.parse(values));
-                apply(wanted);
-            } catch (IllegalArgumentException invalid) {
-                String outcome = running == null ? "the store is not opened" : "the store settings stay as they were";
-                LOG.log(running == null ? Level.ERROR : Level.WARNING, invalid.getMessage() + "; " + outcome);
+        ComponentSettings settings = new ComponentSettings("store", metatype(), properties);
+        mutex.lock();
+        try {
+            StoreConfiguration next = StoreConfiguration.read(settings, wanted == null ? Map.of() : wanted.values());
+            wanted = next;
+            awaitsConfiguration =
+                    settings.pid().isEmpty() && Boolean.parseBoolean(context.getProperty(AWAIT_CONFIGURATION));
+            if (running == null) {
+                open(next);
+            } else {
+                running.configure(next);
+                report(running.name(), Level.WARNING, running.warnings(next), null);
             }
-        });
+        } finally {
+            mutex.unlock();
+        }
     }
 
     @Deactivate
     void deactivate() {
-        context.removeBundleListener(frameworkWatcher);
-        exclusively(() -> {
-            wanted = null;
-            close();
-        });
-    }
-
-    String nameIn(Map<String, String> values) {
-        return DEFAULT_NAME;
-    }
-
-    private void apply(Wanted next) {
-        if (running == null) {
-            openIfPossible();
-            return;
-        }
-        running.store.configure(next.settings);
-        if (!running.provider.name().equals(next.storage) || !running.folder.equals(next.folder)) {
-            LOG.log(Level.WARNING, "store.storage and store.folder take effect when the store is next started");
-        }
-    }
-
-    private void openIfPossible() {
-        Wanted next = wanted;
-        if (running == null && next != null) {
-            providers.stream()
-                    .filter(provider -> provider.name().equals(next.storage))
-                    .findFirst()
-                    .ifPresentOrElse(
-                            provider -> open(provider, next),
-                            () -> LOG.log(Level.INFO, "the store waits for a storage named '" + next.storage + "'"));
-        }
-    }
-
-    private void open(StorageProvider provider, Wanted next) {
-        AutoCloseable opened = () -> {};
-        try {
-            MvccStore store = MvccStore.open(provider, next.name, next.folder, mechanisms, next.settings);
-            opened = store;
-            // The ranking gives the default store to those who ask for none by name.
-            Map<String, Object> properties =
-                    Map.of("name", next.name, Constants.SERVICE_RANKING, next.name.equals(DEFAULT_NAME) ? 1 : 0);
-            running = new Running(
-                    provider,
-                    next.folder,
-                    store,
-                    context.registerService(Store.class, store, FrameworkUtil.asDictionary(properties)));
-        } catch (RuntimeException | LinkageError failure) {
-            try {
-                opened.close();
-            } catch (Exception alsoFailed) {
-                failure.addSuppressed(alsoFailed);
-            }
-            String cause = failure instanceof StoreException ? failure.getMessage() : failure.toString();
-            LOG.log(Level.ERROR, "cannot open the store: " + cause, failure);
-        }
-    }
-
-    private void close() {
-        Running closing = running;
-        running = null;
-        if (closing != null) {
-            try (MvccStore store = closing.store) {
-                // Unregistering stops the components that listen, and the queries that their writes need.
-                store.prepareToClose();
-                closing.service.unregister();
-            }
-        }
-    }
-
-    private void exclusively(Runnable step) {
         mutex.lock();
         try {
-            step.run();
+            wanted = null;
+            if (problemsService != null) {
+                problemsService.unregister();
+                problemsService = null;
+            }
+            close();
         } finally {
             mutex.unlock();
+        }
+    }
+
+    /** The interface that lists this component's properties. */
+    Class<? extends StoreConfig> metatype() {
+        return StoreConfig.class;
+    }
+
+    @GuardedBy("mutex")
+    private void open(StoreConfiguration configuration) {
+        String name = configuration.name();
+        if (!configuration.errors().isEmpty()) {
+            report(name, Level.ERROR, List.of("cannot open: " + String.join("; ", configuration.errors())), null);
+            return;
+        }
+        String storage = configuration.place().storage();
+        Optional<StorageProvider> provider =
+                providers.stream().filter(each -> each.name().equals(storage)).findFirst();
+        if (awaitsConfiguration || provider.isEmpty()) {
+            String awaited = awaitsConfiguration ? "its configuration" : "a storage named '" + storage + "'";
+            report(name, Level.INFO, List.of("waits for " + awaited), null);
+            return;
+        }
+        try {
+            running = RunningStore.open(context, provider.get(), mechanisms, configuration);
+            report(name, Level.WARNING, running.warnings(configuration), null);
+        } catch (RuntimeException | LinkageError failure) {
+            String cause = failure instanceof StoreException ? failure.getMessage() : failure.toString();
+            report(name, Level.ERROR, List.of("cannot open: " + cause), failure);
+        }
+    }
+
+    @GuardedBy("mutex")
+    private void close() {
+        RunningStore closing = running;
+        running = null;
+        if (closing != null) {
+            closing.close();
+        }
+    }
+
+    /** Replaces what the health check says of the store, and logs the problems that are new. */
+    @GuardedBy("mutex")
+    private void report(String name, Level level, List<String> predicates, @Nullable Throwable cause) {
+        List<String> before = problems;
+        problems = predicates.stream()
+                .map(predicate -> "the store '" + name + "' " + predicate)
+                .toList();
+        problems.stream()
+                .filter(problem -> !before.contains(problem))
+                .forEach(problem -> LOG.log(level, problem, cause));
+
+        if (problemsService != null
+                && !name.equals(problemsService.getReference().getProperty(StoreServices.PROBLEMS_OF))) {
+            problemsService.unregister();
+            problemsService = null;
+        }
+        if (problemsService == null) {
+            Supplier<List<String>> supplier = () -> problems;
+            problemsService = context.registerService(
+                    Supplier.class, supplier, Dictionaries.of(Map.of(StoreServices.PROBLEMS_OF, name)));
         }
     }
 }

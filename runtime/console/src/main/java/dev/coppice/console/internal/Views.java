@@ -27,7 +27,7 @@ record Views(Services services) {
                 scope -> Report.of(scope, services).ifPresent(report -> strategies.put(scope, report.strategies())));
         return Map.of(
                 "figures", Report.allFigures(services),
-                "health", Health.summary(services),
+                "health", Health.summary(Health.ofEverything(services)),
                 "strategies", strategies,
                 "transactions",
                         services.find(Store.class).stream()

@@ -9,9 +9,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Properties;
-import java.util.stream.Collectors;
+import java.util.TreeMap;
 
-/** A file of properties in UTF-8. Setting one leaves the user's comments and other lines as they are. */
+/** A file of properties in UTF-8, whose keys ignore letter case. Setting one leaves the user's comments and other lines as they are. */
 final class CfgFile {
     private CfgFile() {}
 
@@ -48,8 +48,10 @@ final class CfgFile {
     private static Map<String, String> parse(String text) throws IOException {
         Properties properties = new Properties();
         properties.load(new StringReader(text));
-        return properties.stringPropertyNames().stream()
-                .collect(Collectors.toMap(
-                        name -> name, name -> properties.getProperty(name).strip()));
+        Map<String, String> values = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+        properties
+                .stringPropertyNames()
+                .forEach(name -> values.put(name, properties.getProperty(name).strip()));
+        return values;
     }
 }

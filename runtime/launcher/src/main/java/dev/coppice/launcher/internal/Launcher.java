@@ -6,10 +6,10 @@ import dev.coppice.shell.internal.control.Settings;
 import dev.coppice.store.Store;
 import dev.coppice.store.TransactionInfo;
 import dev.coppice.support.IoErrors;
+import dev.coppice.support.osgi.Dictionaries;
 import java.io.Closeable;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
@@ -18,7 +18,6 @@ import org.apache.felix.service.command.CommandProcessor;
 import org.jspecify.annotations.Nullable;
 import org.osgi.framework.BundleContext;
 import org.osgi.framework.BundleException;
-import org.osgi.framework.FrameworkUtil;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Reference;
@@ -78,40 +77,34 @@ public final class Launcher implements ToIntFunction<String[]>, Closeable {
     }
 
     private int run(Options options, @Nullable Script script) throws IOException, BundleException {
-        Map<Setting, String> initial = new LinkedHashMap<>(Map.of(
-                Setting.of("store.folder"), options.data().resolve("store").toString()));
-        try (ConfFolder conf = new ConfFolder(options.data().resolve("conf"), settings)) {
-            initial.putAll(conf.load());
-            initial.putAll(options.settings());
-            initial.forEach((setting, value) -> settings.update(setting, setting.isStrategy() ? null : value));
+        // The framework keeps nothing between runs, so the stores must remember their places elsewhere.
+        System.setProperty(
+                "dev.coppice.stateFolder", options.data().resolve("state").toString());
+        try (ConfFolder conf = new ConfFolder(options.data(), services)) {
+            conf.load(options.settings());
             Bundles.install(context, options.data().resolve("bundles"));
             Bundles.startAll(context);
             options.settings().forEach(settings::check);
-            // Any bundle may bring a strategy, so their names can be checked only once all have started.
-            initial.forEach((setting, value) -> {
-                if (setting.isStrategy()) {
-                    conf.reportIfInvalid(setting.key(), () -> settings.change(setting, value));
-                }
-            });
             if (services.find(Store.class).isEmpty()) {
                 // The store has logged why it did not open, unless it is waiting for a storage that does not exist.
                 Setting storage = Setting.of("store.storage");
-                settings.check(storage, initial.getOrDefault(storage, "disk"));
+                settings.check(storage, settings.configured(storage).orElse("disk"));
                 return FAILED;
             }
             if (options.console().isPresent()) {
                 WebConsole.start(context, services, options.console().getAsInt());
             }
             conf.watch();
-            BiConsumer<String, String> keeper = conf::keep;
-            context.registerService(
-                    BiConsumer.class, keeper, FrameworkUtil.asDictionary(Map.of(Settings.KEEPER, true)));
+            BiConsumer<String, Map<String, String>> keeper = conf::keep;
+            context.registerService(BiConsumer.class, keeper, Dictionaries.of(Map.of(Settings.KEEPER, true)));
             try {
                 return script == null
                         ? Prompt.run(processor, options.data().resolve("history"))
                         : script.run(processor);
             } finally {
-                services.all(Store.class).forEach(Launcher::rollBackOpen);
+                services.storeNames()
+                        .forEach(name ->
+                                services.forStore(name).find(Store.class).ifPresent(Launcher::rollBackOpen));
             }
         }
     }

@@ -2,6 +2,7 @@ package dev.coppice.launcher.internal;
 
 import dev.coppice.shell.internal.control.Services;
 import dev.coppice.support.Deadline;
+import dev.coppice.support.osgi.Dictionaries;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.HttpURLConnection;
@@ -17,7 +18,6 @@ import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
 import org.osgi.framework.BundleContext;
 import org.osgi.framework.BundleException;
-import org.osgi.framework.FrameworkUtil;
 import org.osgi.service.cm.ConfigurationAdmin;
 
 /** Starts the Felix Web Console, which is not even installed unless it is asked for. */
@@ -40,7 +40,7 @@ final class WebConsole {
         System.setProperty("org.ops4j.pax.logging.DefaultServiceLog.level", "NONE");
         services.require(ConfigurationAdmin.class)
                 .getConfiguration("dev.coppice.console", "?")
-                .update(FrameworkUtil.asDictionary(Map.of("password", password)));
+                .update(Dictionaries.of(Map.of("password", password)));
         Bundles.install(context, Path.of(System.getProperty("coppice.home", "."), "console"));
         Bundles.startAll(context);
         String address = "http://" + LOOPBACK + ":" + port + "/system/console/coppice";

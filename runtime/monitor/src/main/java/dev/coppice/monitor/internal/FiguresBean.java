@@ -1,46 +1,24 @@
 package dev.coppice.monitor.internal;
 
-import dev.coppice.shell.internal.control.Health;
-import dev.coppice.shell.internal.control.Report;
-import dev.coppice.shell.internal.control.Services;
-import java.lang.management.ManagementFactory;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import javax.management.Attribute;
 import javax.management.AttributeList;
 import javax.management.AttributeNotFoundException;
 import javax.management.DynamicMBean;
-import javax.management.JMException;
 import javax.management.MBeanAttributeInfo;
 import javax.management.MBeanInfo;
-import javax.management.ObjectName;
 import javax.management.ReflectionException;
-import org.osgi.framework.BundleContext;
-import org.osgi.service.component.annotations.Activate;
-import org.osgi.service.component.annotations.Component;
-import org.osgi.service.component.annotations.Deactivate;
 
-/** The figures of {@code coppice:status}, as the read-only attributes of one MBean. */
-@Component(service = {})
-public final class FiguresBean implements DynamicMBean {
-    static final String NAME = "dev.coppice:type=Status";
+/** An MBean with one read-only attribute for each figure. */
+final class FiguresBean implements DynamicMBean {
+    private final Supplier<Map<String, Object>> source;
 
-    private final Services services;
-
-    @Activate
-    public FiguresBean(BundleContext context) throws JMException {
-        this(Services.of(context));
-    }
-
-    FiguresBean(Services services) throws JMException {
-        this.services = services;
-        ManagementFactory.getPlatformMBeanServer().registerMBean(this, new ObjectName(NAME));
-    }
-
-    @Deactivate
-    void deactivate() throws JMException {
-        ManagementFactory.getPlatformMBeanServer().unregisterMBean(new ObjectName(NAME));
+    FiguresBean(Supplier<Map<String, Object>> source) {
+        this.source = source;
     }
 
     @Override
@@ -82,8 +60,7 @@ public final class FiguresBean implements DynamicMBean {
     }
 
     private Map<String, Object> figures() {
-        Map<String, Object> figures = Report.allFigures(services);
-        figures.put("health", Health.summary(services));
+        Map<String, Object> figures = new LinkedHashMap<>(source.get());
         figures.replaceAll((name, value) -> value instanceof Long ? value : value.toString());
         return figures;
     }

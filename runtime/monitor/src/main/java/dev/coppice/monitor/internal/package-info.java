@@ -1,4 +1,4 @@
-/** What monitoring tools see of Coppice. */
+/** MBeans and Felix health checks, for monitoring tools. */
 @NullMarked
 package dev.coppice.monitor.internal;
 

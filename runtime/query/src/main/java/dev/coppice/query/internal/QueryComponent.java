@@ -11,7 +11,9 @@ import dev.coppice.query.Queries;
 import dev.coppice.query.QueryFunction;
 import dev.coppice.query.internal.compile.JavaFunctions;
 import dev.coppice.store.Store;
+import dev.coppice.support.ComponentSettings;
 import dev.coppice.support.SettingValues;
+import dev.coppice.support.osgi.StoreServices;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -25,8 +27,6 @@ import java.util.stream.Stream;
 import org.osgi.annotation.bundle.Capability;
 import org.osgi.annotation.bundle.Requirement;
 import org.osgi.framework.BundleContext;
-import org.osgi.framework.Constants;
-import org.osgi.framework.FrameworkUtil;
 import org.osgi.framework.InvalidSyntaxException;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
@@ -36,7 +36,7 @@ import org.osgi.service.metatype.annotations.AttributeDefinition;
 import org.osgi.service.metatype.annotations.Designate;
 import org.osgi.service.metatype.annotations.ObjectClassDefinition;
 
-/** Registers a {@link Queries} service for each store, with that store's name and ranking. */
+/** Registers a {@link Queries} service for each store, under that store's name. */
 @Component(
         service = {},
         configurationPid = "dev.coppice.query")
@@ -101,14 +101,12 @@ public final class QueryComponent {
         }
     }
 
-    @Reference(cardinality = MULTIPLE, policy = DYNAMIC)
+    @Reference(cardinality = MULTIPLE, policy = DYNAMIC, target = "(name=*)")
     void addStore(Store store, Map<String, Object> properties) {
-        Object name = properties.getOrDefault("name", "default");
-        String qualifier = name.equals("default") ? "" : " of " + name;
+        String name = String.valueOf(properties.get(StoreServices.NAME));
+        String qualifier = name.equals(StoreServices.DEFAULT_NAME) ? "" : " of " + name;
         QueryEngine engine =
                 new QueryEngine(store, registry, prefetch, qualifier, new JavaFunctions(this::registeredFunctions));
-        Map<String, Object> own =
-                Map.of("name", name, Constants.SERVICE_RANKING, properties.getOrDefault(Constants.SERVICE_RANKING, 0));
         Deque<Runnable> teardown = new ArrayDeque<>();
         mutex.lock();
         try {
@@ -119,9 +117,7 @@ public final class QueryComponent {
                 teardown.push(context.registerService(MetaLoader.class, loader, null)::unregister);
             }
             teardown.push(engine::close);
-            teardown.push(
-                    context.registerService(Queries.class, engine.start(), FrameworkUtil.asDictionary(own))
-                            ::unregister);
+            teardown.push(StoreServices.register(context, Queries.class, engine.start(), name));
         } finally {
             mutex.unlock();
         }
@@ -141,9 +137,9 @@ public final class QueryComponent {
 
     @Activate
     @Modified
-    void configure(Config config) {
-        SettingValues.applyOrWarn(
-                "query", () -> setTimeLimit(SettingValues.duration("query.timeout", config.timeout())));
+    void configure(Map<String, Object> properties) {
+        ComponentSettings settings = new ComponentSettings("query", Config.class, properties);
+        settings.apply("timeout", (key, text) -> setTimeLimit(SettingValues.duration(key, text)));
     }
 
     private void setTimeLimit(Duration limit) {

@@ -56,7 +56,7 @@ final class CoppiceCommands {
         Object commitsBefore = Report.allFigures(call.services()).get("store.commits");
         LockSupport.parkNanos(RATE_NANOS);
         Map<String, Object> figures = Report.allFigures(call.services());
-        figures.put("health", Health.summary(call.services()));
+        figures.put("health", Health.summary(Health.ofEverything(call.services())));
         if (commitsBefore instanceof Long before && figures.get("store.commits") instanceof Long after) {
             figures.put("store.commits.perSecond", Math.round((after - before) * 1e9 / (System.nanoTime() - start)));
         }

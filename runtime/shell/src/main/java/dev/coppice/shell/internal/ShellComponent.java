@@ -1,13 +1,13 @@
 package dev.coppice.shell.internal;
 
 import dev.coppice.shell.internal.control.Services;
+import dev.coppice.support.osgi.Dictionaries;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.apache.felix.service.command.CommandProcessor;
 import org.apache.felix.service.command.Function;
 import org.osgi.framework.BundleContext;
-import org.osgi.framework.FrameworkUtil;
 import org.osgi.framework.ServiceRegistration;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
@@ -26,8 +26,7 @@ public final class ShellComponent {
             String[] parts = name.split(":", 2);
             Map<String, String> properties =
                     Map.of(CommandProcessor.COMMAND_SCOPE, parts[0], CommandProcessor.COMMAND_FUNCTION, parts[1]);
-            registrations.add(
-                    context.registerService(Function.class, function, FrameworkUtil.asDictionary(properties)));
+            registrations.add(context.registerService(Function.class, function, Dictionaries.of(properties)));
         });
     }
 

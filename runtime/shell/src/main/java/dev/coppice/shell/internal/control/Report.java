@@ -18,17 +18,18 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * The status of one running component. Keys include its scope, as in {@code lock.strategy}.
+ * The settings and figures of one mechanism, of a store, or of its queries. Keys include the scope, as in {@code lock.strategy}.
  *
  * @param settings the values in force
  * @param strategies the names that its strategy can have, if it has one
  * @param figures sizes, counts and the state of any swap
  */
 public record Report(Map<String, String> settings, List<String> strategies, Map<String, Object> figures) {
-    /** The parts that have a strategy. */
+    /** The scopes that have a strategy. */
     public static final List<String> MECHANISMS = List.of("lock", "cycle", "prefetch", "metadata");
 
-    private record Swap(
+    /** The part of their status that all four mechanisms have. */
+    private record StrategyStatus(
             String scope,
             String strategy,
             List<String> strategies,
@@ -49,7 +50,7 @@ public record Report(Map<String, String> settings, List<String> strategies, Map<
         }
     }
 
-    /** Returns the report of a part, if it is running. */
+    /** Returns the report of a scope, such as {@code lock}, if its service is running. */
     public static Optional<Report> of(String scope, Services services) {
         return switch (scope) {
             case "lock" -> services.find(LockManager.class).map(locks -> of(locks.status()));
@@ -67,7 +68,7 @@ public record Report(Map<String, String> settings, List<String> strategies, Map<
         };
     }
 
-    /** The figures of every part that is running. */
+    /** The figures of the mechanisms, and of the store that the services find. */
     public static Map<String, Object> allFigures(Services services) {
         Map<String, Object> figures = new LinkedHashMap<>();
         Stream.concat(MECHANISMS.stream(), Stream.of("store"))
@@ -77,7 +78,7 @@ public record Report(Map<String, String> settings, List<String> strategies, Map<
     }
 
     private static Report of(LockStatus status) {
-        return new Swap(
+        return new StrategyStatus(
                         "lock",
                         status.strategy(),
                         status.strategies(),
@@ -98,7 +99,7 @@ public record Report(Map<String, String> settings, List<String> strategies, Map<
                         .mapToLong(domain -> domain.oldestReader().toMillis())
                         .max()
                         .orElse(0));
-        return new Swap(
+        return new StrategyStatus(
                         "cycle",
                         status.strategy(),
                         status.strategies(),
@@ -115,7 +116,7 @@ public record Report(Map<String, String> settings, List<String> strategies, Map<
     }
 
     private static Report of(PrefetchStatus status) {
-        return new Swap(
+        return new StrategyStatus(
                         "prefetch",
                         status.strategy(),
                         status.strategies(),
@@ -126,7 +127,7 @@ public record Report(Map<String, String> settings, List<String> strategies, Map<
     }
 
     private static Report of(MetaStatus status) {
-        return new Swap(
+        return new StrategyStatus(
                         "metadata",
                         status.strategy(),
                         status.strategies(),

@@ -3,10 +3,10 @@ package dev.coppice.shell.internal.control;
 import dev.coppice.support.SettingValues;
 import java.util.List;
 import java.util.function.UnaryOperator;
-import java.util.stream.Collectors;
 
 /**
  * A setting. The key {@code lock.strategy} is the property {@code strategy} of the PID {@code dev.coppice.lock}.
+ * The keys {@code store.*} are also the properties of each named store's configuration.
  *
  * @param live false if it is read only when its component starts
  * @param reader returns the usual spelling of a value, or throws {@link IllegalArgumentException}
@@ -25,7 +25,7 @@ public record Setting(String key, boolean live, UnaryOperator<String> reader) {
             duration("metadata.timeout"),
             duration("query.timeout"),
             text("store.storage"),
-            text("store.folder"),
+            new Setting("store.folder", false, value -> SettingValues.path("store.folder", value.strip())),
             choice("store.isolation", "READ_COMMITTED", "REPEATABLE_READ", "SERIALIZABLE", "READ_UNCOMMITTED"),
             choice("store.writeSkew", "reject", "accept"),
             choice("store.durability", "sync", "write"),
@@ -38,6 +38,10 @@ public record Setting(String key, boolean live, UnaryOperator<String> reader) {
                     value -> SettingValues.formatSize(SettingValues.size("store.cache.offHeap", value, 512L << 30))),
             sizeOrAuto("store.historyLimit"),
             sizeOrAuto("store.transactionLimit"),
+            text("store.cluster.url"),
+            text("store.cluster.schema"),
+            text("store.cluster.user"),
+            text("store.cluster.password"),
             text("cluster.url"),
             text("cluster.user"),
             text("cluster.password"),
@@ -45,13 +49,13 @@ public record Setting(String key, boolean live, UnaryOperator<String> reader) {
             duration("cluster.lease").readAtStart(),
             count("cluster.connections").readAtStart());
 
-    /** Throws {@link IllegalArgumentException} for an unknown key. */
+    /** Finds a setting by its key, in any letter case. Throws {@link IllegalArgumentException} if there is none. */
     public static Setting of(String key) {
         return ALL.stream()
-                .filter(setting -> setting.key.equals(key))
+                .filter(setting -> setting.key.equalsIgnoreCase(key))
                 .findFirst()
-                .orElseThrow(() -> new IllegalArgumentException("there is no setting '" + key + "'; the settings are "
-                        + ALL.stream().map(Setting::key).collect(Collectors.joining(", "))));
+                .orElseThrow(() -> new IllegalArgumentException(SettingValues.describeUnknown(
+                        key, ALL.stream().map(Setting::key).toList())));
     }
 
     public String scope() {
@@ -74,13 +78,16 @@ public record Setting(String key, boolean live, UnaryOperator<String> reader) {
         return reader.apply(value);
     }
 
+    /** Says whether it tells how to reach PostgreSQL. No running service reports those. */
+    boolean isForCluster() {
+        return key.contains("cluster.");
+    }
+
     String withoutSecrets(String value) {
-        return switch (key) {
-            case "cluster.password" -> "****";
-            case "cluster.url" ->
-                value.replaceAll("(?i)(password=)[^&]*", "$1****").replaceAll("//[^?]*@", "//****@");
-            default -> value;
-        };
+        if (key.endsWith("cluster.url")) {
+            return value.replaceAll("(?i)(password=)[^&]*", "$1****").replaceAll("//[^?]*@", "//****@");
+        }
+        return key.endsWith("cluster.password") ? "****" : value;
     }
 
     private Setting readAtStart() {

@@ -1,43 +1,36 @@
 package dev.coppice.shell.internal.control;
 
 import dev.coppice.storage.StorageProvider;
-import dev.coppice.support.IoErrors;
 import dev.coppice.support.SettingValues;
-import java.io.IOException;
-import java.io.UncheckedIOException;
+import dev.coppice.support.osgi.StoreServices;
 import java.time.Duration;
-import java.util.Dictionary;
-import java.util.HashMap;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiConsumer;
-import org.jspecify.annotations.Nullable;
-import org.osgi.framework.FrameworkUtil;
-import org.osgi.framework.InvalidSyntaxException;
-import org.osgi.service.cm.Configuration;
-import org.osgi.service.cm.ConfigurationAdmin;
 
-/** Reads the settings in force, and changes them through Configuration Admin. */
+/** Reads the settings in force, and changes them through Configuration Admin. The store is the one that the services find. */
 public final class Settings {
-    /** Marks a {@code BiConsumer} service that is given each key and value to keep for later runs. */
+    /** Marks a {@code BiConsumer<String, Map<String, String>>} service that keeps a PID's changed properties for later runs. */
     public static final String KEEPER = "dev.coppice.settings.keeper";
 
-    private static final Duration LONGEST_WAIT = Duration.ofSeconds(10);
+    private static final Duration DELIVERY_TIMEOUT = Duration.ofSeconds(10);
     private static final long POLL_NANOS = 200_000;
 
     private final Services services;
+    private final Configurations configurations;
 
     public Settings(Services services) {
         this.services = services;
+        this.configurations = new Configurations(services);
     }
 
     /** Returns the value in force, without any password, if the part that it belongs to is running. */
     public Optional<String> inForce(Setting setting) {
-        if (setting.scope().equals("cluster")) {
+        if (setting.isForCluster()) {
             return configured(setting).map(setting::withoutSecrets);
         }
         return Report.of(setting.scope(), services)
@@ -83,57 +76,85 @@ public final class Settings {
         return value;
     }
 
-    /** Changes a setting as {@link #change} does, and asks the launcher, if there is one, to save it for later runs. */
-    @SuppressWarnings("unchecked") // A KEEPER service takes two strings.
+    /** Does {@link #change}, and has the value kept for later runs. */
+    @SuppressWarnings("unchecked") // The type that KEEPER promises.
     public void changeAndKeep(Setting setting, String text) {
         change(setting, text);
-        services.locate(BiConsumer.class, "(" + KEEPER + "=true)")
-                .forEach(keeper -> ((BiConsumer<String, String>) keeper).accept(setting.key(), setting.read(text)));
+        String pid = pidOf(setting);
+        KarafEtc.keep(configurations, pid);
+        for (Object keeper : services.locate(BiConsumer.class, "(" + KEEPER + "=true)")) {
+            ((BiConsumer<String, Map<String, String>>) keeper)
+                    .accept(pid, Map.of(setting.property(), setting.read(text)));
+        }
     }
 
-    /** Returns once new work uses the value. If its component refuses the value, the old one is restored. */
+    /** Returns once new work uses the value. A value that its component refuses is taken back. */
     public void change(Setting setting, String text) {
         String value = check(setting, text);
-        String previous = update(setting, value);
+        String pid = pidOf(setting);
+        Object previous = configurations.read(pid).get(setting.property());
+        configurations.edit(pid, properties -> properties.put(setting.property(), value));
         if (setting.live() && !awaitInForce(setting, value)) {
-            update(setting, previous);
+            configurations.edit(pid, properties -> properties.compute(setting.property(), (name, refused) -> previous));
             throw new IllegalStateException(
                     setting.key() + " did not become " + value + ", and stays as it was; the log says why");
         }
     }
 
-    /** Sets or removes the property with no check, and returns what it was. */
-    public @Nullable String update(Setting setting, @Nullable String value) {
+    /** Says what is wrong with the configuration of a scope: unknown keys, bad values, and strategies that are missing. */
+    List<String> mistakesIn(String scope) {
+        List<String> mistakes = new ArrayList<>();
+        configurations
+                .pidOf(scope)
+                .ifPresent(pid -> configurations.read(pid).forEach((property, value) -> {
+                    boolean namesStore =
+                            pid.startsWith(StoreServices.FACTORY_PID) && property.equalsIgnoreCase(StoreServices.NAME);
+                    if (!namesStore && !SettingValues.isContainerProperty(property)) {
+                        mistakeIn(scope + "." + property, value)
+                                .ifPresent(mistake -> mistakes.add(pid + ": " + mistake));
+                    }
+                }));
+        return mistakes;
+    }
+
+    private Optional<String> mistakeIn(String key, Object value) {
         try {
-            Configuration configuration =
-                    services.require(ConfigurationAdmin.class).getConfiguration(setting.pid(), "?");
-            Dictionary<String, Object> properties = Objects.requireNonNullElseGet(
-                    configuration.getProperties(), () -> FrameworkUtil.asDictionary(new HashMap<>()));
-            Object previous =
-                    value == null ? properties.remove(setting.property()) : properties.put(setting.property(), value);
-            configuration.update(properties);
-            return previous == null ? null : previous.toString();
-        } catch (IOException failure) {
-            throw new UncheckedIOException("cannot save " + setting.key() + ": " + IoErrors.describe(failure), failure);
+            Setting setting = Setting.of(key);
+            String text = SettingValues.text(key, value);
+            // A plugin of Configuration Admin fills in $[env:NAME] and the like on the way to the component.
+            if (text.isBlank() || text.contains("$[")) {
+                return Optional.empty();
+            }
+            if (setting.isStrategy()) {
+                check(setting, text);
+            } else {
+                setting.read(text);
+            }
+            return Optional.empty();
+        } catch (IllegalArgumentException mistake) {
+            return Optional.ofNullable(mistake.getMessage());
         }
     }
 
-    private Optional<String> configured(Setting setting) {
-        try {
-            Configuration[] found = services.require(ConfigurationAdmin.class)
-                    .listConfigurations("(service.pid=" + setting.pid() + ")");
-            return Optional.ofNullable(found)
-                    .map(all -> all[0].getProperties())
-                    .map(properties -> properties.get(setting.property()))
-                    .map(Object::toString);
-        } catch (IOException | InvalidSyntaxException failure) {
-            throw new IllegalStateException("cannot read " + setting.key() + ": " + failure.getMessage(), failure);
-        }
+    private String pidOf(Setting setting) {
+        return configurations
+                .pidOf(setting.scope())
+                .orElseThrow(() ->
+                        new IllegalStateException("the store '" + services.storeName() + "' has no configuration"));
     }
 
-    /** Configuration Admin delivers on a thread of its own, and tells nobody when it has. */
+    /** Returns the value that Configuration Admin holds, which need not be in force. */
+    public Optional<String> configured(Setting setting) {
+        return configurations
+                .pidOf(setting.scope())
+                .map(pid -> configurations.read(pid).get(setting.property()))
+                .map(value -> SettingValues.text(setting.key(), value))
+                .filter(text -> !text.isBlank());
+    }
+
+    /** Configuration Admin delivers on a thread of its own, and does not say when it has, so this polls. */
     private boolean awaitInForce(Setting setting, String value) {
-        long deadline = System.nanoTime() + LONGEST_WAIT.toNanos();
+        long deadline = System.nanoTime() + DELIVERY_TIMEOUT.toNanos();
         boolean interrupted = false;
         while (!inForce(setting).orElse(value).equals(value) && deadline - System.nanoTime() > 0) {
             LockSupport.parkNanos(POLL_NANOS);

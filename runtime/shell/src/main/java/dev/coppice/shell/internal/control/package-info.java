@@ -1,4 +1,4 @@
-/** The settings and the status of all bundles. The launcher holds a private copy of this package. */
+/** The settings, figures and health of all bundles. The launcher, the monitor and the console each hold a private copy. */
 @NullMarked
 package dev.coppice.shell.internal.control;
 
