@@ -3,6 +3,7 @@ package dev.coppice.benchmarks;
 import dev.coppice.benchmarks.engines.Engine;
 import dev.coppice.benchmarks.report.Result;
 import dev.coppice.benchmarks.report.Sample;
+import dev.coppice.benchmarks.workloads.ClusterRig;
 import dev.coppice.benchmarks.workloads.Dataset;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -29,6 +30,7 @@ final class Rounds implements AutoCloseable {
     private final Map<String, Worker> workers = new HashMap<>();
 
     private @Nullable Dataset loaded;
+    private @Nullable ClusterRig cluster;
 
     Rounds(Options options, List<String> arguments) {
         this.options = options;
@@ -73,6 +75,10 @@ final class Rounds implements AutoCloseable {
             worker.finish();
         }
         workers.clear();
+        if (cluster != null) {
+            cluster.close();
+            cluster = null;
+        }
     }
 
     private void prepare(Workload workload, Workload.OnEngine method, List<String> variants) throws IOException {
@@ -93,6 +99,10 @@ final class Rounds implements AutoCloseable {
     }
 
     private Sample sample(Workload workload, String variant, int round) throws Exception {
+        if (workload.method() instanceof Workload.OnPostgres method) {
+            cluster = cluster == null ? new ClusterRig(options.jvmOptions()) : cluster;
+            return cluster.run(variant, method.operation(), method.processes(), workload.threads(), options.length());
+        }
         if (workload.method() instanceof Workload.ByJmh method) {
             return byJmh(method.benchmark(), workload.threads(), variant);
         }

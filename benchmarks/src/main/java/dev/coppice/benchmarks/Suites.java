@@ -7,6 +7,7 @@ import static dev.coppice.benchmarks.engines.Engine.Durability.SYNCED;
 import dev.coppice.benchmarks.engines.Shape;
 import dev.coppice.benchmarks.report.Unit;
 import dev.coppice.benchmarks.workloads.Accounts;
+import dev.coppice.benchmarks.workloads.ClusterRig;
 import dev.coppice.benchmarks.workloads.Dataset;
 import dev.coppice.benchmarks.workloads.Footprint;
 import dev.coppice.benchmarks.workloads.Measure;
@@ -127,11 +128,20 @@ final class Suites {
 
     private void cluster() {
         suite = "cluster";
-        for (String runtimes : List.of("1", "2", "3")) {
-            jmh("cluster-commit-" + runtimes, "Clustered.transfer", 16, runtimes + ", jdbc");
-            jmh("cluster-fresh-read-" + runtimes, "Clustered.freshRead", 3, runtimes + ", jdbc");
+        for (int runtimes = 1; runtimes <= 3; runtimes++) {
+            onPostgres(
+                    "cluster-commit-" + runtimes,
+                    ClusterRig.Operation.TRANSFER,
+                    runtimes,
+                    16,
+                    "coppice, jdbc, jdbc-in-place");
         }
-        jmh("cluster-cached-read", "Clustered.cachedRead", 3, "3");
+        onPostgres("cluster-cached-read", ClusterRig.Operation.CACHED_READ, 3, 3, "coppice, jdbc");
+        onPostgres("cluster-fresh-read", ClusterRig.Operation.FRESH_READ, 3, 3, "coppice, jdbc");
+    }
+
+    private void onPostgres(String name, ClusterRig.Operation operation, int processes, int threads, String variants) {
+        add(name, threads, Unit.PER_SECOND, variants, new Workload.OnPostgres(operation, processes));
     }
 
     private void rate(

@@ -2,6 +2,7 @@ package dev.coppice.benchmarks;
 
 import dev.coppice.benchmarks.report.Sample;
 import dev.coppice.benchmarks.report.Unit;
+import dev.coppice.benchmarks.workloads.ClusterRig;
 import dev.coppice.benchmarks.workloads.Dataset;
 import dev.coppice.benchmarks.workloads.Measure;
 import java.util.List;
@@ -22,6 +23,9 @@ record Workload(String suite, String name, int threads, Unit unit, List<String> 
      * @param farBehind the peers that a quick run leaves out
      */
     record OnEngine(Dataset dataset, Measure measure, boolean warmsUp, List<String> farBehind) implements Method {}
+
+    /** On PostgreSQL, by processes that divide the threads. */
+    record OnPostgres(ClusterRig.Operation operation, int processes) implements Method {}
 
     /** By JMH, in a new JVM. */
     record ByJmh(String benchmark) implements Method {}

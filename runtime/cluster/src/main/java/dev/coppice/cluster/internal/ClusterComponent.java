@@ -3,19 +3,14 @@ package dev.coppice.cluster.internal;
 import static org.osgi.service.component.annotations.ReferenceCardinality.OPTIONAL;
 import static org.osgi.service.component.annotations.ReferencePolicyOption.GREEDY;
 
+import dev.coppice.cluster.internal.database.ClusterSettings;
 import dev.coppice.lock.LockStrategy;
 import dev.coppice.metadata.SharedMetaLocks;
-import dev.coppice.storage.Storage;
 import dev.coppice.storage.StorageProvider;
-import dev.coppice.store.StorageException;
 import dev.coppice.support.SettingValues;
-import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ConcurrentLinkedDeque;
-import java.util.concurrent.atomic.AtomicBoolean;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.osgi.framework.BundleContext;
@@ -47,19 +42,25 @@ public final class ClusterComponent {
         @AttributeDefinition(type = org.osgi.service.metatype.annotations.AttributeType.PASSWORD)
         String password() default "";
 
+        @AttributeDefinition(description = "The schema of the store, which is coppice unless this names another")
+        String schema() default "";
+
         @AttributeDefinition(description = "How long to wait for a connection or an answer")
         String timeout() default "10s";
 
         @AttributeDefinition(description = "How long a silent runtime keeps its locks and its old versions")
         String lease() default "30s";
 
-        @AttributeDefinition(description = "The size of each of two pools: for reads and commits, and for lock owners")
+        @AttributeDefinition(
+                description = "The most owners of locks in the database; each store's pool is half as large")
         String connections() default "16";
     }
 
     private final BundleContext context;
     private final @Nullable DataSource supplied;
-    private final Deque<Runnable> undoing = new ArrayDeque<>();
+
+    /** Empty until there is a database. Declarative Services makes one call at a time. */
+    private final Deque<Runnable> teardown = new ArrayDeque<>();
 
     @Activate
     public ClusterComponent(
@@ -73,56 +74,26 @@ public final class ClusterComponent {
     @Activate
     @Modified
     void configure(Map<String, Object> properties) {
-        if (!undoing.isEmpty()) {
+        if (!teardown.isEmpty()) {
             LOG.log(System.Logger.Level.INFO, "the cluster settings take effect when the bundle is next started");
             return;
         }
         SettingValues.applyOrWarn("cluster", () -> {
-            ClusterSettings settings = ClusterSettings.parse(SettingValues.asText(properties));
-            if (!settings.url().isEmpty() || supplied != null) {
-                Database database = new Database(settings, settings.url().isEmpty() ? supplied : null);
-                undoing.push(database::close);
-                undoing.push(
-                        context.registerService(LockStrategy.class, new PostgresLocks(database), null)::unregister);
-                undoing.push(context.registerService(StorageProvider.class, new Provider(database), null)::unregister);
+            Map<String, String> settings = SettingValues.asText(properties);
+            if (!ClusterSettings.parse(settings).url().isEmpty() || supplied != null) {
+                Cluster cluster = new Cluster(
+                        settings,
+                        supplied,
+                        locks -> context.registerService(SharedMetaLocks.class, locks, null)::unregister);
+                teardown.push(cluster::close);
+                teardown.push(context.registerService(LockStrategy.class, cluster.locks(), null)::unregister);
+                teardown.push(context.registerService(StorageProvider.class, cluster.provider(), null)::unregister);
             }
         });
     }
 
     @Deactivate
     void deactivate() {
-        undoing.forEach(Runnable::run);
-    }
-
-    private final class Provider implements StorageProvider {
-        private final Database database;
-        private final AtomicBoolean inUse = new AtomicBoolean();
-
-        Provider(Database database) {
-            this.database = database;
-        }
-
-        @Override
-        public String name() {
-            return "postgres";
-        }
-
-        @Override
-        public Storage open(Path folder) {
-            if (inUse.getAndSet(true)) {
-                throw new StorageException("another store of this container uses " + database.settings.place());
-            }
-            Deque<Runnable> closing = new ConcurrentLinkedDeque<>(List.of(() -> inUse.set(false)));
-            try {
-                Storage storage = new PostgresStorage(database, () -> closing.forEach(Runnable::run));
-                PostgresMetaLocks locks = new PostgresMetaLocks(database);
-                closing.push(locks::close);
-                closing.push(context.registerService(SharedMetaLocks.class, locks, null)::unregister);
-                return storage;
-            } catch (RuntimeException failure) {
-                closing.forEach(Runnable::run);
-                throw failure;
-            }
-        }
+        teardown.forEach(Runnable::run);
     }
 }

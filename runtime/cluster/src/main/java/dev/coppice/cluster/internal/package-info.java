@@ -1,4 +1,7 @@
-/** The storage, the lock strategy and the metadata locks on PostgreSQL. Start at {@link dev.coppice.cluster.internal.PostgresStorage}. */
+/**
+ * Wires the storage and the locks on PostgreSQL into a runtime. Start at {@link dev.coppice.cluster.internal.Cluster}.
+ * The packages {@code storage} and {@code locks} use {@code database}, and not each other.
+ */
 @NullMarked
 package dev.coppice.cluster.internal;
 

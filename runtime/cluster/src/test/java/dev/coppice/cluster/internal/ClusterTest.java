@@ -23,11 +23,6 @@ import dev.coppice.testing.Bank;
 import dev.coppice.testing.ListAppends;
 import dev.coppice.testing.Soak;
 import dev.coppice.testing.Stores;
-import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -40,7 +35,6 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -53,15 +47,16 @@ class ClusterTest {
     private static final Fqn A = Fqn.of("t", "a");
 
     @RegisterExtension
-    static final Server SERVER = new Server();
+    static final Server SERVER = Server.SHARED;
 
     @ParameterizedTest
     @ValueSource(ints = {10, 200})
-    void aRuntimeThatFollowsUncachedNodesKeepsItsSnapshotAndSoonStopsReadingThemOneByOne(int perCommit) {
+    void aRuntimeThatFollowsUncachedNodesKeepsItsSnapshotAndReadsThemInBulk(int perCommit) throws SQLException {
         Store writer = SERVER.member().store;
         List<Fqn> paths =
                 IntStream.range(0, 200).mapToObj(i -> A.child("n" + i)).toList();
         writer.update(tx -> paths.forEach(path -> tx.put(path, "v", 1)));
+        SERVER.checkpoint();
         Store follower = SERVER.member().store;
         try (Transaction old = follower.begin(Isolation.REPEATABLE_READ)) {
             old.root();
@@ -71,7 +66,8 @@ class ClusterTest {
                 writer.update(tx -> some.forEach(path -> tx.put(path, "v", 2)));
                 follower.refresh();
             }
-            assertThat(follower.statistics().get("cluster.reads") - before).isLessThanOrEqualTo(10);
+            assertThat(follower.statistics().get("cluster.reads") - before)
+                    .isBetween(1L, (long) paths.size() / perCommit);
             assertThat(paths)
                     .allMatch(path -> old.get(path).getLong("v") == 1
                             && follower.get(path).getLong("v") == 2);
@@ -88,11 +84,10 @@ class ClusterTest {
                 .limit(4)
                 .toList()
                 .forEach(Background::join);
-        assertThat(SERVER.number("SELECT count(*) FROM coppice.head")).isEqualTo(1);
+        assertThat(SERVER.number("SELECT count(*) FROM coppice.format")).isEqualTo(1);
 
-        SERVER.execute("UPDATE coppice.format SET version = 2");
-        assertThatThrownBy(() -> new PostgresStorage(SERVER.database(), () -> {}))
-                .hasMessageContaining("format 2");
+        SERVER.execute("UPDATE coppice.format SET version = 3");
+        assertThatThrownBy(() -> SERVER.member()).hasMessageContaining("format 3");
     }
 
     @Test
@@ -109,23 +104,6 @@ class ClusterTest {
         assertThat(other.get(A).getLong("v")).isEqualTo(2);
         assertThat(other.statistics()).containsEntry("cluster.reads", before);
         assertThat(heard).map(Change::before).containsExactly(null, Map.of("v", 1L));
-    }
-
-    @Test
-    void aSnapshotSurvivesMissesAndPruningAndOldVersionsGo() {
-        Store writer = SERVER.member("lease=2s").store;
-        Store reader = SERVER.member("lease=1m", "cache.heap=0").store;
-        Bank bank = new Bank(writer, 50).create();
-        reader.refresh();
-        try (Transaction snapshot = reader.begin(Isolation.REPEATABLE_READ)) {
-            snapshot.root();
-            IntStream.range(0, 100).forEach(i -> bank.transfer(new Random(i)));
-            writer.remove(Fqn.of("bank", "7"));
-            Background.until(() -> SERVER.number("SELECT count(*) FROM coppice.node") == 50);
-            assertThat(snapshot.children(Fqn.of("bank")).stream().map(node -> node.getLong("balance")))
-                    .hasSize(50)
-                    .containsOnly(0L);
-        }
     }
 
     @ParameterizedTest
@@ -154,22 +132,6 @@ class ClusterTest {
     }
 
     @Test
-    void workThatKeepsLosingToAnotherRuntimeFinishes() {
-        Store one = SERVER.member().store;
-        Store other = SERVER.member().store;
-        AtomicReference<Background<Object>> rival = new AtomicReference<>();
-        AtomicInteger runs = new AtomicInteger();
-        one.update(tx -> {
-            tx.put(Fqn.of("count"), "v", tx.children(A).count());
-            rival.set(Background.run(() -> other.put(A.child("n" + runs.incrementAndGet()), "v", 1)));
-            Background.until(() -> rival.get().isDone()
-                    || SERVER.number("SELECT count(*) FROM coppice.head WHERE favoured_until > now()") == 1);
-        });
-        rival.get().join();
-        assertThat(runs.get()).isGreaterThan(6);
-    }
-
-    @Test
     void aDefinitionThatChangedWithNoNoticeIsFollowedThroughTheFeed() {
         Member editor = SERVER.member();
         Queries here = editor.startQueries();
@@ -179,14 +141,6 @@ class ClusterTest {
         editor.registry.unshare(editor.metaLocks);
         here.alter(new Definition.Function("f", List.of(), "2"));
         Background.until(() -> there.call("f").equals(2L));
-    }
-
-    @Test
-    void aRuntimeThatSawALostCommitRefusesToGoOn() throws SQLException {
-        Store store = SERVER.member().store;
-        store.put(A, "v", 1);
-        SERVER.execute("UPDATE coppice.feed SET batch = batch # 1 WHERE number = 1");
-        assertThatThrownBy(() -> store.put(A, "v", 2)).hasMessageContaining("no longer has commit 1");
     }
 
     @Test
@@ -232,7 +186,7 @@ class ClusterTest {
         try (Statement statement = there.prepare("report", Query.from("some"))) {
             assertThatThrownBy(() -> here.drop("some", false))
                     .isInstanceOf(ObjectInUseException.class)
-                    .hasMessageContainingAll("statement 'report'", second.database.name());
+                    .hasMessageContainingAll("statement 'report'", second.cluster.runtimeName());
             second.registry.strategies().select("versioned");
             assertThat(statement.count(Map.of())).isZero();
             first.registry.setTimeout(Duration.ofMinutes(1));
@@ -242,44 +196,40 @@ class ClusterTest {
         assertThat(second.store.check().problems()).isEmpty();
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"remove", "removeInBatches", "move"})
+    void aSubtreeThatIsNotCachedIsReadInBulk(String operation) throws SQLException {
+        Fqn bank = Fqn.of("bank");
+        new Bank(SERVER.member().store, 3000).create();
+        SERVER.checkpoint();
+        Member member = SERVER.member();
+        switch (operation) {
+            case "remove" -> member.store.remove(bank);
+            case "move" -> member.store.move(bank, A);
+            default -> member.store.removeInBatches(bank, (done, total) -> {});
+        }
+
+        assertThat(member.store.get(bank).exists()).isFalse();
+        assertThat(member.figure("cluster.reads"))
+                .as("round trips for 3,000 nodes")
+                .isLessThan(60);
+    }
+
     @Test
-    void aBackupRestoresIntoTheDatabaseAndBack(@TempDir Path folder) {
+    void aBackupRestoresIntoTheDatabaseInFewRoundTripsAndBack(@TempDir Path folder) {
         try (MvccStore local = Stores.inMemory();
                 MvccStore again = Stores.inMemory();
-                Database supplied = new Database(Member.settings(""), SERVER.dataSource());
-                MvccStore shared = Stores.on(new PostgresStorage(supplied, () -> {}))) {
+                Member member = new Member(SERVER.dataSource())) {
+            Store shared = member.store;
             new Bank(local, 3000).create().transfer(new Random(1));
             local.backup(folder.resolve("there"));
             shared.restore(folder.resolve("there"));
+            assertThat(member.figure("cluster.reads"))
+                    .as("round trips for 3,000 nodes")
+                    .isLessThan(30);
             shared.backup(folder.resolve("back"));
             again.restore(folder.resolve("back"));
             assertThat(Stores.contents(again)).isEqualTo(Stores.contents(local));
         }
-    }
-
-    @Test
-    void aSilentServerGivesAClearErrorWithNoPassword() throws IOException {
-        try (ServerSocket silent = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
-                Database database = new Database(
-                        Member.settings(Server.urlOf(silent.getLocalPort()) + "&password=hunter2", "timeout=1s"),
-                        null)) {
-            assertThatThrownBy(() -> new PostgresStorage(database, () -> {}))
-                    .hasMessageContaining("127.0.0.1:" + silent.getLocalPort())
-                    .satisfies(ClusterTest::keepsTheSecret);
-        }
-        for (String url : List.of(
-                "jdbc:postgresql://ann:hunter2@127.0.0.1/db",
-                "jdbc:postgresql://127.0.0.1:x/db?password=hunter2",
-                "jdbc:postgresql://127.0.0.1/db?password=hunter2%")) {
-            assertThatThrownBy(() -> new Database(Member.settings(url), null))
-                    .isInstanceOf(IllegalArgumentException.class)
-                    .satisfies(ClusterTest::keepsTheSecret);
-        }
-    }
-
-    private static void keepsTheSecret(Throwable failure) {
-        StringWriter trace = new StringWriter();
-        failure.printStackTrace(new PrintWriter(trace));
-        assertThat(trace.toString()).doesNotContain("hunter2");
     }
 }

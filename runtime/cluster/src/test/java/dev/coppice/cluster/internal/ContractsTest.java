@@ -11,6 +11,7 @@ import dev.coppice.store.Isolation;
 import dev.coppice.store.Store;
 import dev.coppice.store.Transaction;
 import dev.coppice.testing.Schedule;
+import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.BiPredicate;
@@ -23,10 +24,10 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 class ContractsTest {
     @RegisterExtension
-    static final Server SERVER = new Server();
+    static final Server SERVER = Server.SHARED;
 
     private static Storage openStorage() {
-        return new PostgresStorage(SERVER.database(), () -> {});
+        return SERVER.storage();
     }
 
     @Nested
@@ -39,6 +40,11 @@ class ContractsTest {
         @Override
         protected Storage reopen(Storage storage) {
             storage.close();
+            try {
+                SERVER.checkpoint();
+            } catch (SQLException failure) {
+                throw new AssertionError(failure);
+            }
             return open();
         }
     }
@@ -64,7 +70,7 @@ class ContractsTest {
         Function<String, Store> storeOf =
                 name -> runtimes.computeIfAbsent(name, same -> SERVER.member().withSharedLocks()).store;
         BiPredicate<String, Transaction> waits = (name, tx) ->
-                SERVER.waitsForALock("% of " + runtimes.get(name).database.name());
+                SERVER.waitsForALock("% of " + runtimes.get(name).cluster.runtimeName());
         assertThat(new Schedule(storeOf, waits, level).run(steps)).isEqualTo(outcome);
     }
 }

@@ -1,117 +1,75 @@
 package dev.coppice.cluster.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.coppice.store.ConflictException;
 import dev.coppice.store.Fqn;
-import dev.coppice.store.Isolation;
 import dev.coppice.store.Node;
-import dev.coppice.store.StorageException;
 import dev.coppice.store.Store;
-import dev.coppice.store.Transaction;
 import dev.coppice.testing.Background;
 import dev.coppice.testing.Bank;
+import dev.coppice.testing.History;
 import dev.coppice.testing.Soak;
-import dev.coppice.testing.SteeredStorage;
-import dev.coppice.testing.Stores;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Random;
 import java.util.Set;
-import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 
+/** Runtimes in processes of their own, whose transfers and histories are audited at the end. */
 class FaultsTest {
-    private static final Fqn A = Fqn.of("a");
-
     @RegisterExtension
-    static final Server SERVER = new Server();
+    static final Server SERVER = Server.SHARED;
 
     private final List<Worker> workers = new ArrayList<>();
+    private final Set<Worker> killed = new HashSet<>();
 
     @Test
-    void aCommitWhoseAnswerIsLostIsFoundOutAndAppliedOnce() throws IOException {
-        Relay relay = SERVER.closeLater(new Relay(SERVER.port));
-        Store store = SERVER.closeLater(new Member(relay.url())).store;
-        store.put(A, "v", 0);
-        Consumer<Transaction> increment = tx -> tx.put(A, "v", tx.get(A).getLong("v") + 1);
+    void twoProcessesOutliveAKillACommitTooLargeForTheirHeapsAndARestartOfTheServer() throws Exception {
+        startWorkers(SERVER.url(), 2);
+        replace(workers.get(1));
 
-        relay.nextCut.set(Relay.Cut.AFTER_COMMIT);
-        store.update(increment);
-        assertThat(relay.nextCut).hasValue(Relay.Cut.NONE);
-
-        relay.nextCut.set(Relay.Cut.BEFORE_COMMIT);
-        assertThatThrownBy(() -> store.update(increment)).isInstanceOf(StorageException.class);
-
-        store.update(increment);
-        assertThat(store.get(A).getLong("v")).isEqualTo(2);
-        assertThat(SERVER.member().store.get(A).getLong("v")).isEqualTo(2);
-    }
-
-    @Test
-    void withoutNotificationsARuntimeStillFollows() throws IOException {
-        Relay relay = SERVER.closeLater(new Relay(SERVER.port));
-        relay.losesNotifications = true;
-        Store deaf = SERVER.closeLater(new Member(relay.url())).store;
-        assertThat(deaf.get(A).exists()).isFalse();
-        SERVER.member().store.put(A, "v", 1);
-        Background.until(() -> deaf.get(A).exists());
-    }
-
-    @Test
-    void aRuntimeBehindThePrunedFeedEndsItsSnapshotsAndStartsAfresh() throws SQLException {
-        Store writer = SERVER.member("lease=1s").store;
-        writer.put(A, "v", 0);
-        SteeredStorage storage = new SteeredStorage(new PostgresStorage(SERVER.database("lease=1m"), () -> {}));
-        Store late = SERVER.closeLater(Stores.on(storage));
-        Transaction snapshot = late.begin(Isolation.REPEATABLE_READ);
-        assertThat(snapshot.get(A).getLong("v")).isZero();
-
-        // The steered storage passes on no news, and this takes its lease away whenever it renews it.
-        writer.put(A, "v", 1);
-        writer.put(A, "v", 2);
-        Background.until(() -> {
-            SERVER.execute(
-                    "UPDATE coppice.member SET lease_until = now() WHERE applied < 3 AND lease_until > now() + interval '10 seconds'");
-            return SERVER.number("SELECT up_to FROM coppice.pruning") == 3;
-        });
-
-        late.update(tx -> tx.put(A, "v", tx.get(A).getLong("v") + 1));
-
-        assertThat(late.get(A).getLong("v")).isEqualTo(3);
-        assertThatThrownBy(() -> snapshot.get(A))
-                .isInstanceOf(ConflictException.class)
-                .hasMessageContaining("fell too far behind");
-    }
-
-    @Test
-    void threeProcessesOutliveKillsAPauseAndARestartOfTheServer() throws Exception {
-        startWorkers(SERVER.url());
-        for (int kill = 0; kill < Soak.size(1, 20); kill++) {
-            workers.get(workers.size() - 1).close();
-            addWorker(SERVER.url()).awaitProgress();
+        try (Member large = new Member(SERVER.url())) {
+            large.store.update(tx -> List.of("a", "b").forEach(name -> tx.put(Fqn.of(name), "v", new byte[10 << 20])));
         }
-
-        Worker paused = workers.get(0);
-        paused.signal("STOP");
-        long seenAtMost = SERVER.number("SELECT last_commit FROM coppice.head") + 1;
-        Background.until(() -> SERVER.number("SELECT up_to FROM coppice.pruning") > seenAtMost);
-        paused.signal("CONT");
-        paused.awaitProgress();
+        running().forEach(Worker::awaitProgress);
 
         SERVER.stop();
         SERVER.start();
 
+        assertNothingLost(SERVER.url());
+    }
+
+    /** Workers with the strategy {@code postgres} are killed and not frozen: their locks would rightly last for a lease. */
+    @Test
+    @EnabledIfSystemProperty(named = Soak.PROPERTY, matches = "true")
+    void theHistoryOfThreeProcessesIsSerializableThroughFreezesAndKills() throws Exception {
+        startWorkers(SERVER.url(), 3);
+        Random random = new Random(1);
+        for (int round = 0; round < 10; round++) {
+            for (int freeze = 0; freeze < 5; freeze++) {
+                Worker frozen = workers.get(0);
+                frozen.signal("STOP");
+                running().filter(worker -> worker != frozen).forEach(Worker::awaitProgress);
+                if (freeze == 0 && round % 3 == 0) {
+                    SERVER.awaitPruningUpTo(SERVER.number("SELECT max(last_commit) FROM coppice.log") + 1);
+                }
+                frozen.signal("CONT");
+                frozen.awaitProgress();
+            }
+            replace(running().skip(1 + random.nextInt(2)).findFirst().orElseThrow());
+        }
         assertNothingLost(SERVER.url());
     }
 
@@ -139,7 +97,7 @@ class FaultsTest {
             Background.until(
                     () -> SERVER.number("SELECT count(*) FROM pg_stat_replication WHERE sync_state = 'sync'") == 1);
             String both = SERVER.url().replace("/postgres?", ",127.0.0.1:" + standby.port + "/postgres?");
-            startWorkers(both);
+            startWorkers(both, 3);
 
             SERVER.execute("ALTER SYSTEM RESET synchronous_standby_names");
             long postmaster = Long.parseLong(
@@ -159,34 +117,58 @@ class FaultsTest {
         }
     }
 
-    private void startWorkers(String url) throws IOException {
+    private void startWorkers(String url, int count) throws IOException {
         try (Member founder = new Member(url)) {
-            new Bank(founder.store, Worker.ACCOUNTS).create();
+            new Bank(founder.store, WorkerMain.ACCOUNTS).create();
         }
-        for (int i = 0; i < 3; i++) {
+        for (int i = 0; i < count; i++) {
             addWorker(url);
         }
         workers.forEach(Worker::awaitProgress);
     }
 
     private Worker addWorker(String url) throws IOException {
-        workers.add(SERVER.closeLater(new Worker(url, "w" + workers.size() + "-", workers.size() % 2 == 0)));
+        workers.add(SERVER.closeLater(new Worker(url, workers.size(), workers.size() % 2 == 1)));
         return workers.get(workers.size() - 1);
     }
 
     private void assertNothingLost(String url) {
-        assertThat(workers.stream().filter(worker -> worker.process.isAlive()))
-                .hasSize(3)
-                .allSatisfy(Worker::awaitProgress);
+        running().forEach(Worker::awaitProgress);
         workers.forEach(Worker::close);
         try (Member auditor = new Member(url)) {
-            List<Node> receipts = auditor.store.children(Fqn.of("receipts")).toList();
+            List<Node> receipts = auditor.store.children(WorkerMain.RECEIPTS).toList();
             Set<String> stored = receipts.stream().map(Node::name).collect(Collectors.toSet());
-            workers.forEach(worker ->
-                    assertThat(stored.containsAll(worker.acknowledged)).isTrue());
+            workers.forEach(
+                    worker -> assertThat(stored.containsAll(worker.receipts)).isTrue());
             assertThat(receipts).allMatch(receipt -> receipt.getLong("times") == 1);
-            assertThat(new Bank(auditor.store, Worker.ACCOUNTS).total()).isZero();
+            assertThat(new Bank(auditor.store, WorkerMain.ACCOUNTS).total()).isZero();
             assertThat(auditor.store.check().problems()).isEmpty();
+            assertHistoryIsSerializable(auditor.store);
         }
+    }
+
+    /** An attempt whose outcome its process never learnt counts as committed if a list has its number. */
+    private void assertHistoryIsSerializable(Store store) {
+        Map<String, List<Object>> lists = store.walk(WorkerMain.LISTS).stream()
+                .filter(node -> node.path().depth() == 3)
+                .collect(Collectors.toMap(node -> WorkerMain.keyOf(node.path()), WorkerMain::listOf));
+        Set<Object> appended = lists.values().stream().flatMap(List::stream).collect(Collectors.toSet());
+        List<History.Committed> history = workers.stream()
+                .flatMap(worker -> worker.attempted.values().stream()
+                        .filter(attempt ->
+                                worker.committed.contains(attempt.number()) || appended.contains(attempt.number())))
+                .toList();
+        assertThat(appended).isNotEmpty();
+        assertThat(History.worstIn(history, lists)).isEmpty();
+    }
+
+    private Stream<Worker> running() {
+        return workers.stream().filter(worker -> !killed.contains(worker));
+    }
+
+    private void replace(Worker victim) throws IOException {
+        killed.add(victim);
+        victim.close();
+        addWorker(SERVER.url()).awaitProgress();
     }
 }

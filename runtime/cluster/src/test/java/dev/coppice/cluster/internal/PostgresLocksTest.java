@@ -24,22 +24,22 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class PostgresLocksTest {
     @RegisterExtension
-    static final Server SERVER = new Server();
+    static final Server SERVER = Server.SHARED;
 
-    private final LockOwner ann = owner("ann");
-    private final LockOwner bob = owner("bob");
+    private final LockOwner ann = owner(SERVER.cluster(), "ann");
+    private final LockOwner bob = owner(SERVER.cluster(), "bob");
 
-    /** Each is on a runtime of its own, which has no store. */
-    private static LockOwner owner(String name) {
+    /** The strategy needs no store. */
+    static LockOwner owner(Cluster runtime, String name) {
         SwappableLockManager locks = new SwappableLockManager(new StripedLocks());
-        locks.strategies().offer(new PostgresLocks(SERVER.database()));
+        locks.strategies().offer(runtime.locks());
         locks.strategies().select("postgres");
         SERVER.closeLater(() -> locks.strategies().select("striped"));
         return SERVER.closeLater(locks.newOwner(name));
     }
 
     @Test
-    void excludesAcrossRuntimesAndNamesTheHolder() {
+    void aLockExcludesOtherRuntimesAndATimeOutNamesItsHolder() {
         ann.lock("key");
         ann.lock("key");
         ann.unlock("key");
@@ -52,7 +52,13 @@ class PostgresLocksTest {
     }
 
     @Test
-    void aDeadlockEndsInAnErrorForOne() {
+    void applicationsInDifferentSchemasDoNotShareLocks() {
+        ann.lock("key");
+        assertThat(owner(SERVER.cluster("schema=other"), "cy").tryLock("key")).isTrue();
+    }
+
+    @Test
+    void aDeadlockAcrossRuntimesFailsExactlyOneOwner() {
         ann.lock("a");
         bob.lock("b");
         List<Background<Boolean>> both = Stream.of(Map.entry(ann, "b"), Map.entry(bob, "a"))
@@ -79,7 +85,7 @@ class PostgresLocksTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"interrupted", "cancelled"})
-    void aWaitCanBeEnded(String how) {
+    void aWaitEndsWhenItIsInterruptedOrCancelled(String how) {
         ann.lock("key");
         Background<Object> waiter = Background.run(() -> bob.lock("key", Duration.ofMinutes(5)));
         Background.until(() -> SERVER.waitsForALock("bob of %"));
@@ -95,6 +101,6 @@ class PostgresLocksTest {
     void aLargeTransactionTakesABoundedPartOfTheLockTable() {
         IntStream.range(0, 50_000).forEach(ann::lock);
         assertThat(SERVER.number("SELECT count(*) FROM pg_locks WHERE locktype = 'advisory'"))
-                .isEqualTo(LockSession.STRIPES);
+                .isEqualTo(2048);
     }
 }

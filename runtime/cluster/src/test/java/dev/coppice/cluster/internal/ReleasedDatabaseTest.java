@@ -4,10 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.coppice.cluster.internal.database.Sql;
 import dev.coppice.query.DefinitionInfo;
 import dev.coppice.query.Queries;
 import dev.coppice.query.Query;
 import dev.coppice.store.Fqn;
+import dev.coppice.store.internal.keys.PathKeys;
 import dev.coppice.testing.Background;
 import dev.coppice.testing.ReleasedData;
 import java.io.IOException;
@@ -23,7 +25,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 /** The fixture is {@code pg_dump}'s copy of a database that release 0.1 filled with the {@link ReleasedData}. */
 class ReleasedDatabaseTest {
     @RegisterExtension
-    static final Server SERVER = new Server();
+    static final Server SERVER = Server.SHARED;
 
     @BeforeEach
     void loadTheDump() throws IOException, SQLException {
@@ -55,5 +57,48 @@ class ReleasedDatabaseTest {
 
         queries.call("birthday", "p17");
         assertThat(SERVER.member().startQueries().call("tally")).isEqualTo(ReleasedData.ADULTS + 1L);
+    }
+
+    @Test
+    void theUpgradeKeepsTheRightsOfOtherRolesAndPrunesWhatTheReleaseLeft() throws SQLException {
+        String url = "url=" + SERVER.createRole("ann");
+        SERVER.execute("GRANT USAGE ON SCHEMA coppice TO ann;"
+                + " GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA coppice TO ann");
+        assertThatThrownBy(() -> SERVER.member(url))
+                .hasMessageContainingAll("cannot upgrade the store", "must be owner");
+        assertThatThrownBy(() -> SERVER.member("readOnly=true")).hasMessageContaining("must be upgraded");
+        new Member(SERVER.url()).close();
+
+        Member member = SERVER.member(url, "lease=1s");
+        member.store.put(Fqn.of("new"), "v", 1);
+        SERVER.awaitPruningUpTo(member.figure("commit.last"));
+
+        assertThat(SERVER.number("SELECT count(*) - count(DISTINCT (key, digest)) + count(*) - count(attributes)"
+                        + " FROM coppice.node_version"))
+                .as("replaced versions and removals")
+                .isZero();
+        member.store.remove(Fqn.of("new"));
+        member.startQueries();
+        ReleasedData.assertHeldBy(member.store);
+        assertThatThrownBy(() -> SERVER.execute("SELECT * FROM coppice.node"))
+                .hasMessageContaining("upgraded to format 2");
+    }
+
+    @Test
+    void theUpgradeWaitsForACommitOfTheReleaseAndKeepsIt() throws SQLException {
+        long head = SERVER.number("SELECT last_commit FROM coppice.head");
+        Connection released = SERVER.closeLater(SERVER.dataSource().getConnection());
+        Sql.run(released, "BEGIN; SELECT FROM coppice.head FOR UPDATE");
+        Background<Member> upgrade = Background.call(SERVER::member);
+        Background.until(() -> SERVER.number("SELECT count(*) FROM pg_locks WHERE NOT granted") == 1);
+
+        Sql.run(
+                released,
+                "INSERT INTO coppice.node VALUES (?, '', '', ?, ''); UPDATE coppice.head SET last_commit = ?; COMMIT",
+                PathKeys.encode(Fqn.of("last")),
+                head + 1,
+                head + 1);
+
+        assertThat(upgrade.join().store.get(Fqn.of("last")).version()).isEqualTo(head + 1);
     }
 }

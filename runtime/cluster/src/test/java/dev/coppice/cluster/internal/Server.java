@@ -1,5 +1,8 @@
 package dev.coppice.cluster.internal;
 
+import dev.coppice.cluster.internal.database.Sql;
+import dev.coppice.storage.Storage;
+import dev.coppice.testing.Background;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.File;
 import java.io.IOException;
@@ -7,33 +10,31 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.Comparator;
 import java.util.Deque;
-import java.util.HashMap;
-import java.util.Map;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
-import org.junit.jupiter.api.extension.AfterAllCallback;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.BeforeAllCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
-/** A real PostgreSQL on loopback, which is empty at the start of each test. */
-final class Server implements BeforeAllCallback, AfterEachCallback, AfterAllCallback {
+/** A real PostgreSQL on loopback, which holds no store at the start of each test. */
+final class Server implements BeforeAllCallback, AfterEachCallback, AutoCloseable {
+    /** Starts with the first test class that registers it, and stops after the last. */
+    static final Server SHARED = new Server();
+
     private final Deque<AutoCloseable> opened = new ConcurrentLinkedDeque<>();
-    private final Map<String, String> configuration = new HashMap<>(
-            Map.of("listen_addresses", "127.0.0.1", "deadlock_timeout", "50ms", "synchronous_commit", "on"));
     private EmbeddedPostgres postgres;
-    private int users;
     Path data;
     int port;
 
     @Override
     public void beforeAll(ExtensionContext context) throws IOException {
-        if (users++ == 0) {
-            data = Files.createTempDirectory("coppice-postgres");
+        if (postgres == null) {
             start();
+            context.getRoot().getStore(ExtensionContext.Namespace.GLOBAL).put(this, this);
         }
     }
 
@@ -42,31 +43,36 @@ final class Server implements BeforeAllCallback, AfterEachCallback, AfterAllCall
         while (!opened.isEmpty()) {
             opened.pop().close();
         }
-        execute("DROP SCHEMA IF EXISTS coppice CASCADE");
+        execute("DROP SCHEMA IF EXISTS coppice, other CASCADE");
     }
 
-    @Override
-    public void afterAll(ExtensionContext context) throws IOException {
-        if (--users == 0) {
-            stop();
-            try (Stream<Path> files = Files.walk(data)) {
-                files.sorted(Comparator.reverseOrder()).map(Path::toFile).forEach(File::delete);
-            }
-        }
-    }
-
-    void start() throws IOException {
-        EmbeddedPostgres.Builder builder = EmbeddedPostgres.builder()
+    Server start() throws IOException {
+        data = data == null ? Files.createTempDirectory("coppice-postgres") : data;
+        postgres = EmbeddedPostgres.builder()
                 .setDataDirectory(data)
                 .setCleanDataDirectory(false)
-                .setPort(port);
-        configuration.forEach(builder::setServerConfig);
-        postgres = builder.start();
+                .setPort(port)
+                .setServerConfig("listen_addresses", "127.0.0.1")
+                .setServerConfig("deadlock_timeout", "50ms")
+                .setServerConfig("synchronous_commit", "on")
+                .setServerConfig("max_connections", "100")
+                .start();
         port = postgres.getPort();
+        return this;
     }
 
     void stop() throws IOException {
         postgres.close();
+    }
+
+    @Override
+    public void close() throws IOException {
+        stop();
+        postgres = null;
+        try (Stream<Path> files = Files.walk(data)) {
+            files.sorted(Comparator.reverseOrder()).map(Path::toFile).forEach(File::delete);
+        }
+        data = null;
     }
 
     String url() {
@@ -75,6 +81,13 @@ final class Server implements BeforeAllCallback, AfterEachCallback, AfterAllCall
 
     static String urlOf(int port) {
         return "jdbc:postgresql://127.0.0.1:" + port + "/postgres?user=postgres&sslmode=disable";
+    }
+
+    /** Creates a role that is no superuser, for the length of the test, and returns its URL. */
+    String createRole(String name) throws SQLException {
+        execute("CREATE ROLE " + name + " LOGIN");
+        closeLater(() -> execute("DROP OWNED BY " + name + " CASCADE; DROP ROLE " + name));
+        return url().replace("user=postgres", "user=" + name);
     }
 
     DataSource dataSource() {
@@ -86,17 +99,23 @@ final class Server implements BeforeAllCallback, AfterEachCallback, AfterAllCall
         return resource;
     }
 
-    Database database(String... settings) {
-        return closeLater(new Database(Member.settings(url(), settings), null));
+    Cluster cluster(String... settings) {
+        return closeLater(new Cluster(Member.settings(url(), settings), null, locks -> () -> {}));
     }
 
+    Storage storage(String... settings) {
+        return closeLater(cluster(settings).provider().open(Path.of("")));
+    }
+
+    /** Takes {@code url=...} too. */
     Member member(String... settings) {
         return closeLater(new Member(url(), settings));
     }
 
     void execute(String sql) throws SQLException {
-        try (Connection connection = dataSource().getConnection()) {
-            Sql.run(connection, sql);
+        try (Connection connection = dataSource().getConnection();
+                Statement statement = connection.createStatement()) {
+            statement.execute(sql);
         }
     }
 
@@ -106,6 +125,20 @@ final class Server implements BeforeAllCallback, AfterEachCallback, AfterAllCall
         } catch (SQLException failure) {
             throw new AssertionError(failure);
         }
+    }
+
+    /** Puts the whole log into the node table, without waiting for a runtime to do it. */
+    void checkpoint() throws SQLException {
+        while (number("SELECT (SELECT max(last_commit) FROM coppice.log) - max(last_commit) FROM coppice.checkpoint")
+                > 0) {
+            execute(
+                    "CALL coppice.take_checkpoint('coppice.log'::regclass::oid::integer, 1000000000, 8000000, 0, true, NULL)");
+        }
+    }
+
+    /** Waits until the runtimes have pruned everything from before a commit. */
+    void awaitPruningUpTo(long commit) {
+        Background.until(() -> number("SELECT min(last_commit) FROM coppice.checkpoint") >= commit);
     }
 
     /** Asks about the owners whose names, as in "ann of runtime 1f (process 7)", match a pattern of {@code LIKE}. */

@@ -3,49 +3,52 @@ package dev.coppice.cluster.internal;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.coppice.store.Fqn;
-import dev.coppice.store.StorageException;
-import dev.coppice.store.Store;
-import dev.coppice.store.WaitException;
 import dev.coppice.testing.Background;
-import dev.coppice.testing.Bank;
+import dev.coppice.testing.History;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.Random;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** A runtime in a process of its own. It makes transfers, each with a receipt, and prints the receipts that committed. */
+/** A runtime in a process of its own, which runs {@link WorkerMain}, and what it has said of its transactions. */
 final class Worker implements AutoCloseable {
-    static final int ACCOUNTS = 20;
-
     final Process process;
-    final Set<String> acknowledged = ConcurrentHashMap.newKeySet();
+    final Set<String> receipts = ConcurrentHashMap.newKeySet();
+
+    /** The transactions on lists that have committed, or whose outcome the process has not learnt. */
+    final Map<Long, History.Committed> attempted = new ConcurrentHashMap<>();
+
+    final Set<Long> committed = ConcurrentHashMap.newKeySet();
 
     private final Background<Object> reader;
 
-    Worker(String url, String name, boolean sharedLocks) throws IOException {
+    Worker(String url, int number, boolean sharedLocks) throws IOException {
         process = new ProcessBuilder(
                         Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                         "-XX:TieredStopAtLevel=1",
+                        "-XX:+ExitOnOutOfMemoryError",
                         "-Xmx128m",
                         "-cp",
                         System.getProperty("java.class.path"),
-                        Worker.class.getName(),
+                        WorkerMain.class.getName(),
                         url,
-                        name,
+                        String.valueOf(number),
                         String.valueOf(sharedLocks))
                 .redirectError(ProcessBuilder.Redirect.DISCARD)
                 .start();
+        // A line that a kill has cut off lacks its full stop.
         reader = Background.run(() -> process.inputReader(UTF_8)
                 .lines()
-                .filter(line -> line.endsWith("."))
-                .forEach(acknowledged::add));
+                .filter(line -> line.endsWith(" ."))
+                .forEach(this::note));
     }
 
     void awaitProgress() {
-        int target = acknowledged.size() + 30;
-        Background.until(() -> acknowledged.size() >= target || !process.isAlive());
+        int moreReceipts = receipts.size() + 20;
+        int moreLists = committed.size() + 20;
+        Background.until(
+                () -> (receipts.size() >= moreReceipts && committed.size() >= moreLists) || !process.isAlive());
         assertThat(process.isAlive()).isTrue();
     }
 
@@ -63,23 +66,14 @@ final class Worker implements AutoCloseable {
         reader.join();
     }
 
-    public static void main(String[] arguments) {
-        Member member = new Member(arguments[0], "lease=2s", "timeout=30s");
-        Store store = Boolean.parseBoolean(arguments[2]) ? member.withSharedLocks().store : member.store;
-        Bank bank = new Bank(store, ACCOUNTS);
-        Random random = new Random(arguments[1].hashCode());
-        for (int i = 0; !System.out.checkError(); i++) {
-            String receipt = arguments[1] + i + ".";
-            try {
-                store.update(tx -> {
-                    bank.transfer(tx, random);
-                    Fqn path = Fqn.of("receipts", receipt);
-                    tx.put(path, "times", tx.get(path).exists() ? 2 : 1);
-                });
-                System.out.println(receipt);
-            } catch (StorageException | WaitException outage) {
-                System.err.println(outage.getMessage());
-            }
+    private void note(String line) {
+        String[] words = line.split(" ", -1);
+        switch (words[0]) {
+            case "receipt" -> receipts.add(words[1]);
+            case "attempt" -> attempted.put(Long.valueOf(words[1]), WorkerMain.parseAttempt(words));
+            case "committed" -> committed.add(Long.valueOf(words[1]));
+            case "conflict" -> attempted.remove(Long.valueOf(words[1]));
+            default -> throw new AssertionError(line);
         }
     }
 }

@@ -1,5 +1,6 @@
-package dev.coppice.cluster.internal;
+package dev.coppice.cluster.internal.locks;
 
+import dev.coppice.cluster.internal.database.Database;
 import dev.coppice.lock.LockOwner;
 import dev.coppice.lock.LockStrategy;
 import dev.coppice.lock.LockTable;
@@ -15,9 +16,12 @@ import java.util.function.BooleanSupplier;
 /** Offers {@code lock.strategy=postgres}: locks that bind every runtime on the database. */
 public final class PostgresLocks implements LockStrategy {
     private final Database database;
+    private final String runtimeName;
 
-    public PostgresLocks(Database database) {
+    /** Takes a database whose pool only lock owners use, and the name by which other runtimes see this one in errors. */
+    public PostgresLocks(Database database, String runtimeName) {
         this.database = database;
+        this.runtimeName = runtimeName;
     }
 
     @Override
@@ -27,25 +31,24 @@ public final class PostgresLocks implements LockStrategy {
 
     @Override
     public LockTable open() {
-        return new Table(database);
+        return new Table();
     }
 
-    private static final class Table implements RemoteLockTable {
-        private final Database database;
+    private final class Table implements RemoteLockTable {
         private final Map<LockOwner, LockSession> sessions = new ConcurrentHashMap<>();
         private final Chore watcher = new Chore(
                 "coppice-cluster-lock-watcher",
                 Duration.ofMillis(50),
-                () -> sessions.values().forEach(LockSession::tend));
+                () -> sessions.values().forEach(LockSession::maintain));
 
-        Table(Database database) {
-            this.database = database;
+        Table() {
             watcher.start();
         }
 
         @Override
         public boolean lock(LockOwner owner, Object key, Duration timeout, BooleanSupplier cancelled) {
-            return sessions.computeIfAbsent(owner, same -> new LockSession(database, owner.toString(), cancelled))
+            return sessions.computeIfAbsent(
+                            owner, same -> new LockSession(database, owner.toString(), runtimeName, cancelled))
                     .lock(key, timeout);
         }
 

@@ -1,12 +1,15 @@
-package dev.coppice.cluster.internal;
+package dev.coppice.cluster.internal.locks;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.coppice.cluster.internal.database.Database;
+import dev.coppice.cluster.internal.database.Sql;
+import dev.coppice.cluster.internal.database.SqlStates;
 import dev.coppice.lock.DeadlockException;
 import dev.coppice.lock.LockException;
 import dev.coppice.lock.LockLostException;
 import dev.coppice.lock.LockTimeoutException;
 import dev.coppice.support.Deadline;
 import dev.coppice.support.Digests;
-import dev.coppice.support.Printable;
 import dev.coppice.support.SettingValues;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -33,25 +36,43 @@ final class LockSession {
 
     private final Database database;
     private final String label;
-    private final BooleanSupplier cancelled;
-    private volatile @Nullable Wait wait;
-    private volatile boolean disturbed;
+    private final String runtimeName;
 
-    /** Guards the fields below, and keeps the watcher's pings apart from the owner's statements. */
+    /** The first half of each advisory lock's key. Applications in different schemas do not share locks. */
+    private final int lockClass;
+
+    private final BooleanSupplier cancelled;
+
+    /** The statement in which the owner is blocked, holding the mutex. The watcher polls it, so it misses none for long. */
+    private volatile @Nullable Wait wait;
+
+    /** Written before the cancel request is sent, so an owner whose statement it ended sees it when it closes. */
+    private volatile boolean cancelSent;
+
+    /** Also keeps the watcher's pings apart from the owner's statements. */
     private final ReentrantLock mutex = new ReentrantLock();
 
     /** How many of the owner's keys fall on each stripe that it holds. */
+    @GuardedBy("mutex")
     private final Map<Integer, Integer> held = new HashMap<>();
 
+    @GuardedBy("mutex")
     private @Nullable Connection connection;
+
+    /** Why the session and its locks are gone, if they are. */
+    @GuardedBy("mutex")
     private @Nullable String loss;
+
+    @GuardedBy("mutex")
     private Deadline nextPing;
 
     private record Wait(Thread thread, PreparedStatement statement) {}
 
-    LockSession(Database database, String label, BooleanSupplier cancelled) {
+    LockSession(Database database, String label, String runtimeName, BooleanSupplier cancelled) {
         this.database = database;
         this.label = label;
+        this.runtimeName = runtimeName;
+        this.lockClass = (int) Digests.sha256AsLong(database.settings().schema()) & Integer.MAX_VALUE;
         this.cancelled = cancelled;
         this.nextPing = pingDeadline();
     }
@@ -75,50 +96,53 @@ final class LockSession {
         }
     }
 
+    /** A failure is kept, and is thrown by the owner's next request. */
     void unlock(Object key) {
         int stripe = stripeOf(key);
-        whileConnected(session -> {
-            if (held.merge(stripe, -1, (count, less) -> count == 1 ? null : count - 1) == null) {
-                Sql.run(session, "SELECT pg_advisory_unlock(?, ?)", Schema.KEY_LOCKS, stripe);
-            }
-            return true;
-        });
-    }
-
-    void checkHeld() {
-        whileConnected(this::ping);
         mutex.lock();
         try {
+            if (connection != null && held.merge(stripe, -1, (count, less) -> count == 1 ? null : count - 1) == null) {
+                Sql.run(connection, "SELECT pg_advisory_unlock(?, ?)", lockClass, stripe);
+            }
+        } catch (SQLException failure) {
+            recordLoss(failure);
+        } finally {
+            mutex.unlock();
+        }
+    }
+
+    /** Asks the server whether the session is alive, and throws {@link LockLostException} if not. */
+    void checkHeld() {
+        mutex.lock();
+        try {
+            ping();
             checkNotLost();
         } finally {
             mutex.unlock();
         }
     }
 
+    /** Releases every lock, and gives the connection back to the pool. */
     void close() {
-        whileConnected(session -> {
+        mutex.lock();
+        try {
+            Connection session = connection;
             connection = null;
-            boolean clean = false;
-            try {
-                Sql.run(session, "SELECT pg_advisory_unlock_all(); RESET idle_session_timeout; RESET application_name");
-                // A cancellation that is still on its way could hit the next owner.
-                clean = !disturbed;
-            } finally {
-                if (clean) {
-                    session.close();
-                } else {
-                    database.discardFromLocks(session);
-                }
+            if (session != null) {
+                release(session);
             }
-            return true;
-        });
+        } catch (SQLException failure) {
+            recordLoss(failure);
+        } finally {
+            mutex.unlock();
+        }
     }
 
     /** Ends a wait that is no longer wanted, and keeps the session alive. The watcher's thread calls it. */
-    void tend() {
+    void maintain() {
         Wait current = wait;
         if (current != null && (cancelled.getAsBoolean() || current.thread.isInterrupted())) {
-            disturbed = true;
+            cancelSent = true;
             try {
                 current.statement.cancel();
             } catch (SQLException overAlready) {
@@ -128,7 +152,7 @@ final class LockSession {
         } else if (mutex.tryLock()) {
             try {
                 if (nextPing.hasPassed()) {
-                    whileConnected(this::ping);
+                    ping();
                 }
             } finally {
                 mutex.unlock();
@@ -136,35 +160,35 @@ final class LockSession {
         }
     }
 
+    @GuardedBy("mutex")
     private boolean tryLock(int stripe) throws SQLException {
         String attempt = "SELECT pg_try_advisory_lock(?, ?)";
         if (connection != null) {
-            return Sql.one(connection, attempt, row -> row.getBoolean(1), Schema.KEY_LOCKS, stripe);
+            return Sql.test(connection, attempt, lockClass, stripe);
         }
-        connection = database.borrowForLocks();
-        database.awaitAnswersFor(connection, Duration.ZERO);
-        return Sql.one(
+        connection = database.borrow();
+        return Sql.test(
                 connection,
                 attempt + ", set_config('idle_session_timeout', ?, false), set_config('application_name', ?, false)",
-                row -> row.getBoolean(1),
-                Schema.KEY_LOCKS,
+                lockClass,
                 stripe,
-                Long.toString(database.settings.lease().toMillis()),
-                Printable.line(label) + " of " + database.name());
+                Long.toString(database.settings().lease().toMillis()),
+                sessionName());
     }
 
+    @GuardedBy("mutex")
     private boolean await(Object key, int stripe, Duration timeout) throws SQLException {
         if (cancelled.getAsBoolean() || Thread.currentThread().isInterrupted()) {
-            throw givenUp(key);
+            throw abandonedWait(key);
         }
         Connection session = Objects.requireNonNull(connection);
         Duration bounded = timeout.compareTo(Duration.ofDays(20)) > 0 ? Duration.ofDays(20) : timeout;
-        database.awaitAnswersFor(session, bounded);
+        database.allowExtraTime(session, bounded);
         try (PreparedStatement statement = Sql.prepare(
                 session,
                 "SELECT set_config('lock_timeout', ?, true); SELECT pg_advisory_lock(?, ?)",
                 Long.toString(bounded.toMillis()),
-                Schema.KEY_LOCKS,
+                lockClass,
                 stripe)) {
             wait = new Wait(Thread.currentThread(), statement);
             statement.execute();
@@ -172,78 +196,96 @@ final class LockSession {
         } finally {
             wait = null;
             if (!session.isClosed()) {
-                database.awaitAnswersFor(session, Duration.ZERO);
+                database.allowExtraTime(session, Duration.ZERO);
             }
         }
     }
 
+    @GuardedBy("mutex")
     private LockException translate(SQLException failure, Object key, int stripe, Duration timeout) {
         return switch (String.valueOf(failure.getSQLState())) {
-            case "40P01" ->
+            case SqlStates.DEADLOCK_DETECTED ->
                 new DeadlockException(
                         "deadlock: " + label + " waits for " + key + holderOf(stripe) + ", who waits for it in turn");
-            case "55P03" ->
+            case SqlStates.LOCK_NOT_AVAILABLE ->
                 new LockTimeoutException(label + " timed out after " + SettingValues.formatDuration(timeout)
                         + " waiting for " + key + holderOf(stripe));
-            case "57014" -> givenUp(key);
+            case SqlStates.QUERY_CANCELED -> abandonedWait(key);
             default ->
                 connection == null
-                        ? new LockException(label + " has no connection for its locks; see cluster.connections: "
+                        ? new LockException(label
+                                + " has no connection for its locks, of which there are at most cluster.connections: "
                                 + database.describe(failure))
-                        : lose(failure);
+                        : new LockLostException(recordLoss(failure));
         };
     }
 
+    @GuardedBy("mutex")
     private String holderOf(int stripe) {
         try {
             return Sql.rows(
                             Objects.requireNonNull(connection),
                             HOLDER,
                             row -> ", held by " + row.getString(1),
-                            Schema.KEY_LOCKS,
+                            lockClass,
                             stripe)
                     .stream()
                     .findFirst()
                     .orElse("");
         } catch (SQLException failure) {
-            throw lose(failure);
+            throw new LockLostException(recordLoss(failure));
         }
     }
 
-    private LockException givenUp(Object key) {
+    /** The server keeps only 63 ASCII characters of it, and refuses text that its encoding lacks. */
+    private String sessionName() {
+        return (label + " of " + runtimeName).replaceAll("[^ -~]", "?");
+    }
+
+    private LockException abandonedWait(Object key) {
         return new LockException("the wait of " + label + " for " + key + " was "
                 + (Thread.currentThread().isInterrupted() ? "interrupted" : "cancelled"));
     }
 
-    private boolean ping(Connection session) throws SQLException {
-        nextPing = pingDeadline();
-        Sql.run(session, "SELECT");
-        return true;
-    }
-
-    /** A failure is kept, for the owner's next request to meet. */
-    private void whileConnected(Database.Work<Boolean> step) {
-        mutex.lock();
+    private void release(Connection session) throws SQLException {
+        boolean reusable = false;
         try {
-            if (connection != null) {
-                step.run(connection);
-            }
-        } catch (SQLException failure) {
-            LockLostException unused = lose(failure);
+            Sql.run(session, "SELECT pg_advisory_unlock_all(); SET idle_session_timeout = 0; RESET application_name");
+            // A cancel request that is still on its way could hit the next owner.
+            reusable = !cancelSent;
         } finally {
-            mutex.unlock();
+            if (reusable) {
+                session.close();
+            } else {
+                database.discard(session);
+            }
         }
     }
 
-    private LockLostException lose(SQLException failure) {
+    @GuardedBy("mutex")
+    private void ping() {
+        try {
+            if (connection != null) {
+                nextPing = pingDeadline();
+                Sql.run(connection, "SELECT");
+            }
+        } catch (SQLException failure) {
+            recordLoss(failure);
+        }
+    }
+
+    /** Drops the connection, and returns the message for this and every later request. */
+    @GuardedBy("mutex")
+    private String recordLoss(SQLException failure) {
         if (connection != null) {
-            database.discardFromLocks(connection);
+            database.discard(connection);
             connection = null;
         }
         loss = label + " has lost its locks: " + database.describe(failure);
-        return new LockLostException(loss);
+        return loss;
     }
 
+    @GuardedBy("mutex")
     private void checkNotLost() {
         if (loss != null) {
             throw new LockLostException(loss);
@@ -251,10 +293,10 @@ final class LockSession {
     }
 
     private Deadline pingDeadline() {
-        return Deadline.after(database.settings.lease().dividedBy(4));
+        return Deadline.after(database.settings().lease().dividedBy(4));
     }
 
-    /** By its text, since hash codes may differ between processes. */
+    /** Hashes the text of the key, since hash codes may differ between processes. */
     static int stripeOf(Object key) {
         return Math.floorMod(Digests.sha256AsLong(key.toString()), STRIPES);
     }

@@ -1,14 +1,17 @@
-package dev.coppice.cluster.internal;
+package dev.coppice.cluster.internal.storage;
 
 import dev.coppice.store.Fqn;
 import dev.coppice.store.internal.keys.PathKeys;
 import dev.coppice.support.Digests;
 import java.util.Arrays;
 
-/** A path as columns. An index entry is limited in size, so a long path has its end beside the key, and a digest in it. */
+/**
+ * A path as columns of the node table. An index entry is limited in size, so the table's key holds only the start of a long
+ * path and a digest of the rest. The rest itself is a column outside the key.
+ */
 @SuppressWarnings("ArrayRecordComponent") // Only carries bytes to a statement.
 record RowKey(byte[] key, byte[] rest) {
-    private static final int KEY_BYTES = 2000;
+    static final int KEY_BYTES = 2000;
 
     static RowKey of(Fqn path) {
         byte[] whole = PathKeys.encode(path);

@@ -1,0 +1,154 @@
+package dev.coppice.cluster.internal.storage;
+
+import dev.coppice.cluster.internal.database.Sql;
+import dev.coppice.storage.StoredNode;
+import dev.coppice.store.Fqn;
+import dev.coppice.store.internal.keys.PathKeys;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * Reads the versions that checkpoints have written, as of a runtime's position.
+ *
+ * <p>Each statement checks, in the snapshot that it reads from, that the database still has that position. If not, the
+ * method returns nothing. So neither pruning nor a restore can pass off other data as the runtime's.
+ */
+final class NodeTable {
+    static final int PAGE_BYTES = 1 << 20;
+
+    private static final int MANY_NODES_BYTES = 4 << 20;
+
+    private static final String POSITION = """
+            (SELECT EXISTS (SELECT FROM {schema}.log WHERE first_commit = ? AND id = ? AND tableoid::integer = ?)
+                AND EXISTS (SELECT FROM {schema}.checkpoint WHERE last_commit BETWEEN ? AND ?) AS valid OFFSET 0) checked
+            """;
+
+    private static final String READ = """
+            SELECT valid, version, attributes FROM {position} LEFT JOIN (
+                SELECT version, attributes FROM {schema}.node_version WHERE key = ? AND digest = ? AND version <= ?
+                ORDER BY key DESC, digest DESC, version DESC LIMIT 1) newest ON true""";
+
+    private static final String READ_MANY = """
+            SELECT valid, version, attributes, place FROM {position} LEFT JOIN (
+                SELECT place, version, attributes,
+                    sum(coalesce(length(attributes), 0)) OVER (ORDER BY place) - coalesce(length(attributes), 0) AS before
+                FROM unnest(?::bytea[], ?::bytea[]) WITH ORDINALITY wanted (key, digest, place) LEFT JOIN LATERAL (
+                    SELECT version, attributes FROM {schema}.node_version
+                    WHERE key = wanted.key AND digest = wanted.digest AND version <= ?
+                    ORDER BY key DESC, digest DESC, version DESC LIMIT 1) newest ON true) nodes ON before < ?""";
+
+    /** Rows past the page's bytes come without attributes, and only show that there are more. */
+    private static final String SCAN = """
+            SELECT valid, version, CASE WHEN before < ? THEN attributes END, key || rest FROM (
+                SELECT *, sum(length(attributes)) OVER (ORDER BY key {direction}, rest {direction}) - length(attributes) AS before
+                FROM (SELECT * FROM (
+                        SELECT DISTINCT ON (key, rest) key, rest, version, attributes FROM {schema}.node_version
+                        WHERE key BETWEEN ? AND ? AND key || rest >= ? AND key || rest < ? AND version <= ?
+                        ORDER BY key {direction}, rest {direction}, version DESC) newest
+                    WHERE attributes IS NOT NULL ORDER BY key {direction}, rest {direction} LIMIT ?) present) page
+            RIGHT JOIN {position} ON true""";
+
+    /** The first nodes of a range, in no order, and whether others follow them. */
+    record Nodes(List<StoredNode> nodes, boolean more) {}
+
+    private record Found<T>(boolean positionIsValid, T value) {}
+
+    private final int logOid;
+    private final String read;
+    private final String readMany;
+    private final String scanForward;
+    private final String scanBackward;
+
+    NodeTable(Schema schema) {
+        this.logOid = schema.logOid();
+        this.read = schema.sql(READ.replace("{position}", POSITION));
+        this.readMany = schema.sql(READ_MANY.replace("{position}", POSITION));
+        String scan = schema.sql(SCAN.replace("{position}", POSITION));
+        this.scanForward = scan.replace("{direction}", "ASC");
+        this.scanBackward = scan.replace("{direction}", "DESC");
+    }
+
+    Optional<Map<Fqn, Optional<StoredNode>>> read(Connection connection, Position at, Fqn path) throws SQLException {
+        RowKey key = RowKey.of(path);
+        Found<Optional<StoredNode>> found = Sql.one(
+                connection,
+                read,
+                row -> new Found<>(row.getBoolean(1), nodeOf(path, row)),
+                join(parametersOf(at), key.key(), key.digest(), at.batch().lastCommit()));
+        return found.positionIsValid ? Optional.of(Map.of(path, found.value)) : Optional.empty();
+    }
+
+    /** Reads the first path, and as many of the others as fit a few megabytes. */
+    Optional<Map<Fqn, Optional<StoredNode>>> readMany(Connection connection, Position at, List<Fqn> paths)
+            throws SQLException {
+        List<RowKey> keys = paths.stream().map(RowKey::of).toList();
+        Map<Fqn, Optional<StoredNode>> nodes = new HashMap<>();
+        List<Boolean> valid = Sql.rows(
+                connection,
+                readMany,
+                row -> {
+                    Fqn path = paths.get((int) row.getLong(4) - 1);
+                    nodes.put(path, nodeOf(path, row));
+                    return row.getBoolean(1);
+                },
+                join(
+                        parametersOf(at),
+                        keys.stream().map(RowKey::key).toArray(byte[][]::new),
+                        keys.stream().map(RowKey::digest).toArray(byte[][]::new),
+                        at.batch().lastCommit(),
+                        MANY_NODES_BYTES));
+        return valid.get(0) ? Optional.of(nodes) : Optional.empty();
+    }
+
+    /** Returns at least one node unless the range has none, and at most one more than the limit. */
+    Optional<Nodes> scan(Connection connection, Position at, Fqn from, Fqn to, long limit, boolean backward)
+            throws SQLException {
+        PathKeys.Decoder keys = new PathKeys.Decoder();
+        List<StoredNode> nodes = new ArrayList<>();
+        Object[] range = {
+            PAGE_BYTES,
+            RowKey.of(from).key(),
+            RowKey.of(to).key(),
+            PathKeys.encode(from),
+            PathKeys.encode(to),
+            at.batch().lastCommit(),
+            limit + 1
+        };
+        List<Found<Boolean>> rows = Sql.rows(
+                connection,
+                backward ? scanBackward : scanForward,
+                row -> {
+                    byte[] key = row.getBytes(4);
+                    if (key != null) {
+                        nodeOf(keys.decode(key), row).ifPresent(nodes::add);
+                    }
+                    return new Found<>(row.getBoolean(1), key != null);
+                },
+                join(range, parametersOf(at)));
+        long inRange = rows.stream().filter(Found::value).count();
+        return rows.get(0).positionIsValid
+                ? Optional.of(new Nodes(nodes, inRange > limit || inRange > nodes.size()))
+                : Optional.empty();
+    }
+
+    private Object[] parametersOf(Position at) {
+        BatchMark batch = at.batch();
+        return new Object[] {batch.firstCommit(), batch.id(), logOid, at.checkpoint(), batch.lastCommit()};
+    }
+
+    private static Object[] join(Object[] first, Object... rest) {
+        return Stream.concat(Stream.of(first), Stream.of(rest)).toArray();
+    }
+
+    private static Optional<StoredNode> nodeOf(Fqn path, ResultSet row) throws SQLException {
+        byte[] attributes = row.getBytes(3);
+        return attributes == null ? Optional.empty() : Optional.of(new StoredNode(path, row.getLong(2), attributes));
+    }
+}

@@ -1,0 +1,219 @@
+package dev.coppice.cluster.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.coppice.storage.Storage;
+import dev.coppice.store.ConflictException;
+import dev.coppice.store.Fqn;
+import dev.coppice.store.Isolation;
+import dev.coppice.store.StorageException;
+import dev.coppice.store.Store;
+import dev.coppice.store.Transaction;
+import dev.coppice.testing.Background;
+import dev.coppice.testing.Soak;
+import dev.coppice.testing.SteeredStorage;
+import dev.coppice.testing.Stores;
+import java.io.IOException;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** Forces each way in which a batch can be overtaken, lost, delayed or stopped on its way into the log. */
+class CommitProtocolTest {
+    private static final Fqn A = Fqn.of("a");
+    private static final Fqn B = Fqn.of("b");
+    private static final String CLAIMS = "SELECT count(*) FROM coppice.turn WHERE lapses > now()";
+
+    @RegisterExtension
+    static final Server SERVER = Server.SHARED;
+
+    private static void increment(Store store) {
+        store.update(tx -> tx.put(A, Map.of("v", tx.get(A).getLong("v") + 1, "marker", Relay.MARKER)));
+    }
+
+    @Test
+    void aBatchThatIsOvertakenAfterItsValidationIsValidatedAgain() {
+        Store rival = SERVER.member().store;
+        SteeredStorage storage = new SteeredStorage(SERVER.storage());
+        Store store = SERVER.closeLater(Stores.on(storage));
+        Transaction tx = store.begin(Isolation.SERIALIZABLE);
+        tx.put(A, "sawB", tx.get(B).exists());
+        storage.afterSeal = () -> {
+            storage.afterSeal = SteeredStorage.NOTHING;
+            rival.put(B, "sawA", rival.get(A).exists());
+        };
+
+        assertThatThrownBy(tx::commit).isInstanceOf(ConflictException.class);
+        assertThat(Stores.paths(store)).containsExactly("/b");
+        assertThat(Stores.paths(SERVER.member().store)).containsExactly("/b");
+    }
+
+    @Test
+    void aBatchThatIsOvertakenEveryTimeClaimsTheTurn() {
+        Store rival = SERVER.member().store;
+        SteeredStorage storage = new SteeredStorage(SERVER.storage());
+        Store store = SERVER.closeLater(Stores.on(storage));
+        List<Background<Object>> rivals = new ArrayList<>();
+        storage.afterSeal = () -> {
+            Background<Object> next = Background.run(() -> rival.put(B, "v", 1));
+            rivals.add(next);
+            // The rival is held up for so long that it claims the turn as well.
+            Background.until(() -> next.isDone() || SERVER.number(CLAIMS) == 2);
+        };
+        store.put(A, "v", 1);
+
+        rivals.forEach(Background::join);
+        rival.refresh();
+        assertThat(rival.get(B).version()).isGreaterThan(rival.get(A).version());
+        assertThat(SERVER.number(CLAIMS)).isZero();
+    }
+
+    @Test
+    void workThatKeepsLosingToAnotherRuntimeFinishes() {
+        Store one = SERVER.member().store;
+        Store other = SERVER.member().store;
+        AtomicReference<Background<Object>> rival = new AtomicReference<>();
+        AtomicInteger runs = new AtomicInteger();
+        one.update(tx -> {
+            tx.put(B, "v", tx.children(A).count());
+            rival.set(Background.run(() -> other.put(A.child("n" + runs.incrementAndGet()), "v", 1)));
+            Background.until(() -> rival.get().isDone() || SERVER.number(CLAIMS) > 0);
+        });
+        rival.get().join();
+        assertThat(runs.get()).isGreaterThan(6);
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"LOSE_REQUEST", "LOSE_ANSWER", "DELAY_REQUEST"})
+    void aCommitWhoseConnectionBreaksIsStoredExactlyOnce(Relay.Fault fault) throws IOException {
+        Relay relay = SERVER.closeLater(new Relay(SERVER.port));
+        Member member = SERVER.member("url=" + relay.url());
+        member.store.put(A, "v", 0);
+
+        relay.nextFault.set(fault);
+        increment(member.store);
+        relay.awaitFault();
+        relay.thaw();
+        increment(member.store);
+
+        assertThat(member.figure("commit.last")).isEqualTo(3);
+        assertThat(SERVER.member().store.get(A).getLong("v")).isEqualTo(2);
+    }
+
+    @Test
+    void aDelayedCopyOfABatchThatLostIsNeverStored() throws IOException {
+        Relay relay = SERVER.closeLater(new Relay(SERVER.port));
+        Store rival = SERVER.member().store;
+        rival.put(A, "v", 0);
+        SteeredStorage storage = new SteeredStorage(SERVER.storage("url=" + relay.url()));
+        Store store = SERVER.closeLater(Stores.on(storage));
+        storage.afterSeal = () -> {
+            storage.afterSeal = SteeredStorage.NOTHING;
+            rival.put(A, "v", 10);
+        };
+
+        relay.nextFault.set(Relay.Fault.DELAY_REQUEST);
+        increment(store);
+        relay.thaw();
+
+        assertThat(SERVER.number("SELECT max(last_commit) FROM coppice.log")).isEqualTo(3);
+        assertThat(SERVER.member().store.get(A).getLong("v")).isEqualTo(11);
+    }
+
+    /** The leases are an hour long, and the other runtime's role cannot end the frozen one's sessions. */
+    @ParameterizedTest
+    @EnumSource(names = {"FREEZE_INSIDE_THE_REQUEST", "FREEZE_BEFORE_SYNC", "FREEZE_BEFORE_THE_ANSWER"})
+    void aRuntimeThatFreezesInItsCommitHoldsNobodyUp(Relay.Fault fault) throws IOException, SQLException {
+        Relay relay = SERVER.closeLater(new Relay(SERVER.port));
+        Store frozen = SERVER.member("url=" + relay.url(), "lease=1h", "timeout=1h").store;
+        frozen.put(A, "v", 0);
+        String ownRole = SERVER.createRole("ann");
+        SERVER.execute("GRANT USAGE ON SCHEMA coppice TO ann;"
+                + " GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA coppice TO ann");
+        Store other = SERVER.member("url=" + ownRole, "lease=1h", "timeout=2s").store;
+
+        relay.nextFault.set(fault);
+        Background<Object> stuck = Background.run(() -> increment(frozen));
+        try {
+            relay.awaitFault();
+            if (fault != Relay.Fault.FREEZE_INSIDE_THE_REQUEST) {
+                Background.until(() -> SERVER.number("SELECT max(last_commit) FROM coppice.log") == 2);
+            }
+            increment(other);
+            assertThat(stuck.isDone()).isFalse();
+        } finally {
+            relay.thaw();
+        }
+        stuck.join();
+        other.refresh();
+        assertThat(other.get(A).getLong("v")).isEqualTo(2);
+    }
+
+    @Test
+    void theTurnOfARuntimeThatFreezesLapsesLongBeforeItsLease() throws IOException {
+        Relay relay = SERVER.closeLater(new Relay(SERVER.port));
+        Store other = SERVER.member("lease=1h").store;
+        Storage favoured = SERVER.storage("url=" + relay.url(), "lease=1h", "timeout=1h");
+        favoured.favourThisStore(Duration.ofHours(1));
+        Background<Object> heldUp = Background.run(() -> other.put(A, "v", 1));
+        Background.until(() -> SERVER.number(CLAIMS) == 2);
+
+        relay.freeze();
+        try {
+            heldUp.join();
+        } finally {
+            relay.thaw();
+        }
+        assertThat(SERVER.number("SELECT max(extract(epoch FROM lapses - now()) * 1000)::bigint FROM coppice.turn"))
+                .isLessThan(1000);
+    }
+
+    @Test
+    void anErrorOfTheServerFailsTheCommitForCertain() throws SQLException {
+        Store store = SERVER.member().store;
+        SERVER.execute("ALTER TABLE coppice.log ADD CONSTRAINT full_up CHECK (last_commit = 0)");
+        assertThatThrownBy(() -> store.put(A, "v", 1))
+                .isInstanceOf(StorageException.class)
+                .hasMessageContaining("full_up")
+                .hasMessageNotContaining("unknown");
+
+        SERVER.execute("ALTER TABLE coppice.log DROP CONSTRAINT full_up");
+        store.put(B, "v", 1);
+        assertThat(Stores.paths(store)).containsExactly("/b");
+    }
+
+    @Test
+    @EnabledIfSystemProperty(named = Soak.PROPERTY, matches = "true", disabledReason = "needs 300 MB of heap")
+    void aTransactionThatIsTooLargeForOneMessageIsRefused() {
+        Store store = SERVER.member("transactionLimit=1g").store;
+        byte[] value = new byte[10 << 20];
+        assertThatThrownBy(() ->
+                        store.update(tx -> IntStream.range(0, 26).forEach(i -> tx.put(A.child("n" + i), "v", value))))
+                .isInstanceOf(StorageException.class)
+                .hasMessageContainingAll("at most 256m", "use several transactions");
+
+        store.put(B, "v", 1);
+        assertThat(Stores.paths(store)).containsExactly("/b");
+    }
+
+    @Test
+    void withoutNotificationsARuntimeStillFollows() throws IOException {
+        Relay relay = SERVER.closeLater(new Relay(SERVER.port));
+        relay.losesNotifications = true;
+        Store deaf = SERVER.member("url=" + relay.url(), "lease=1s").store;
+        assertThat(deaf.get(A).exists()).isFalse();
+        SERVER.member().store.put(A, "v", 1);
+        Background.until(() -> deaf.get(A).exists());
+    }
+}
