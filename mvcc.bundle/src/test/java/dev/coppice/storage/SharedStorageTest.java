@@ -10,6 +10,7 @@ import dev.coppice.store.ConflictException;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
 import dev.coppice.store.Node;
+import dev.coppice.store.StorageException;
 import dev.coppice.store.Transaction;
 import dev.coppice.store.internal.MvccStore;
 import dev.coppice.testing.Background;
@@ -39,6 +40,8 @@ class SharedStorageTest {
 
     private volatile Runnable afterSeal = () -> {};
     private volatile Runnable afterReadMany = () -> {};
+    private volatile Runnable beforeRead = () -> {};
+    private volatile Consumer<Storage.Batch> beforeCommit = batch -> {};
     private volatile long maxBytes = Long.MAX_VALUE;
     private final List<Consumer<String>> stoppers = new CopyOnWriteArrayList<>();
 
@@ -58,6 +61,7 @@ class SharedStorageTest {
 
         @Override
         public StoredNode read(Fqn path) {
+            beforeRead.run();
             return replica.read(path);
         }
 
@@ -81,6 +85,7 @@ class SharedStorageTest {
 
         @Override
         public void commit(Batch batch) {
+            beforeCommit.accept(batch);
             if (!batch.isEmpty()) {
                 beforeTurn.run();
             }
@@ -258,6 +263,20 @@ class SharedStorageTest {
         assertThatThrownBy(() -> handle.get("v")).hasMessage("the data is gone");
         assertThatThrownBy(() -> open.get(A)).hasMessageEndingWith("the data is gone");
         assertThat(one.statistics()).containsEntry("commits", 1L);
+    }
+
+    @Test
+    void aStoreThatCannotReadItsRulesAfterASkipCanStillCatchUp() {
+        beforeRead = () -> {
+            throw new StorageException("pruned");
+        };
+        beforeCommit = batch -> batch.skipTo(0, () -> {});
+        one.refresh();
+
+        beforeCommit = batch -> beforeRead = () -> {};
+        one.refresh();
+        one.put(A, "v", 1);
+        assertThat(Stores.paths(one)).containsExactly("/a");
     }
 
     @Test

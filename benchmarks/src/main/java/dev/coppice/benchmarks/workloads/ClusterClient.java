@@ -26,8 +26,9 @@ public final class ClusterClient {
     static final int ACCOUNTS = 10_000;
 
     private static final Fqn TOP = Fqn.of("accounts");
-    private static final List<Fqn> PATHS =
-            IntStream.range(0, ACCOUNTS).mapToObj(account -> TOP.child("a" + account)).toList();
+    private static final List<Fqn> PATHS = IntStream.range(0, ACCOUNTS)
+            .mapToObj(account -> TOP.child("a" + account))
+            .toList();
 
     private final BufferedReader requests = new BufferedReader(new InputStreamReader(System.in, UTF_8));
     private final Throughput throughput = new Throughput();
@@ -56,7 +57,8 @@ public final class ClusterClient {
             ClusterRig.Operation operation = ClusterRig.Operation.valueOf(words[1]);
             Measure.Turn turn =
                     new Measure.Turn(0, Integer.parseInt(words[2]), Duration.ofMillis(Long.parseLong(words[3])));
-            System.out.println(words[0].equals("coppice") ? asRuntime(operation, turn) : byJdbc(words[0], operation, turn));
+            System.out.println(
+                    words[0].equals("coppice") ? asRuntime(operation, turn) : byJdbc(words[0], operation, turn));
         }
     }
 
@@ -71,16 +73,20 @@ public final class ClusterClient {
                     PATHS.forEach(path -> tx.put(path, "balance", 0));
                 }
             });
-            double score = measure(turn, switch (operation) {
-                case TRANSFER -> () -> transfer(store);
-                case CACHED_READ -> () -> read(store);
-                case FRESH_READ -> () -> {
-                    store.refresh();
-                    return read(store);
-                };
-            });
-            checkBalanced(store.read(
-                    tx -> PATHS.stream().mapToLong(path -> tx.get(path).getLong("balance")).sum()));
+            double score = measure(
+                    turn,
+                    switch (operation) {
+                        case TRANSFER -> () -> transfer(store);
+                        case CACHED_READ -> () -> read(store);
+                        case FRESH_READ ->
+                            () -> {
+                                store.refresh();
+                                return read(store);
+                            };
+                    });
+            checkBalanced(store.read(tx -> PATHS.stream()
+                    .mapToLong(path -> tx.get(path).getLong("balance"))
+                    .sum()));
             return score;
         }
     }

@@ -62,7 +62,10 @@ public final class Committer {
         Batch batch = new Batch(requests, addLatecomers);
         Throwable refusal = null;
         try {
-            rules.publish();
+            // An empty batch needs no rules, and may be what a shared storage needs to make them readable again.
+            if (!requests.isEmpty()) {
+                rules.publish();
+            }
             storage.commit(batch);
             batches += batch.accepted == 0 ? 0 : 1;
             commits += batch.accepted;

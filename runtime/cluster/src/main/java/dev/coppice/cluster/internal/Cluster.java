@@ -23,6 +23,8 @@ import org.jspecify.annotations.Nullable;
 
 /** One runtime's part in a cluster: the storage and the lock strategy {@code postgres}, and the locks on definitions. */
 public final class Cluster implements AutoCloseable {
+    private static final System.Logger LOG = System.getLogger(Cluster.class.getName());
+
     /** The heartbeat, checkpoints and announcements take up to three, which must leave one for reads. */
     private static final int SMALLEST_STORE_POOL = 4;
 
@@ -89,6 +91,13 @@ public final class Cluster implements AutoCloseable {
             database = new Database(own, supplied, Math.max(SMALLEST_STORE_POOL, own.connections() / 2));
         } catch (IllegalArgumentException invalid) {
             throw new StorageException(String.valueOf(invalid.getMessage()), invalid);
+        }
+        if (own.namesSchemaOnlyInUrl()) {
+            LOG.log(
+                    System.Logger.Level.WARNING,
+                    "currentSchema in cluster.url does not choose the store: its data is in " + own
+                            + ", and is shared with every application that uses that schema; set cluster.schema to "
+                            + own.schema() + " to stay there, or to another name for a separate store");
         }
         String place = own.toString();
         String occupant = storesByPlace.putIfAbsent(place, store);

@@ -7,9 +7,11 @@ import dev.coppice.cluster.internal.database.ClusterSettings;
 import dev.coppice.lock.LockStrategy;
 import dev.coppice.metadata.SharedMetaLocks;
 import dev.coppice.storage.StorageProvider;
-import dev.coppice.support.SettingValues;
+import dev.coppice.support.ComponentSettings;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
@@ -78,8 +80,8 @@ public final class ClusterComponent {
             LOG.log(System.Logger.Level.INFO, "the cluster settings take effect when the bundle is next started");
             return;
         }
-        SettingValues.applyOrWarn("cluster", () -> {
-            Map<String, String> settings = SettingValues.asText(properties);
+        try {
+            Map<String, String> settings = read(new ComponentSettings("cluster", Config.class, properties));
             if (!ClusterSettings.parse(settings).url().isEmpty() || supplied != null) {
                 Cluster cluster = new Cluster(
                         settings,
@@ -89,7 +91,24 @@ public final class ClusterComponent {
                 teardown.push(context.registerService(LockStrategy.class, cluster.locks(), null)::unregister);
                 teardown.push(context.registerService(StorageProvider.class, cluster.provider(), null)::unregister);
             }
-        });
+        } catch (IllegalArgumentException invalid) {
+            LOG.log(System.Logger.Level.WARNING, invalid.getMessage() + "; no store is opened on postgres");
+        }
+    }
+
+    /** A bad value that only tunes is reported and left at its default. One that says where the data is, is not. */
+    private static Map<String, String> read(ComponentSettings given) {
+        Map<String, String> settings = new HashMap<>();
+        for (String name : List.of("url", "user", "password", "schema")) {
+            settings.put(name, given.get(name));
+        }
+        for (String name : List.of("timeout", "lease", "connections")) {
+            given.apply(name, (key, text) -> {
+                ClusterSettings unused = ClusterSettings.parse(Map.of(name, text));
+                settings.put(name, text);
+            });
+        }
+        return settings;
     }
 
     @Deactivate

@@ -79,14 +79,17 @@ class ConnectingTest {
     @Test
     void dataThatWasStoredWithCurrentSchemaIsFoundAndTheWarningNamesClusterSchema() {
         SERVER.member().store.put(A, "v", 1);
-        List<String> logged = logOf("dev.coppice.cluster.internal.database.DriverUrl");
+        List<String> logged = logOf(Cluster.class.getName());
         String url = "url=" + SERVER.url() + "&currentSchema=other";
 
         assertThat(SERVER.member(url, "schema=other").store.get(A).exists()).isFalse();
         assertThat(logged).isEmpty();
 
         assertThat(SERVER.member(url).store.get(A).getLong("v")).isEqualTo(1);
-        assertThat(logged).first().asString().contains("currentSchema", "the schema coppice", "set cluster.schema");
+        assertThat(logged)
+                .singleElement()
+                .asString()
+                .contains("currentSchema", "the schema coppice", "set cluster.schema");
     }
 
     @Test

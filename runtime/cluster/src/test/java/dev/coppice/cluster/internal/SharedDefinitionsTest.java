@@ -15,7 +15,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 /** Definitions that one runtime changes while another has a transaction open. */
 class SharedDefinitionsTest {
     @RegisterExtension
-    static final Server SERVER = new Server();
+    static final Server SERVER = Server.SHARED;
 
     private static final Fqn TOP = Fqn.of("t");
 

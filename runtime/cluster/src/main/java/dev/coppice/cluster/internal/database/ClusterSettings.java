@@ -73,6 +73,11 @@ public record ClusterSettings(
         return chosenSchema.isEmpty() ? DEFAULT_SCHEMA : chosenSchema;
     }
 
+    /** Says whether the user has named a schema only in the URL, where it does not choose the store. */
+    public boolean namesSchemaOnlyInUrl() {
+        return chosenSchema.isEmpty() && !url.isEmpty() && DriverUrl.hasCurrentSchema(this);
+    }
+
     /** The URL without its parameters, which may hold passwords. */
     public String address() {
         return url.isEmpty() ? "the supplied data source" : url.split("\\?", 2)[0];

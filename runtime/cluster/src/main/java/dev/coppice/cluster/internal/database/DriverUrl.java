@@ -18,16 +18,6 @@ final class DriverUrl {
     /** Throws an {@link IllegalArgumentException}, which quotes no parameter, if the URL is invalid. */
     DriverUrl(ClusterSettings settings) {
         Properties parsed = parse(settings);
-        if (PGProperty.CURRENT_SCHEMA.isPresent(parsed)
-                && settings.chosenSchema().isEmpty()) {
-            System.getLogger(DriverUrl.class.getName())
-                    .log(
-                            System.Logger.Level.WARNING,
-                            "currentSchema in cluster.url does not choose the store: its data is in " + settings
-                                    + ", and is shared with every application that uses that schema; set cluster.schema to "
-                                    + ClusterSettings.DEFAULT_SCHEMA
-                                    + " to stay there, or to another name for a separate store");
-        }
         int seconds = (int) settings.timeout().toSeconds();
         PGProperty.CONNECT_TIMEOUT.set(defaults, seconds);
         PGProperty.SOCKET_TIMEOUT.set(defaults, seconds);
@@ -37,6 +27,10 @@ final class DriverUrl {
         this.url = settings.url()
                 + override(parsed, PGProperty.USER, settings.user(), settings.url())
                 + override(parsed, PGProperty.PASSWORD, settings.password(), settings.url());
+    }
+
+    static boolean hasCurrentSchema(ClusterSettings settings) {
+        return PGProperty.CURRENT_SCHEMA.isPresent(parse(settings));
     }
 
     Connection connect() throws SQLException {

@@ -1,6 +1,7 @@
 package dev.coppice.cluster.internal.locks;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.coppice.cluster.internal.database.ClusterSettings;
 import dev.coppice.cluster.internal.database.Database;
 import dev.coppice.cluster.internal.database.Sql;
 import dev.coppice.cluster.internal.database.SqlStates;
@@ -29,6 +30,9 @@ import org.jspecify.annotations.Nullable;
 final class LockSession {
     /** All owners together hold no more than this, which is a third of the server's default lock table. */
     static final int STRIPES = 2048;
+
+    /** Release 0.1 takes the same locks, so runtimes that use them without a store can be upgraded one by one. */
+    private static final int DEFAULT_LOCK_CLASS = 0x436F7003;
 
     private static final String HOLDER = """
             SELECT application_name FROM pg_locks JOIN pg_stat_activity USING (pid)
@@ -72,7 +76,10 @@ final class LockSession {
         this.database = database;
         this.label = label;
         this.runtimeName = runtimeName;
-        this.lockClass = (int) Digests.sha256AsLong(database.settings().schema()) & Integer.MAX_VALUE;
+        String schema = database.settings().schema();
+        this.lockClass = schema.equals(ClusterSettings.DEFAULT_SCHEMA)
+                ? DEFAULT_LOCK_CLASS
+                : (int) Digests.sha256AsLong(schema) & Integer.MAX_VALUE;
         this.cancelled = cancelled;
         this.nextPing = pingDeadline();
     }

@@ -70,7 +70,8 @@ final class BatchWriter {
                 Optional<Tail> missed = commits.isEmpty() ? Optional.empty() : tryToStore(commits);
                 if (missed.isEmpty()) {
                     if (hasLost) {
-                        standBack = Deadline.after(Collections.min(List.of(lastAttempt.dividedBy(2), LONGEST_STAND_BACK)));
+                        standBack =
+                                Deadline.after(Collections.min(List.of(lastAttempt.dividedBy(2), LONGEST_STAND_BACK)));
                     }
                     return !commits.isEmpty();
                 }

@@ -45,6 +45,7 @@ public record Setting(String key, boolean live, UnaryOperator<String> reader) {
             text("cluster.url"),
             text("cluster.user"),
             text("cluster.password"),
+            text("cluster.schema"),
             duration("cluster.timeout").readAtStart(),
             duration("cluster.lease").readAtStart(),
             count("cluster.connections").readAtStart());
