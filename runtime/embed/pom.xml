@@ -44,6 +44,13 @@
       <dependencies>
         <dependency>
           <groupId>dev.coppice</groupId>
+          <artifactId>coppice-support</artifactId>
+          <version>${project.version}</version>
+          <type>test-jar</type>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>dev.coppice</groupId>
           <artifactId>coppice-mvcc</artifactId>
           <version>${project.version}</version>
           <type>test-jar</type>
