@@ -108,6 +108,17 @@ class ImpliedAncestorsTest {
     }
 
     @Test
+    void aRuleThatATransactionAddsAfterItsOwnImpliedCreationDoesNotFailIt() {
+        try (Transaction tx = store.begin()) {
+            tx.put(ORDER.child("line1"), "sku", "x");
+            tx.rules().put("count", "orders", ORDERS);
+            tx.commit();
+        }
+
+        assertThat(store.get(ORDER).exists()).isTrue();
+    }
+
+    @Test
     void aRuleThatIgnoresEmptyNodesMakesNoCreatorWait() {
         counter.close();
         store.intercept("count", new RuleInterceptor() {

@@ -146,7 +146,7 @@ final class CommitCheck {
             return false;
         }
         boolean fillsEmptyAncestor = !copy.original().exists() && head.isEmpty() && !copy.isRemoval();
-        return !fillsEmptyAncestor || transaction.creationIsWatched().test(copy.path());
+        return !fillsEmptyAncestor || transaction.creations().isWatched(copy.path(), false);
     }
 
     /** Creates the path as an empty node if it is missing, and its ancestors likewise. */
@@ -165,7 +165,7 @@ final class CommitCheck {
         if (own == null && transaction.strict()) {
             return Ending.conflict(path, path + " was removed, and this transaction creates a node under it");
         }
-        if (transaction.creationIsWatched().test(path)) {
+        if (transaction.creations().isWatched(path, own != null && own.kind() == WorkingCopy.Kind.MISSING_ANCESTOR)) {
             // The leader calls no interceptor. A retry finds the node missing or the rule in force, and reports the
             // creation.
             return Ending.conflict(path, path + " is missing, and a rule on its parent has not heard of its creation");

@@ -4,7 +4,6 @@ import dev.coppice.store.Fqn;
 import dev.coppice.store.internal.versions.Version;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param lockedVersions what get-for-update found, where the lock may not have kept other runtimes out
  * @param strict whether it conflicts with the removal of an ancestor, and does not create that ancestor again
  * @param rulesGeneration the generation of the rules that all its writes have been through
- * @param creationIsWatched tells the paths whose creation one of those rules must hear of, even as an empty ancestor
+ * @param creations tells where the commit may not create an empty ancestor by itself, because a rule must hear of that
  * @param adds the part that was done at the commit, if there is one
  */
 public record Footprint(
@@ -28,9 +27,19 @@ public record Footprint(
         Map<Fqn, Version> lockedVersions,
         boolean strict,
         long rulesGeneration,
-        Predicate<Fqn> creationIsWatched,
+        CreationWatch creations,
         @Nullable Adds adds) {
     public static final long NO_COMMIT = -1;
+
+    /** It reads only immutable state, and calls no interceptor. */
+    public interface CreationWatch {
+        /**
+         * Says whether a rule must hear of the path's creation, and has not.
+         *
+         * @param foundMissing whether the transaction found the path missing, and so has asked the rules that it knew then
+         */
+        boolean isWatched(Fqn path, boolean foundMissing);
+    }
 
     /**
      * The adds to counters, and what interceptors did for them. They were made on a newer snapshot, and the transaction's user

@@ -4,6 +4,7 @@ import dev.coppice.store.Change;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.RuleInterceptor;
 import dev.coppice.store.Transaction;
+import dev.coppice.store.internal.commit.Footprint;
 import dev.coppice.store.internal.commit.WorkingCopy;
 import dev.coppice.store.internal.hooks.Interceptors;
 import dev.coppice.store.internal.hooks.Rule;
@@ -13,7 +14,6 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** Takes one transaction's changes to the interceptors and the rules, and keeps it in step with rules that change. */
@@ -23,6 +23,7 @@ final class Interception {
     private final Interceptors interceptors;
     private final Transaction transaction;
     private final WriteSet writes;
+    private final RuleSet atFirstWrite;
 
     /** Committed rules that every write so far has been through. */
     private RuleSet caughtUpWith;
@@ -40,7 +41,8 @@ final class Interception {
         this.interceptors = interceptors;
         this.transaction = transaction;
         this.writes = writes;
-        this.caughtUpWith = book.inForce();
+        this.atFirstWrite = book.inForce();
+        this.caughtUpWith = atFirstWrite;
     }
 
     /** Says whether anybody must hear of a change to the path. Every write must ask. */
@@ -59,13 +61,20 @@ final class Interception {
         return !watching.isEmpty() && watching.stream().anyMatch(interceptors::watchesEmptyNodes);
     }
 
-    /** The same question for the commit leader. A write may have come before or after the transaction changed the rules. */
-    Predicate<Fqn> watchedCreations(RuleSet committed) {
+    /**
+     * The same question for the commit leader. For a path that the transaction found missing, only rules that others have added
+     * since count: a retry would meet its own changes of the rules in the same order, and fail for ever. A path that has vanished
+     * since may have been written before or after those changes, so both sets count.
+     */
+    Footprint.CreationWatch watchedCreations(RuleSet committed) {
         RuleSet own = touchedRules ? ownRules() : committed;
         if (committed.byParent().isEmpty() && own.byParent().isEmpty()) {
-            return path -> false;
+            return (path, foundMissing) -> false;
         }
-        return path -> Stream.concat(committed.watching(path).stream(), own.watching(path).stream())
+        RuleSet known = atFirstWrite;
+        return (path, foundMissing) -> (foundMissing
+                        ? committed.watching(path).stream().filter(rule -> !known.contains(rule))
+                        : Stream.concat(committed.watching(path).stream(), own.watching(path).stream()))
                 .anyMatch(interceptors::watchesEmptyNodes);
     }
 
