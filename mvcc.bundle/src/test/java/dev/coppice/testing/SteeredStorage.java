@@ -18,6 +18,7 @@ import java.util.function.Consumer;
 public final class SteeredStorage implements Storage {
     public static final Runnable NOTHING = () -> {};
 
+    public volatile Runnable beforeRead = NOTHING;
     public volatile Runnable afterRead = NOTHING;
     public volatile Runnable beforeScan = NOTHING;
     public volatile Consumer<Batch> beforeCommit = batch -> {};
@@ -43,6 +44,7 @@ public final class SteeredStorage implements Storage {
     @Override
     public StoredNode read(Fqn path) {
         reads.incrementAndGet();
+        beforeRead.run();
         StoredNode node = real.read(path);
         afterRead.run();
         return node;

@@ -4,8 +4,6 @@ import java.util.Iterator;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReferenceArray;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -60,8 +58,26 @@ final class Cells<K, V> {
 
     @Nullable
     V get(K key, int hash) {
+        for (int probe = 0, cell = home(hash); probe < MAX_PROBES; probe++, cell = after(cell)) {
+            Object found = keys.get(cell);
+            if (found == null) {
+                break;
+            }
+            // Read before the keys are compared, so that the processor fetches the value and the key at the same time.
+            Object held = values.get(cell);
+            if (found == key || (hashes[cell] == hash && key.equals(found))) {
+                return valueOf(cell, held);
+            }
+        }
+        return overflow.get(key);
+    }
+
+    /** Replaces whatever value the key has, and returns it. After null, the caller must try again under the lock. */
+    @Nullable
+    V tryExchange(K key, int hash, V next) {
         int cell = find(key, hash);
-        return cell == NOT_FOUND ? overflow.get(key) : valueOf(cell, values.get(cell));
+        Object held = cell == NOT_FOUND ? null : values.get(cell);
+        return held != null && held != FROZEN && values.compareAndSet(cell, held, next) ? (V) held : null;
     }
 
     K ownKey(K key, int hash) {
@@ -128,13 +144,7 @@ final class Cells<K, V> {
     }
 
     Iterator<K> keys() {
-        // Not through this object, so that an iterator that is kept does not keep the cells' old values.
-        AtomicReferenceArray<@Nullable Object> cells = keys;
-        Stream<K> inCells = IntStream.range(0, cells.length())
-                .mapToObj(cell -> Objects.requireNonNullElse(cells.get(cell), TOMBSTONE))
-                .filter(key -> key != TOMBSTONE)
-                .map(key -> (K) key);
-        return Stream.concat(inCells, overflow.keySet().stream()).iterator();
+        return new Keys<>(keys, overflow.keySet().iterator());
     }
 
     private int find(K key, int hash) {
@@ -198,5 +208,34 @@ final class Cells<K, V> {
 
     private int after(int cell) {
         return cell + 1 == hashes.length ? 0 : cell + 1;
+    }
+
+    /** It has no reference to the cells, so an iterator that is kept does not keep their old values. */
+    private static final class Keys<K> implements Iterator<K> {
+        private final AtomicReferenceArray<@Nullable Object> cells;
+        private final Iterator<K> overflow;
+        private int cell;
+        private @Nullable K next;
+
+        Keys(AtomicReferenceArray<@Nullable Object> cells, Iterator<K> overflow) {
+            this.cells = cells;
+            this.overflow = overflow;
+        }
+
+        @Override
+        public boolean hasNext() {
+            while (next == null && cell < cells.length()) {
+                Object key = cells.get(cell++);
+                next = key == TOMBSTONE ? null : (K) key;
+            }
+            return next != null || overflow.hasNext();
+        }
+
+        @Override
+        public K next() {
+            K key = hasNext() ? next : null;
+            next = null;
+            return key == null ? overflow.next() : key;
+        }
     }
 }

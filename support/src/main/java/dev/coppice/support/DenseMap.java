@@ -74,6 +74,11 @@ public final class DenseMap<K, V> {
 
     /** Sets the value, and returns the one before. Null stands for no entry. */
     public @Nullable V set(K key, @Nullable V value) {
+        int hash = key.hashCode();
+        V replaced = value == null ? null : segments.get(segmentOf(hash)).tryExchange(key, hash, value);
+        if (replaced != null) {
+            return replaced;
+        }
         while (true) {
             V before = get(key);
             if (compareAndSet(key, before, value)) {

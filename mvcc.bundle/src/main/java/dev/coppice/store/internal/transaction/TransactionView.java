@@ -79,9 +79,9 @@ public abstract class TransactionView extends View {
     }
 
     @Override
-    protected final Pages longScan(int limit) {
+    protected final Pages longScan(Range range, int limit) {
         life.checkOpen();
-        Pages committed = reader.longScan(limit);
+        Pages committed = reader.longScan(range, limit);
         return rest -> scan(rest, committed);
     }
 

@@ -142,7 +142,7 @@ final class TreeReader {
     /** The newest published version, whatever the snapshot. It needs no lookup if the transaction has read that very version. */
     Version latest(Fqn path) {
         Version known = reads == null ? Version.MISSING : reads.versionRead(path);
-        return known.isHead() ? known : tree.latest(path);
+        return known.isHead() ? known : tree.latestForWrite(path);
     }
 
     /** See {@link CommittedTree#preloading}. */
@@ -171,12 +171,12 @@ final class TreeReader {
     }
 
     /** Reads the rest of a long scan, ahead of its caller where it can. Without a snapshot, an early page would be stale. */
-    View.Pages longScan(int limit) {
+    View.Pages longScan(Range range, int limit) {
         if (!usesSnapshot || rehearsal != null) {
             return rest -> scan(rest, limit);
         }
         long commit = snapshot();
-        ReadAhead pages = new ReadAhead(prefetch, life, rest -> tree.scan(rest, limit, commit));
+        ReadAhead pages = ReadAhead.start(prefetch, life, rest -> tree.scan(rest, limit, commit), range);
         return rest -> countAsRead(rest, pages.next(rest));
     }
 

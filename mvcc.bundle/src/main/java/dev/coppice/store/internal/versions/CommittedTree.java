@@ -49,11 +49,18 @@ public final class CommittedTree {
             // Read the number before the chain: the version of a failed commit is withdrawn before its number is used
             // again. If the chain was pruned past that number meanwhile, a later one has been published, so try again.
             long visible = published;
-            Version version = cache.head(path).asOf(visible);
+            Version version = cache.read(path, visible).asOf(visible);
             if (version != null) {
                 return version;
             }
         }
+    }
+
+    /** Returns the newest published version for a writer, and has the node cached, since its commit will need it. */
+    public Version latestForWrite(Fqn path) {
+        long visible = published;
+        Version version = cache.head(path).asOf(visible);
+        return version == null ? latest(path) : version;
     }
 
     /**
@@ -68,7 +75,7 @@ public final class CommittedTree {
 
     /** Reads at a pinned snapshot. The result is invalid if the pin was revoked meanwhile, so check that afterwards. */
     public Version at(Fqn path, long snapshot) {
-        Version version = cache.head(path).asOf(snapshot);
+        Version version = cache.read(path, published).asOf(snapshot);
         return version == null ? Version.unstored(path) : version;
     }
 

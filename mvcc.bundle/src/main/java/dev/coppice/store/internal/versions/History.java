@@ -24,6 +24,9 @@ public final class History {
     /** A commit whose versions are in the cache. */
     public record Entry(long number, List<NodeChange> changes, long weight) {}
 
+    /** A commit of this many nodes counts as a bulk load. */
+    private static final int BULK_LOAD_NODES = 256;
+
     private final NodeCache cache;
     private final Deadlines deadlines;
     private final ArrayDeque<Entry> entries = new ArrayDeque<>();
@@ -86,7 +89,7 @@ public final class History {
                 if (change.to().deadline() != NodeHeader.NEVER) {
                     deadlines.lowerTo(change.to().deadline());
                 }
-                cache.push(change.path(), change.to());
+                cache.push(change.path(), change.from(), change.to());
                 installed++;
                 if (!change.to().exists()) {
                     removed.put(change.path(), change.to());
@@ -156,10 +159,10 @@ public final class History {
     public void prune(long oldestSnapshot) {
         cache.rejectScansBefore(oldestSnapshot);
         long freed = 0;
-        long growth = 0;
         while (!entries.isEmpty() && entries.getFirst().number <= oldestSnapshot) {
             Entry entry = entries.removeFirst();
             freed += entry.weight;
+            long growth = 0;
             for (NodeChange change : entry.changes) {
                 change.to().setOlder(null);
                 growth += change.to().weight() - change.from().weight();
@@ -167,12 +170,16 @@ public final class History {
                     removed.remove(change.path(), change.to());
                 }
             }
+            cache.grow(growth);
+            if (entry.changes.size() >= BULK_LOAD_NODES) {
+                cache.evictIfFull(entry.changes);
+            }
         }
         if (heaviest != null && heaviest.number <= oldestSnapshot) {
             heaviest = null;
         }
         addBytes(-freed);
-        cache.grow(growth);
+        cache.trim();
     }
 
     private void uninstall(NodeChange change) {

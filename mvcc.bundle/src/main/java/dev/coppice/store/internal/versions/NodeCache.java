@@ -42,6 +42,10 @@ public final class NodeCache {
     private final ColdNodes cold;
     private final DenseMap<Fqn, Version> heads = new DenseMap<>();
     private final AtomicLong bytes = new AtomicLong();
+
+    /** Null while every node is admitted. Volatile, so that readers see a new one fully built. */
+    private volatile @Nullable RecentMisses recent;
+
     private final LongAdder misses = new LongAdder();
 
     /** Volatile only so that a new setting is seen. */
@@ -63,6 +67,11 @@ public final class NodeCache {
     }
 
     public void setLimits(long heapBytes, long offHeapBytes) {
+        // The off-heap tier is filled by evictions, so with it every node must pass through.
+        boolean selective = offHeapBytes == 0 && heapBytes >= RecentMisses.MIN_CACHE_BYTES;
+        if (heapBytes != limit || selective != (recent != null)) {
+            recent = selective ? new RecentMisses(heapBytes) : null;
+        }
         limit = heapBytes;
         withEvictionLock(() -> cold.resize(offHeapBytes));
         trim();
@@ -72,12 +81,64 @@ public final class NodeCache {
     public Version head(Fqn path) {
         Version head = peek(path);
         if (head == null) {
-            head = load(path);
+            RecentMisses admission = recent;
+            head = load(path, admission == null ? null : admission.find(path));
             trim();
         } else {
             head.markReferenced();
         }
         return head;
+    }
+
+    /**
+     * Returns the newest version for a reader. On a first miss in a full cache, it reads past the cache.
+     *
+     * <p>That is safe because a commit puts its version into the cache before the storage hears of it, and the version stays
+     * while it is unpublished or any snapshot needs the one before. So if the node is still absent after the storage has been
+     * read, the result was published, and no snapshot needs another.
+     *
+     * @param published the latest published commit, read before this call
+     */
+    Version read(Fqn path, long published) {
+        Version head = peek(path);
+        if (head != null) {
+            head.markReferenced();
+            return head;
+        }
+        RecentMisses admission = recent;
+        if (admission == null || !isFull() || admission.isRepeated(path)) {
+            return head(path);
+        }
+        misses.increment();
+        Version stored = cold.read(path);
+        head = peek(path);
+        if (head != null) {
+            return head;
+        }
+        RecentMisses.Miss miss = new RecentMisses.Miss(path, stored, published);
+        if (stored.weight() > RecentMisses.MAX_NODE_BYTES) {
+            head = load(path, miss);
+            trim();
+            return head;
+        }
+        admission.keep(miss);
+        trim();
+        return stored;
+    }
+
+    /** Evicts the nodes that a bulk load has just created if the cache is full, so that the load displaces no others. */
+    void evictIfFull(List<NodeChange> changes) {
+        if (recent != null && isFull() && evictionLock.tryLock()) {
+            try {
+                for (NodeChange change : changes) {
+                    if (change.creates() && change.to().isHead()) {
+                        evict(change.path(), change.to());
+                    }
+                }
+            } finally {
+                evictionLock.unlock();
+            }
+        }
     }
 
     /** Returns the newest version, published or not, with no lookup if that is still the one that the caller has. */
@@ -157,19 +218,26 @@ public final class NodeCache {
     }
 
     long spareBytes() {
-        return limit - bytes.get();
+        RecentMisses admission = recent;
+        return limit - bytes.get() - (admission == null ? 0 : admission.bytes());
     }
 
-    /** Puts a version in front of the node's newest. Only the committer calls it. */
-    void push(Fqn path, Version version) {
+    private boolean isFull() {
+        return spareBytes() < limit / 16;
+    }
+
+    /** Puts a version in front of the node's newest, which the caller has just seen. Only the commit leader calls it. */
+    void push(Fqn path, Version seen, Version version) {
         version.markReferenced();
         version.setHead(true);
-        Version head;
-        do {
-            head = load(path);
+        // The newest can only have been evicted meanwhile, and perhaps loaded again as another object.
+        for (Version head = seen; ; head = load(path, null)) {
             head.setHead(false);
             version.setOlder(head);
-        } while (!heads.compareAndSet(path, head, version));
+            if (heads.compareAndSet(path, head, version)) {
+                return;
+            }
+        }
     }
 
     /** Takes back the last {@link #push} on the path. */
@@ -182,12 +250,11 @@ public final class NodeCache {
         if (delta != 0) {
             bytes.addAndGet(delta);
         }
-        trim();
     }
 
     public void addStatistics(Map<String, Long> statistics) {
         statistics.put("cache.nodes", heads.size());
-        statistics.put("cache.bytes", bytes.get() + scans.bytes());
+        statistics.put("cache.bytes", limit - spareBytes() + scans.bytes());
         statistics.put("cache.limit.bytes", limit);
         statistics.put("cache.misses", misses.sum());
         cold.addStatistics(statistics);
@@ -231,16 +298,16 @@ public final class NodeCache {
         });
     }
 
-    /** Returns the head, from the storage if need be. */
-    private Version load(Fqn path) {
+    /** Returns the head. If it is not in memory, it is taken from an earlier miss if that still holds, or else from the storage. */
+    private Version load(Fqn path, RecentMisses.@Nullable Miss earlier) {
         while (true) {
             Version head = heads.get(path);
             if (head == null) {
                 Version placeholder = new Version(LOADING, null);
-                head = heads.compareAndSet(path, null, placeholder) ? fill(path, placeholder) : null;
+                head = heads.compareAndSet(path, null, placeholder) ? fill(path, placeholder, earlier) : null;
             } else if (head.commit() == LOADING) {
                 // Another thread is loading it. Reading it here too means never waiting for a thread that has stalled.
-                head = fill(path, head);
+                head = fill(path, head, earlier);
             }
             if (head != null) {
                 return head;
@@ -249,11 +316,18 @@ public final class NodeCache {
     }
 
     /** Returns what the storage holds, or null if somebody else has replaced the placeholder meanwhile. */
-    private @Nullable Version fill(Fqn path, Version placeholder) {
-        misses.increment();
+    private @Nullable Version fill(Fqn path, Version placeholder, RecentMisses.@Nullable Miss earlier) {
         Version loaded;
         try {
-            loaded = cold.read(path);
+            // Checked with the placeholder in place. Any change since that miss has been evicted, or will replace the
+            // placeholder.
+            if (earlier != null && !hasEvictedChangesSince(earlier.asOf())) {
+                loaded = new Version(
+                        earlier.version().commit(), earlier.version().attributes());
+            } else {
+                misses.increment();
+                loaded = cold.read(path);
+            }
         } catch (RuntimeException | Error failure) {
             heads.compareAndSet(path, placeholder, null);
             throw failure;
@@ -267,9 +341,9 @@ public final class NodeCache {
     }
 
     /** Evicts by the clock algorithm, with the map's own iterator as the hand. */
-    private void trim() {
+    void trim() {
         scans.shrinkTo(spareBytes());
-        if (bytes.get() > limit && evictionLock.tryLock()) {
+        if (spareBytes() < 0 && evictionLock.tryLock()) {
             try {
                 sweep();
             } finally {
@@ -285,7 +359,7 @@ public final class NodeCache {
             if (!clockHand.hasNext()) {
                 clockHand = heads.keys();
             }
-            if (bytes.get() <= limit || !clockHand.hasNext()) {
+            if (spareBytes() >= 0 || !clockHand.hasNext()) {
                 return;
             }
             Fqn path = clockHand.next();

@@ -39,7 +39,7 @@ final class RangeCursor implements Iterator<Node> {
                 return null;
             }
             if (pageSize == LARGEST_PAGE && longScan == null) {
-                longScan = view.longScan(LARGEST_PAGE);
+                longScan = view.longScan(rest, LARGEST_PAGE);
             }
             slice = longScan == null ? view.scan(rest, pageSize) : longScan.next(rest);
             position = 0;

@@ -50,8 +50,8 @@ public abstract class View implements Tree {
     protected abstract Slice scan(Range range, int limit);
 
     /** Returns what reads the rest of a scan that has turned out to be long. */
-    protected Pages longScan(int limit) {
-        return range -> scan(range, limit);
+    protected Pages longScan(Range range, int limit) {
+        return rest -> scan(rest, limit);
     }
 
     /** Returns a handle that remembers the committed version that was just read, if one is given. */

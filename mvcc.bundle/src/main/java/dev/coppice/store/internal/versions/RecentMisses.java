@@ -1,0 +1,74 @@
+package dev.coppice.store.internal.versions;
+
+import dev.coppice.store.Fqn;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The admission policy of a full cache: a node gets in at its second miss, not its first. Most nodes of a large store are read
+ * once in a long while. Caching each would evict a better one, and make the collector copy it for nothing.
+ *
+ * <p>Two direct-mapped tables remember misses. A small one keeps the version that was read, so that a second read soon after
+ * needs no storage. A larger one keeps only the path's hash code, for about as long as the cache would have kept the node.
+ */
+final class RecentMisses {
+    /** A larger node is admitted at once, which keeps the small table small. */
+    static final int MAX_NODE_BYTES = 2048;
+
+    /** A cache smaller than this admits every node. */
+    static final long MIN_CACHE_BYTES = 1 << 20;
+
+    private static final int CACHE_BYTES_PER_VERSION = 8192;
+    private static final int CACHE_BYTES_PER_HASH = 256;
+    private static final int MAX_VERSIONS = 8192;
+    private static final int MAX_HASHES = 1 << 22;
+
+    /** A version that was the newest as of the commit {@code asOf}. */
+    record Miss(Fqn path, Version version, long asOf) {
+        long weight() {
+            return Paths.weight(path) + version.weight();
+        }
+    }
+
+    private final AtomicReferenceArray<@Nullable Miss> versions;
+    private final AtomicLong bytes = new AtomicLong();
+
+    /** It needs no ordering: a race only admits a node sooner or later. */
+    private final int[] hashes;
+
+    RecentMisses(long cacheBytes) {
+        versions = new AtomicReferenceArray<>((int) Math.min(MAX_VERSIONS, cacheBytes / CACHE_BYTES_PER_VERSION));
+        hashes = new int[(int) Math.min(MAX_HASHES, cacheBytes / CACHE_BYTES_PER_HASH)];
+    }
+
+    long bytes() {
+        return bytes.get();
+    }
+
+    /** Notes a miss, and says whether the path is remembered to have had one before. */
+    boolean isRepeated(Fqn path) {
+        int index = indexOf(path, hashes.length);
+        boolean repeated = hashes[index] == path.hashCode();
+        hashes[index] = path.hashCode();
+        return repeated;
+    }
+
+    void keep(Miss miss) {
+        Miss dropped = versions.getAndSet(indexOf(miss.path, versions.length()), miss);
+        long growth = miss.weight() - (dropped == null ? 0 : dropped.weight());
+        if (growth != 0) {
+            bytes.addAndGet(growth);
+        }
+    }
+
+    @Nullable
+    Miss find(Fqn path) {
+        Miss miss = versions.get(indexOf(path, versions.length()));
+        return miss != null && miss.path.equals(path) ? miss : null;
+    }
+
+    private static int indexOf(Fqn path, int length) {
+        return (int) ((Integer.toUnsignedLong(path.hashCode() * 0x9E3779B9) * length) >>> Integer.SIZE);
+    }
+}

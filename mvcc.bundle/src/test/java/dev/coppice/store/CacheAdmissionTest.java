@@ -1,0 +1,138 @@
+package dev.coppice.store;
+
+import static dev.coppice.testing.Stores.path;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.coppice.storage.Storage;
+import dev.coppice.storage.internal.MemoryStorage;
+import dev.coppice.store.internal.MvccStore;
+import dev.coppice.testing.Background;
+import dev.coppice.testing.Gate;
+import dev.coppice.testing.SteeredStorage;
+import dev.coppice.testing.Stores;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** A full cache lets a first miss pass by, which must never give a stale or an unpublished version. */
+class CacheAdmissionTest {
+    private static final Fqn COLD = path("/t/cold");
+    private static final String TEXT = "x".repeat(500);
+
+    private final SteeredStorage storage = new SteeredStorage(filledStorage());
+
+    @AutoClose
+    private final MvccStore store = Stores.on(storage, "cache.heap=1m");
+
+    @BeforeEach
+    void fillTheCache() {
+        for (int i = 0; statistic("cache.bytes") < 1_000_000; i++) {
+            store.get(item(i)).exists();
+            store.get(item(i)).exists();
+        }
+        storage.reads.set(0);
+    }
+
+    @Test
+    void nodesThatAreReadOnceDoNotDisplaceThoseThatAreReadAgain() {
+        IntStream.range(5000, 10_000).forEach(i -> store.get(item(i)).exists());
+        storage.reads.set(0);
+
+        IntStream.range(0, 1000).forEach(i -> store.get(item(i)).exists());
+
+        assertThat(storage.reads.get()).isLessThan(200);
+        assertThat(statistic("cache.bytes")).isLessThanOrEqualTo(1 << 20);
+    }
+
+    @Test
+    void aBulkLoadDisplacesFewCachedNodes() {
+        for (int batch = 0; batch < 20; batch++) {
+            String prefix = "batch" + batch + "-";
+            store.update(tx -> IntStream.range(0, 300).forEach(i -> tx.put(Fqn.of("new", prefix + i), "v", TEXT)));
+        }
+        storage.reads.set(0);
+
+        IntStream.range(0, 1000).forEach(i -> store.get(item(i)).exists());
+
+        assertThat(storage.reads.get()).isLessThan(200);
+    }
+
+    @Test
+    void aReadAndThenAWriteOfAColdNodeReadTheStorageOnce() {
+        store.update(tx ->
+                tx.put(COLD, "v", tx.get(COLD).getLong("v") + store.get(COLD).getLong("v")));
+
+        assertThat(storage.reads).hasValue(1);
+        assertThat(store.get(COLD).getLong("v")).isEqualTo(2);
+    }
+
+    @Test
+    void aRememberedMissIsNotUsedAfterItsNodeWasChangedAndEvicted() {
+        assertThat(store.get(COLD).getLong("v")).isOne();
+        store.put(COLD, "v", 2);
+        Background.until(() -> statistic("history.bytes") == 0);
+        for (int i = 0; i < 3; i++) {
+            store.put(path("/large" + i), "v", new byte[900_000]);
+            Background.until(() -> statistic("history.bytes") == 0);
+        }
+        storage.reads.set(0);
+
+        assertThat(store.get(COLD).getLong("v")).isEqualTo(2);
+        assertThat(storage.reads).hasValue(1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aFirstMissThatACommitOvertakesStillShowsItsSnapshot(boolean removes) {
+        Gate reading = new Gate();
+        storage.beforeRead = reading;
+        Background<Long> reader =
+                Background.call(() -> store.read(tx -> tx.get(COLD).getLong("v")));
+        reading.awaitArrival();
+        if (removes) {
+            store.remove(COLD);
+        } else {
+            store.put(COLD, "v", 2);
+        }
+        reading.open();
+
+        assertThat(reader.join()).isOne();
+    }
+
+    @Test
+    void aFirstMissDoesNotShowARemovalThatIsStoredAndNotPublished() {
+        Gate reading = new Gate();
+        Gate stored = new Gate();
+        storage.beforeRead = reading;
+        storage.afterCommit = stored;
+        Background<Boolean> reader = Background.call(() -> store.get(COLD).exists());
+        reading.awaitArrival();
+        Background<?> remover = Background.run(() -> store.remove(COLD));
+        stored.awaitArrival();
+        reading.open();
+
+        assertThat(reader.join()).isTrue();
+        stored.open();
+        remover.join();
+    }
+
+    private long statistic(String name) {
+        return store.statistics().get(name);
+    }
+
+    private static Fqn item(int number) {
+        return Fqn.of("t", "n" + number);
+    }
+
+    private static Storage filledStorage() {
+        Storage storage = new MemoryStorage();
+        try (MvccStore writer = Stores.on(storage)) {
+            writer.update(tx -> IntStream.range(0, 10_000).forEach(i -> tx.put(item(i), "v", TEXT)));
+            writer.put(COLD, "v", 1);
+        }
+        return storage;
+    }
+}
