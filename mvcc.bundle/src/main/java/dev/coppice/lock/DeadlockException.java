@@ -4,6 +4,7 @@ package dev.coppice.lock;
 public final class DeadlockException extends LockException {
     private static final long serialVersionUID = 1L;
 
+    /** Creates the exception with a message that names the cause. */
     public DeadlockException(String message) {
         super(message);
     }

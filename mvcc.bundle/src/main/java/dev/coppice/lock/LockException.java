@@ -4,6 +4,7 @@ package dev.coppice.lock;
 public class LockException extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
+    /** Creates the exception with a message that names the cause. */
     public LockException(String message) {
         super(message);
     }

@@ -13,7 +13,12 @@ import org.osgi.annotation.versioning.ProviderType;
  */
 @ProviderType
 public interface LockOwner extends AutoCloseable {
-    /** Does {@link #lock(Object, Duration)} with the configured time-out. */
+    /**
+     * Takes the lock, and waits for up to the setting {@code lock.timeout}.
+     *
+     * @throws LockException if it is not granted, for the reasons that {@link #lock(Object, Duration)} lists
+     * @throws IllegalStateException if the owner is closed
+     */
     void lock(Object key);
 
     /**
@@ -26,7 +31,12 @@ public interface LockOwner extends AutoCloseable {
      */
     void lock(Object key, Duration timeout);
 
-    /** Takes the lock if that needs no wait, and says whether it did. */
+    /**
+     * Takes the lock if that needs no wait, and says whether it did.
+     *
+     * @throws LockException if a remote strategy cannot be reached
+     * @throws IllegalStateException if the owner is closed
+     */
     boolean tryLock(Object key);
 
     /**
@@ -36,6 +46,7 @@ public interface LockOwner extends AutoCloseable {
      */
     void unlock(Object key);
 
+    /** Says whether this owner holds the key. */
     boolean holds(Object key);
 
     /** Says whether another owner in this process is waiting for one of its locks. Any thread may call it. */

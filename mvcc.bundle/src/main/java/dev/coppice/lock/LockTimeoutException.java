@@ -4,6 +4,7 @@ package dev.coppice.lock;
 public final class LockTimeoutException extends LockException {
     private static final long serialVersionUID = 1L;
 
+    /** Creates the exception with a message that names the cause. */
     public LockTimeoutException(String message) {
         super(message);
     }

@@ -23,6 +23,7 @@ public interface RemoteLockTable extends LockTable {
      */
     boolean lock(LockOwner owner, Object key, Duration timeout, BooleanSupplier cancelled);
 
+    /** Frees a key that the owner holds. A throw is logged. */
     void unlock(LockOwner owner, Object key);
 
     /** Frees all that an owner holds, if anything. It makes no call after this. */

@@ -1,5 +1,6 @@
 package dev.coppice.lock.internal;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.lock.LockStrategy;
 import dev.coppice.support.Roster;
 import java.lang.System.Logger.Level;
@@ -29,12 +30,20 @@ final class Epochs {
     private final Roster<Owner> owners = new Roster<>("lock owners");
     private volatile Epoch current;
 
-    /** Guards the fields below, and writes to {@link #current}. */
+    /** Also guards writes to {@link #current}. */
     private final ReentrantLock mutex = new ReentrantLock();
 
+    @GuardedBy("mutex")
     private final List<OpenTable> open = new ArrayList<>();
+
+    /** The earlier epochs that still have open owners. */
+    @GuardedBy("mutex")
     private final List<Epoch> past = new ArrayList<>();
+
+    @GuardedBy("mutex")
     private OpenTable target;
+
+    @GuardedBy("mutex")
     private long completedSwaps;
 
     Epochs(LockStrategy first) {
@@ -53,11 +62,11 @@ final class Epochs {
 
     /** Admits an owner that was made with what {@link #current} returned, however long ago. */
     void enter(Owner owner) {
-        owner.seat = owners.join(owner);
-        if (owner.epoch != current) {
+        owner.setRosterSlot(owners.join(owner));
+        if (owner.epoch() != current) {
             mutex.lock();
             try {
-                owner.epoch = current;
+                owner.moveTo(current);
                 advance();
             } finally {
                 mutex.unlock();
@@ -66,8 +75,8 @@ final class Epochs {
     }
 
     void leave(Owner owner) {
-        owners.leave(owner.seat);
-        if (owner.epoch != current) {
+        owners.leave(owner.rosterSlot());
+        if (owner.epoch() != current) {
             mutex.lock();
             try {
                 advance();
@@ -82,7 +91,7 @@ final class Epochs {
         mutex.lock();
         try {
             target = open.stream()
-                    .filter(table -> table.strategy.equals(strategy))
+                    .filter(table -> table.strategy().equals(strategy))
                     .findFirst()
                     .orElseGet(() -> new OpenTable(strategy));
             if (!open.contains(target)) {
@@ -97,13 +106,15 @@ final class Epochs {
     Progress progress() {
         mutex.lock();
         try {
+            OpenTable wanted = target;
+            List<Epoch> earlier = List.copyOf(past);
             List<String> draining = open.stream()
-                    .filter(table -> table != target)
-                    .map(table -> table.strategy.name())
+                    .filter(table -> table != wanted)
+                    .map(table -> table.strategy().name())
                     .toList();
             List<Owner> awaited = owners().stream()
-                    .filter(owner -> past.contains(owner.epoch))
-                    .filter(owner -> !owner.epoch.tableList().equals(List.of(target)))
+                    .filter(owner -> earlier.contains(owner.epoch()))
+                    .filter(owner -> !owner.epoch().tables().equals(List.of(wanted)))
                     .toList();
             return new Progress(draining, awaited, completedSwaps);
         } finally {
@@ -111,40 +122,49 @@ final class Epochs {
         }
     }
 
+    /** Starts the epoch with the fewest tables that keeps the invariant, and closes the tables that nobody uses. */
+    @GuardedBy("mutex")
     private void advance() {
         while (true) {
-            past.retainAll(owners().stream().map(owner -> owner.epoch).collect(Collectors.toSet()));
+            past.retainAll(owners().stream().map(owner -> owner.epoch()).collect(Collectors.toSet()));
             Set<OpenTable> needed = new HashSet<>(Set.of(target));
-            past.forEach(epoch -> meet(needed, epoch));
-            if (needed.equals(Set.of(current.tables))) {
+            past.forEach(epoch -> ensureOverlap(needed, epoch));
+            if (needed.equals(Set.copyOf(current.tables()))) {
                 break;
             }
-            // Owners may still be entering the current epoch, so it counts as inhabited.
-            meet(needed, current);
+            // Owners may still be entering the current epoch, so it counts as having some.
+            ensureOverlap(needed, current);
             past.add(current);
             current = new Epoch(open.stream().filter(needed::contains).toList());
         }
-        List.copyOf(open).stream().filter(this::isUnused).forEach(this::close);
-    }
-
-    private static void meet(Set<OpenTable> tables, Epoch epoch) {
-        if (Collections.disjoint(tables, epoch.tableList())) {
-            tables.add(epoch.tables[epoch.tables.length - 1]);
+        for (OpenTable table : List.copyOf(open)) {
+            if (isUnused(table)) {
+                close(table);
+            }
         }
     }
 
-    private boolean isUnused(OpenTable table) {
-        return !current.tableList().contains(table)
-                && past.stream().noneMatch(epoch -> epoch.tableList().contains(table));
+    /** Adds a table of the epoch, unless the set has one already. */
+    private static void ensureOverlap(Set<OpenTable> tables, Epoch epoch) {
+        if (Collections.disjoint(tables, epoch.tables())) {
+            tables.add(epoch.tables().get(epoch.tables().size() - 1));
+        }
     }
 
+    @GuardedBy("mutex")
+    private boolean isUnused(OpenTable table) {
+        return !current.tables().contains(table)
+                && past.stream().noneMatch(epoch -> epoch.tables().contains(table));
+    }
+
+    @GuardedBy("mutex")
     private void close(OpenTable table) {
         open.remove(table);
         completedSwaps++;
         try {
-            table.slots.close();
+            table.slots().close();
         } catch (RuntimeException | Error failure) {
-            LOG.log(Level.ERROR, "lock strategy '" + table.strategy.name() + "' failed to close", failure);
+            LOG.log(Level.ERROR, "lock strategy '" + table.strategy().name() + "' failed to close", failure);
         }
     }
 }

@@ -1,6 +1,8 @@
 package dev.coppice.lock.internal;
 
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -9,21 +11,32 @@ import org.jspecify.annotations.Nullable;
  * which case they see some recent state of it.
  */
 final class Holds {
-    /** Up to this many keys, a walk is cheaper than a hash table. */
-    private static final int WALK_LIMIT = 8;
+    /** Up to this many keys, a linear search is cheaper than a hash table. */
+    private static final int LINEAR_LIMIT = 8;
 
     static final class Hold {
-        final Object key;
-        int count = 1;
-
-        @Nullable
-        Hold older;
+        private final Object key;
+        private int count = 1;
+        private @Nullable Hold older;
 
         private @Nullable Hold newer;
 
         private Hold(Object key, @Nullable Hold older) {
             this.key = key;
             this.older = older;
+        }
+
+        Object key() {
+            return key;
+        }
+
+        void reenter() {
+            count++;
+        }
+
+        /** Undoes one request, and says whether it was the last. */
+        boolean exit() {
+            return --count == 0;
         }
     }
 
@@ -34,6 +47,14 @@ final class Holds {
     @Nullable
     Hold newest() {
         return newest;
+    }
+
+    List<Object> keys() {
+        List<Object> keys = new ArrayList<>();
+        for (Hold hold = newest; hold != null; hold = hold.older) {
+            keys.add(hold.key);
+        }
+        return keys;
     }
 
     @Nullable
@@ -57,7 +78,7 @@ final class Holds {
         size++;
         if (index != null) {
             index.put(key, hold);
-        } else if (size > WALK_LIMIT) {
+        } else if (size > LINEAR_LIMIT) {
             index = new HashMap<>();
             for (Hold each = hold; each != null; each = each.older) {
                 index.put(each.key, each);

@@ -4,19 +4,16 @@ import dev.coppice.lock.LockStrategy;
 import dev.coppice.lock.LockTable;
 import dev.coppice.lock.RemoteLockTable;
 import java.util.ArrayDeque;
+import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** A strategy's table, with the queues of those who wait for its slots. */
 final class OpenTable {
-    final LockStrategy strategy;
-    final LockTable slots;
-
-    /** The same table, if it is remote. Testing for the interface at each request would cost more than the lock. */
-    final @Nullable RemoteLockTable remote;
-
-    /** Has an entry only while somebody waits. Anybody may look for one; only {@link WaitForGraph} changes them. */
-    final ConcurrentHashMap<Object, ArrayDeque<Waiter>> queues = new ConcurrentHashMap<>();
+    private final LockStrategy strategy;
+    private final LockTable slots;
+    private final @Nullable RemoteLockTable remote;
+    private final ConcurrentHashMap<Object, ArrayDeque<Waiter>> queues = new ConcurrentHashMap<>();
 
     OpenTable(LockStrategy strategy) {
         this.strategy = strategy;
@@ -24,6 +21,26 @@ final class OpenTable {
         this.remote = slots instanceof RemoteLockTable table ? table : null;
     }
 
+    LockStrategy strategy() {
+        return strategy;
+    }
+
+    LockTable slots() {
+        return slots;
+    }
+
+    /** The same table, if it is remote. Testing for the interface at each request would cost more than the lock. */
+    @Nullable
+    RemoteLockTable remote() {
+        return remote;
+    }
+
+    /** Has an entry only while somebody waits. Only {@link WaitForGraph} uses the queues, under its mutex. */
+    Map<Object, ArrayDeque<Waiter>> queues() {
+        return queues;
+    }
+
+    /** Any thread may ask. */
     boolean hasWaiters(Object slot) {
         return !queues.isEmpty() && queues.containsKey(slot);
     }

@@ -8,9 +8,11 @@ import dev.coppice.support.SettingValues;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,33 +26,63 @@ final class Owner implements LockOwner {
 
     private record SharedSlot(OpenTable table, Object slot) {}
 
-    final int priority;
-    final Holds holds = new Holds();
+    private final int priority;
+    private final Holds holds = new Holds();
 
-    /** Written by {@link Epochs} on entry, and constant from then on. */
-    volatile Epoch epoch;
+    /** Constant once {@link Epochs#enter} has returned. Volatile, since a swap reads it meanwhile; see {@link Epochs}. */
+    private volatile Epoch epoch;
 
-    int seat;
-
-    private final SwappableLockManager manager;
+    private int rosterSlot;
+    private final Epochs epochs;
+    private final WaitForGraph graph;
+    private final Supplier<Duration> defaultTimeout;
     private final Object label;
 
     /** How many keys beyond the first use a slot. */
     private @Nullable Map<SharedSlot, Integer> sharers;
 
+    /** Set before the graph is told, and read under its mutex before a wait, so no wait can slip in between. */
     private volatile boolean cancelled;
+
     private boolean closed;
 
-    Owner(SwappableLockManager manager, Object label, int priority, Epoch epoch) {
-        this.manager = manager;
+    Owner(Epochs epochs, WaitForGraph graph, Supplier<Duration> defaultTimeout, Object label, int priority) {
+        this.epochs = epochs;
+        this.graph = graph;
+        this.defaultTimeout = defaultTimeout;
         this.label = label;
         this.priority = priority;
-        this.epoch = epoch;
+        this.epoch = epochs.current();
+    }
+
+    int priority() {
+        return priority;
+    }
+
+    Epoch epoch() {
+        return epoch;
+    }
+
+    void moveTo(Epoch later) {
+        epoch = later;
+    }
+
+    int rosterSlot() {
+        return rosterSlot;
+    }
+
+    void setRosterSlot(int slot) {
+        rosterSlot = slot;
+    }
+
+    /** Another thread may call it for a listing, and then gets some recent state. */
+    List<Object> heldKeys() {
+        return holds.keys();
     }
 
     @Override
     public void lock(Object key) {
-        acquire(key, manager.timeout());
+        acquire(key, defaultTimeout.get());
     }
 
     @Override
@@ -69,7 +101,7 @@ final class Owner implements LockOwner {
         if (hold == null) {
             throw new IllegalStateException(this + " does not hold " + key);
         }
-        if (--hold.count == 0) {
+        if (hold.exit()) {
             release(hold);
         }
     }
@@ -82,23 +114,23 @@ final class Owner implements LockOwner {
     @Override
     public void cancel() {
         cancelled = true;
-        manager.graph.cancel(this);
-        epoch.remotes.forEach(remote -> remote.cancel(this));
+        graph.cancel(this);
+        epoch.remotes().forEach(remote -> remote.cancel(this));
     }
 
     @Override
     public boolean hasWaiters() {
-        return manager.graph.isAwaited(this);
+        return graph.isAwaited(this);
     }
 
     @Override
     public boolean isRemote() {
-        return !epoch.remotes.isEmpty();
+        return !epoch.remotes().isEmpty();
     }
 
     @Override
     public void checkHeld() {
-        epoch.remotes.forEach(remote -> remote.checkHeld(this));
+        epoch.remotes().forEach(remote -> remote.checkHeld(this));
     }
 
     boolean isCancelled() {
@@ -114,14 +146,14 @@ final class Owner implements LockOwner {
         for (Hold hold = holds.newest(); hold != null; hold = holds.newest()) {
             release(hold);
         }
-        for (int i = 0; i < epoch.remotes.size(); i++) {
+        for (int i = 0; i < epoch.remotes().size(); i++) {
             try {
-                epoch.remotes.get(i).unlockAll(this);
+                epoch.remotes().get(i).unlockAll(this);
             } catch (RuntimeException | Error strategyFailure) {
                 LOG.log(Level.ERROR, "a lock strategy failed to release the locks of " + this, strategyFailure);
             }
         }
-        manager.epochs.leave(this);
+        epochs.leave(this);
     }
 
     @Override
@@ -137,22 +169,22 @@ final class Owner implements LockOwner {
         }
         Hold hold = holds.find(key);
         if (hold != null) {
-            hold.count++;
+            hold.reenter();
             return true;
         }
-        OpenTable[] tables = epoch.tables;
+        List<OpenTable> tables = epoch.tables();
         int taken = 0;
         try {
             long deadline = 0;
-            for (; taken < tables.length; taken++) {
-                OpenTable table = tables[taken];
-                if (table.remote != null) {
-                    if (lockRemotely(table.remote, key, timeout)) {
+            for (; taken < tables.size(); taken++) {
+                OpenTable table = tables.get(taken);
+                if (table.remote() != null) {
+                    if (lockRemotely(table.remote(), key, timeout)) {
                         continue;
                     }
                     return false;
                 }
-                Object slot = table.slots.slotOf(key);
+                Object slot = table.slots().slotOf(key);
                 if (claimAtOnce(table, slot)) {
                     continue;
                 }
@@ -162,12 +194,12 @@ final class Owner implements LockOwner {
                 if (deadline == 0) {
                     deadline = System.nanoTime() + Math.max(0, TimeUnit.NANOSECONDS.convert(timeout));
                 }
-                manager.graph.await(new Waiter(this, key, table, slot), deadline, timeout);
+                graph.await(new Waiter(this, key, table, slot), deadline, timeout);
             }
             holds.add(key);
             return true;
         } finally {
-            if (taken < tables.length) {
+            if (taken < tables.size()) {
                 releaseSlots(key, taken);
             }
         }
@@ -186,9 +218,9 @@ final class Owner implements LockOwner {
         LockOwner holder;
         if (table.hasWaiters(slot)) {
             // No overtaking, even if the slot is free for an instant.
-            holder = table.slots.holderOf(slot);
+            holder = table.slots().holderOf(slot);
         } else {
-            holder = table.slots.claim(slot, this);
+            holder = table.slots().claim(slot, this);
             if (holder == null) {
                 return true;
             }
@@ -205,21 +237,21 @@ final class Owner implements LockOwner {
 
     private void release(Hold hold) {
         holds.remove(hold);
-        releaseSlots(hold.key, epoch.tables.length);
+        releaseSlots(hold.key(), epoch.tables().size());
     }
 
     private void releaseSlots(Object key, int tableCount) {
         for (int i = tableCount - 1; i >= 0; i--) {
-            OpenTable table = epoch.tables[i];
+            OpenTable table = epoch.tables().get(i);
             try {
-                if (table.remote == null) {
-                    releaseSlot(table, table.slots.slotOf(key));
+                if (table.remote() == null) {
+                    releaseSlot(table, table.slots().slotOf(key));
                 } else if (!closed) {
-                    table.remote.unlock(this, key);
+                    table.remote().unlock(this, key);
                 }
             } catch (RuntimeException | Error strategyFailure) {
                 // The owner's other locks must still be released.
-                LOG.log(Level.ERROR, "lock strategy '" + table.strategy.name() + "' failed", strategyFailure);
+                LOG.log(Level.ERROR, "lock strategy '" + table.strategy().name() + "' failed", strategyFailure);
             }
         }
     }
@@ -232,9 +264,9 @@ final class Owner implements LockOwner {
                 return;
             }
         }
-        table.slots.release(slot);
+        table.slots().release(slot);
         if (table.hasWaiters(slot)) {
-            manager.graph.onRelease(table, slot);
+            graph.onRelease(table, slot);
         }
     }
 }

@@ -35,6 +35,11 @@ public final class StripedLocks implements LockStrategy {
         return new Table(stripes);
     }
 
+    /** Maps a key to a number below the bound. Multiplying by the golden ratio spreads consecutive hash codes over the high bits. */
+    static int spread(Object key, int bound) {
+        return (int) ((Integer.toUnsignedLong(key.hashCode() * 0x9E3779B9) * bound) >>> Integer.SIZE);
+    }
+
     private record Stripe(int index) {
         @Override
         public String toString() {
@@ -51,9 +56,7 @@ public final class StripedLocks implements LockStrategy {
 
         @Override
         public Object slotOf(Object key) {
-            // Multiplying by the golden ratio spreads consecutive hash codes over the high bits.
-            long spread = Integer.toUnsignedLong(key.hashCode() * 0x9E3779B9);
-            return new Stripe((int) ((spread * holders.length()) >>> Integer.SIZE));
+            return new Stripe(spread(key, holders.length()));
         }
 
         @Override

@@ -5,21 +5,25 @@ import dev.coppice.lock.LockManager;
 import dev.coppice.lock.LockOwner;
 import dev.coppice.lock.LockStatus;
 import dev.coppice.lock.LockStrategy;
-import dev.coppice.lock.internal.Holds.Hold;
 import dev.coppice.support.StrategySelector;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Supplier;
 
 /** The one lock manager that consumers hold, in front of whichever strategies are in use. */
 public class SwappableLockManager implements LockManager {
-    final WaitForGraph graph = new WaitForGraph();
-    final Epochs epochs;
+    private final WaitForGraph graph = new WaitForGraph();
+    private final Epochs epochs;
 
     private final StrategySelector<LockStrategy> strategies;
+
+    /** Volatile only so that a new setting is seen. */
     private volatile Duration timeout = Duration.ofSeconds(10);
+
+    private final Supplier<Duration> currentTimeout = this::timeout;
 
     private record Status(
             String strategy,
@@ -44,24 +48,33 @@ public class SwappableLockManager implements LockManager {
         this.timeout = timeout;
     }
 
-    final Duration timeout() {
+    private Duration timeout() {
         return timeout;
     }
 
     @Override
     public final LockOwner newOwner(Object label, int priority) {
-        Owner owner = new Owner(this, Objects.requireNonNull(label, "label"), priority, epochs.current());
-        epochs.enter(owner);
+        Owner owner = create(Objects.requireNonNull(label, "label"), priority);
+        admit(owner);
         return owner;
+    }
+
+    /** The first half of {@link #newOwner}. Any number of swaps may come between the two. */
+    final Owner create(Object label, int priority) {
+        return new Owner(epochs, graph, currentTimeout, label, priority);
+    }
+
+    final void admit(Owner owner) {
+        epochs.enter(owner);
     }
 
     @Override
     public final List<LockInfo> locks() {
         List<LockInfo> locks = new ArrayList<>();
         for (Owner owner : epochs.owners()) {
-            for (Hold hold = owner.holds.newest(); hold != null; hold = hold.older) {
-                List<Owner> waiters = graph.waitersFor(hold.key, owner.epoch.tables);
-                locks.add(new LockInfo(hold.key.toString(), owner.toString(), labels(waiters)));
+            for (Object key : owner.heldKeys()) {
+                List<Owner> waiters = graph.waitersFor(key, owner.epoch().tables());
+                locks.add(new LockInfo(key.toString(), owner.toString(), labels(waiters)));
             }
         }
         locks.sort(Comparator.comparing(LockInfo::key));

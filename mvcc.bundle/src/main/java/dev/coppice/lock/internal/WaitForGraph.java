@@ -1,5 +1,6 @@
 package dev.coppice.lock.internal;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.lock.DeadlockException;
 import dev.coppice.lock.LockException;
 import dev.coppice.lock.LockTimeoutException;
@@ -27,9 +28,10 @@ import org.jspecify.annotations.Nullable;
  * owner releases nothing, so a cycle seen under the mutex is real.
  */
 final class WaitForGraph {
-    /** Guards {@link #waiting} and the queues of all tables. */
+    /** Also guards the queues of all tables. */
     private final ReentrantLock mutex = new ReentrantLock();
 
+    @GuardedBy("mutex")
     private final IdentityHashMap<Object, Waiter> waiting = new IdentityHashMap<>();
 
     /** Returns as the holder of the slot, or throws. */
@@ -67,22 +69,25 @@ final class WaitForGraph {
     boolean isAwaited(Owner owner) {
         mutex.lock();
         try {
-            return waiting.values().stream().anyMatch(waiter -> waiter.table.slots.holderOf(waiter.slot) == owner);
+            return waiting.values().stream()
+                    .anyMatch(waiter -> waiter.table().slots().holderOf(waiter.slot()) == owner);
         } finally {
             mutex.unlock();
         }
     }
 
     /** Returns who waits for the key's slot in any of the tables. */
-    List<Owner> waitersFor(Object key, OpenTable[] tables) {
+    List<Owner> waitersFor(Object key, List<OpenTable> tables) {
         List<Owner> owners = new ArrayList<>();
         mutex.lock();
         try {
             for (OpenTable table : tables) {
                 // A table without queues may be closed by now.
-                ArrayDeque<Waiter> queue = table.queues.isEmpty() ? null : table.queues.get(table.slots.slotOf(key));
+                ArrayDeque<Waiter> queue = table.queues().isEmpty()
+                        ? null
+                        : table.queues().get(table.slots().slotOf(key));
                 if (queue != null) {
-                    queue.forEach(waiter -> owners.add(waiter.owner));
+                    queue.forEach(waiter -> owners.add(waiter.owner()));
                 }
             }
         } finally {
@@ -94,15 +99,15 @@ final class WaitForGraph {
     private void enqueue(Waiter waiter) {
         mutex.lock();
         try {
-            if (waiter.owner.isCancelled()) {
+            if (waiter.owner().isCancelled()) {
                 throw cancelled(waiter);
             }
-            waiting.put(waiter.owner, waiter);
-            waiter.table
-                    .queues
-                    .computeIfAbsent(waiter.slot, slot -> new ArrayDeque<>())
+            waiting.put(waiter.owner(), waiter);
+            waiter.table()
+                    .queues()
+                    .computeIfAbsent(waiter.slot(), slot -> new ArrayDeque<>())
                     .add(waiter);
-            grant(waiter.table, waiter.slot);
+            grant(waiter.table(), waiter.slot());
             if (!waiter.isSettled()) {
                 breakCycleThrough(waiter);
             }
@@ -111,11 +116,14 @@ final class WaitForGraph {
         }
     }
 
+    @GuardedBy("mutex")
     private void grant(OpenTable table, Object slot) {
-        for (var queue = table.queues.get(slot); queue != null; queue = table.queues.get(slot)) {
+        for (var queue = table.queues().get(slot);
+                queue != null;
+                queue = table.queues().get(slot)) {
             Waiter first = queue.getFirst();
             try {
-                if (table.slots.claim(slot, first.owner) == null) {
+                if (table.slots().claim(slot, first.owner()) == null) {
                     settle(first, null);
                 }
                 return;
@@ -125,14 +133,17 @@ final class WaitForGraph {
         }
     }
 
+    @GuardedBy("mutex")
     private void breakCycleThrough(Waiter newcomer) {
         try {
             List<Waiter> cycle = new ArrayList<>();
             for (Waiter next = newcomer; next != null && cycle.size() < waiting.size(); ) {
                 cycle.add(next);
-                next = waiting.get(next.table.slots.holderOf(next.slot));
+                next = waiting.get(next.table().slots().holderOf(next.slot()));
                 if (next == newcomer) {
-                    Waiter victim = Collections.min(cycle, Comparator.comparingInt(member -> member.owner.priority));
+                    Waiter victim = Collections.min(
+                            cycle,
+                            Comparator.comparingInt(member -> member.owner().priority()));
                     Collections.rotate(cycle, -cycle.indexOf(victim));
                     settle(victim, deadlock(cycle));
                     return;
@@ -154,16 +165,17 @@ final class WaitForGraph {
             mutex.unlock();
         }
         if (Thread.currentThread().isInterrupted()) {
-            throw new LockException(waiter.owner + " was interrupted while it waited for " + waiter.key);
+            throw new LockException(waiter.owner() + " was interrupted while it waited for " + waiter.key());
         }
-        Object holder = waiter.table.slots.holderOf(waiter.slot);
-        throw new LockTimeoutException(waiter.owner + " timed out after " + SettingValues.formatDuration(timeout)
+        Object holder = waiter.table().slots().holderOf(waiter.slot());
+        throw new LockTimeoutException(waiter.owner() + " timed out after " + SettingValues.formatDuration(timeout)
                 + " waiting for " + describe(waiter) + (holder == null ? "" : ", held by " + holder));
     }
 
+    @GuardedBy("mutex")
     private void settle(Waiter waiter, @Nullable Throwable failure) {
-        waiting.remove(waiter.owner);
-        waiter.table.queues.computeIfPresent(waiter.slot, (slot, queue) -> {
+        waiting.remove(waiter.owner());
+        waiter.table().queues().computeIfPresent(waiter.slot(), (slot, queue) -> {
             queue.remove(waiter);
             return queue.isEmpty() ? null : queue;
         });
@@ -174,17 +186,17 @@ final class WaitForGraph {
         StringJoiner message = new StringJoiner("; ", "deadlock: ", "");
         for (int i = 0; i < cycle.size(); i++) {
             Waiter waiter = cycle.get(i);
-            Owner holder = cycle.get((i + 1) % cycle.size()).owner;
-            message.add(waiter.owner + " waits for " + describe(waiter) + ", held by " + holder);
+            Owner holder = cycle.get((i + 1) % cycle.size()).owner();
+            message.add(waiter.owner() + " waits for " + describe(waiter) + ", held by " + holder);
         }
         return new DeadlockException(message.toString());
     }
 
     private static LockException cancelled(Waiter waiter) {
-        return new LockException("the wait for " + waiter.key + " was cancelled");
+        return new LockException("the wait for " + waiter.key() + " was cancelled");
     }
 
     private static String describe(Waiter waiter) {
-        return waiter.slot.equals(waiter.key) ? waiter.key.toString() : waiter.key + " (" + waiter.slot + ")";
+        return waiter.slot().equals(waiter.key()) ? waiter.key().toString() : waiter.key() + " (" + waiter.slot() + ")";
     }
 }

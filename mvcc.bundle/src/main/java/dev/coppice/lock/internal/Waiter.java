@@ -8,13 +8,16 @@ final class Waiter {
     /** Most locks are held for about as long as these spins take, and parking costs far more. */
     private static final int SPINS = 200;
 
-    final Owner owner;
-    final Object key;
-    final OpenTable table;
-    final Object slot;
+    private final Owner owner;
+    private final Object key;
+    private final OpenTable table;
+    private final Object slot;
 
     private final Thread thread = Thread.currentThread();
+
+    /** Written before {@link #settled}, which publishes it. */
     private @Nullable Throwable failure;
+
     private volatile boolean settled;
 
     Waiter(Owner owner, Object key, OpenTable table, Object slot) {
@@ -22,6 +25,22 @@ final class Waiter {
         this.key = key;
         this.table = table;
         this.slot = slot;
+    }
+
+    Owner owner() {
+        return owner;
+    }
+
+    Object key() {
+        return key;
+    }
+
+    OpenTable table() {
+        return table;
+    }
+
+    Object slot() {
+        return slot;
     }
 
     /** Wakes the waiter, as the holder of the slot or with the reason why not. */

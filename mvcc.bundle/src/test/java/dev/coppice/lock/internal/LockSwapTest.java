@@ -145,11 +145,11 @@ class LockSwapTest {
 
     @Test
     void anOwnerThatIsDelayedAcrossAWholeSwapJoinsTheNewStrategy() {
-        Owner delayed = new Owner(locks, "delayed", 0, locks.epochs.current());
+        Owner delayed = locks.create("delayed", 0);
         locks.strategies().select("b");
         locks.newOwner("holder").lock("k");
 
-        locks.epochs.enter(delayed);
+        locks.admit(delayed);
 
         assertThat(delayed.tryLock("k")).isFalse();
     }
