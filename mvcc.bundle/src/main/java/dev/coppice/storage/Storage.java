@@ -146,7 +146,7 @@ public interface Storage extends AutoCloseable {
         List<Commit> seal();
 
         /**
-         * Does {@link #seal()} for a storage that can store only about that many bytes of paths and attributes at once.
+         * Seals the batch for a storage that can store only about that many bytes of paths and attributes at once.
          * Transactions that do not fit wait for the next batch, and one that is too large by itself fails.
          */
         default List<Commit> seal(long maxBytes) {

@@ -7,6 +7,7 @@ import org.osgi.annotation.versioning.ProviderType;
 /** What happened to one node. A move is a removal and a creation. Immutable. */
 @ProviderType
 public interface Change {
+    /** The path of the node. */
     Fqn path();
 
     /** The attributes before, or null if the node was created. */

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Paths sort as a walk meets them: a node before its descendants, and siblings by the code points of their names.
  */
 public final class Fqn implements Comparable<Fqn> {
+    /** The path with no names, spelled {@code /}. */
     public static final Fqn ROOT = new Fqn(null, "");
 
     private static final String EMPTY_NAME = "~e";
@@ -59,6 +60,7 @@ public final class Fqn implements Comparable<Fqn> {
         return path;
     }
 
+    /** Returns this path with one more name, which is taken as it is. */
     public Fqn child(String name) {
         return new Fqn(this, Objects.requireNonNull(name, "name"));
     }
@@ -116,6 +118,7 @@ public final class Fqn implements Comparable<Fqn> {
         return length;
     }
 
+    /** Says whether this is the path with no names. */
     public boolean isRoot() {
         return parent == null;
     }

@@ -7,8 +7,8 @@ import org.osgi.annotation.versioning.ConsumerType;
  * Takes part in writers' transactions, for as long as it is registered. Register it with {@link Store#intercept}.
  *
  * <p>It is called on the writer's thread, with the writer's locks held, and may read and write through the transaction
- * but not end it. Its own writes are intercepted too, up to 32 levels deep. Empty ancestors that a put creates are not
- * reported.
+ * but not end it. Its own writes are intercepted too, up to 32 levels deep. An empty ancestor that a put creates is
+ * reported only if a {@link RuleInterceptor} must hear of it; a later write to it in that transaction counts as its creation.
  */
 @ConsumerType
 @FunctionalInterface

@@ -15,11 +15,12 @@ import org.osgi.annotation.versioning.ProviderType;
  * {@link #attributes} to read several attributes of one version. Under a snapshot the handle keeps its version. A
  * transaction's handles show its writes, follow its threading rule, and end with it.
  *
- * <p>The typed getters throw {@link NotFoundException} if the node or the attribute is missing, and
- * {@link StoreException} if the value has another type.
+ * <p>Every method that reads throws {@link StorageException} if the storage fails, and a {@link StoreException} once its store
+ * is closed or its transaction has ended.
  */
 @ProviderType
 public interface Node {
+    /** The path that this handle stands for. */
     Fqn path();
 
     /** The last name of the path. */
@@ -27,6 +28,7 @@ public interface Node {
         return path().name();
     }
 
+    /** Says whether there is a node at the path. */
     boolean exists();
 
     /** The number of the commit that last wrote the node, or 0 if it is missing or was never committed. */
@@ -48,22 +50,68 @@ public interface Node {
     @Nullable
     Object get(String attribute);
 
+    /**
+     * Returns a text attribute.
+     *
+     * @throws NotFoundException if the node or the attribute is missing
+     * @throws StoreException if the value has another type
+     */
     String getText(String attribute);
 
+    /**
+     * Returns a long attribute.
+     *
+     * @throws NotFoundException if the node or the attribute is missing
+     * @throws StoreException if the value has another type
+     */
     long getLong(String attribute);
 
-    /** Returns a double, or the nearest one to a long or a decimal. */
+    /**
+     * Returns a double attribute, or the nearest double to a long or a decimal.
+     *
+     * @throws NotFoundException if the node or the attribute is missing
+     * @throws StoreException if the value has another type
+     */
     double getDouble(String attribute);
 
-    /** Returns a decimal, or a long as one. */
+    /**
+     * Returns a decimal attribute, or a long as a decimal.
+     *
+     * @throws NotFoundException if the node or the attribute is missing
+     * @throws StoreException if the value has another type
+     */
     BigDecimal getDecimal(String attribute);
 
+    /**
+     * Returns a boolean attribute.
+     *
+     * @throws NotFoundException if the node or the attribute is missing
+     * @throws StoreException if the value has another type
+     */
     boolean getBoolean(String attribute);
 
+    /**
+     * Returns an instant attribute.
+     *
+     * @throws NotFoundException if the node or the attribute is missing
+     * @throws StoreException if the value has another type
+     */
     Instant getInstant(String attribute);
 
+    /**
+     * Returns a copy of a bytes attribute.
+     *
+     * @throws NotFoundException if the node or the attribute is missing
+     * @throws StoreException if the value has another type
+     */
     byte[] getBytes(String attribute);
 
+    /**
+     * Returns an unmodifiable copy of a list attribute.
+     *
+     * @throws NotFoundException if the node or the attribute is missing
+     * @throws StoreException if the value has another type
+     */
     List<Object> getList(String attribute);
 
     /** When the node {@linkplain Tree#expire(Fqn, Duration) expires}, if it has a deadline of its own. An ancestor's may be earlier. */
@@ -75,6 +123,7 @@ public interface Node {
      */
     Node snapshot();
 
+    /** Returns the handle of a child, whether or not it exists. */
     Node child(String name);
 
     /**
@@ -84,6 +133,6 @@ public interface Node {
      */
     Node parent();
 
-    /** Does {@link Tree#children(Fqn)}. */
+    /** The children, by the code points of their names. A missing node has none. */
     Nodes children();
 }

@@ -26,10 +26,12 @@ public interface Nodes extends Iterable<Node> {
         throw new UnsupportedOperationException("only the nodes of a store can be reversed");
     }
 
+    /** Returns a sequential stream that reads the nodes as it is consumed. */
     default Stream<Node> stream() {
         return StreamSupport.stream(Spliterators.spliteratorUnknownSize(iterator(), Spliterator.ORDERED), false);
     }
 
+    /** Reads all the nodes into an unmodifiable list. */
     default List<Node> toList() {
         return stream().toList();
     }

@@ -4,6 +4,7 @@ package dev.coppice.store;
 public final class NotFoundException extends StoreException {
     private static final long serialVersionUID = 1L;
 
+    /** Creates the exception with a message that names the cause. */
     public NotFoundException(String message) {
         super(message);
     }

@@ -11,7 +11,10 @@ import org.osgi.annotation.versioning.ConsumerType;
 @ConsumerType
 @FunctionalInterface
 public interface RuleInterceptor {
-    /** Does {@link Interceptor#afterWrite} for one rule. */
+    /**
+     * Called for each changed child of the rule's node, once the operation is complete. A throw undoes the operation,
+     * with all that interceptors wrote for it, and reaches the writer.
+     */
     void afterWrite(Transaction transaction, String rule, Change change);
 
     /**

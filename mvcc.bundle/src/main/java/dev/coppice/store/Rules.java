@@ -12,6 +12,7 @@ public interface Rules {
     /** Adds a rule, or moves it to another parent. Transactions that change rules wait for each other. */
     void put(String kind, String name, Fqn parent);
 
+    /** Removes a rule, if there is one of this kind and name. It waits and fails as a write does. */
     void remove(String kind, String name);
 
     /** Says whether the rule exists, and is older than every write of this transaction. */

@@ -28,17 +28,38 @@ public interface Store extends Tree {
      */
     Fqn HIDDEN = Fqn.of("\uDBFF\uDFFFhidden");
 
-    /** Starts a transaction at the level of the setting {@code store.isolation}. */
+    /**
+     * Starts a transaction at the level of the setting {@code store.isolation}. Close it, as try-with-resources does.
+     *
+     * @throws IllegalStateException if 65,536 transactions are open
+     */
     Transaction begin();
 
+    /**
+     * Starts a transaction at this level. Close it, as try-with-resources does.
+     *
+     * @throws IllegalStateException if 65,536 transactions are open
+     */
     Transaction begin(Isolation isolation);
 
-    /** Does {@link #compute(Isolation, Function)} at {@link Isolation#SERIALIZABLE}, with no result. */
+    /**
+     * Runs the work in a serializable transaction and commits it, with retries; see {@link #compute(Isolation,
+     * Function)}.
+     *
+     * @throws WaitException if a wait for a lock times out, or the thread is interrupted
+     * @throws StorageException if the storage fails
+     */
     default void update(Consumer<? super Transaction> work) {
         update(Isolation.SERIALIZABLE, work);
     }
 
-    /** Does {@link #compute(Isolation, Function)} with no result. */
+    /**
+     * Runs the work in a transaction of this level and commits it, with retries; see {@link #compute(Isolation,
+     * Function)}.
+     *
+     * @throws WaitException if a wait for a lock times out, or the thread is interrupted
+     * @throws StorageException if the storage fails
+     */
     default void update(Isolation isolation, Consumer<? super Transaction> work) {
         compute(isolation, tx -> {
             work.accept(tx);
@@ -46,22 +67,45 @@ public interface Store extends Tree {
         });
     }
 
-    /** Does {@link #compute(Isolation, Function)} at {@link Isolation#SERIALIZABLE}. */
+    /**
+     * Runs the work in a serializable transaction, commits it, with retries, and returns its result; see {@link
+     * #compute(Isolation, Function)}.
+     *
+     * @throws WaitException if a wait for a lock times out, or the thread is interrupted
+     * @throws StorageException if the storage fails
+     */
     default <T extends @Nullable Object> T compute(Function<? super Transaction, T> work) {
         return compute(Isolation.SERIALIZABLE, work);
     }
 
     /**
-     * Runs the work in a transaction, on this thread, and commits it. After a conflict or a deadlock the work runs
-     * again, so it should have no other effects. Work that keeps losing gets precedence over other writers, and so
-     * finishes. Any other failure rolls back and is passed on.
+     * Runs the work in a transaction, on this thread, commits it, and returns its result. After a conflict or a
+     * deadlock, or if its snapshot was ended for its age, the work runs again, so it should have no other effects. Work
+     * that keeps losing gets precedence over its rivals, and so finishes. Any other failure rolls back and is passed
+     * on.
+     *
+     * @throws WaitException if a wait for a lock times out, or the thread is interrupted
+     * @throws StorageException if the storage fails
+     * @throws TransactionEndedException if it is killed, or its snapshot outgrows {@code store.historyLimit} five times
+     * @throws ConflictException if the work keeps losing to other transactions that it commits itself
      */
     <T extends @Nullable Object> T compute(Isolation isolation, Function<? super Transaction, T> work);
 
-    /** Runs the work once, on a snapshot of the whole tree. A write in it is an {@link IllegalStateException}. */
+    /**
+     * Runs the work once, on a snapshot of the whole tree, and returns its result.
+     *
+     * @throws IllegalStateException if the work writes
+     * @throws TransactionEndedException if it is killed, or its snapshot outgrows {@code store.historyLimit}
+     */
     <T extends @Nullable Object> T read(Function<? super Transaction, T> work);
 
-    /** Does {@link #serialize(String, Function)} under the lock {@code default}, with no result. */
+    /**
+     * Runs the work under the lock named {@code default}, one caller at a time; see {@link #serialize(String,
+     * Function)}.
+     *
+     * @throws WaitException if a wait for a lock times out, or the thread is interrupted
+     * @throws StorageException if the storage fails
+     */
     default void serialize(Consumer<? super Transaction> work) {
         serialize("default", tx -> {
             work.accept(tx);
@@ -70,8 +114,8 @@ public interface Store extends Tree {
     }
 
     /**
-     * Rehearses the work with no lock and no effect, which draws its data into memory, and then does {@link #compute}
-     * under a named lock. Work under the same lock runs one at a time, so it neither conflicts nor waits for the disk while
+     * Rehearses the work with no lock and no effect, which draws its data into memory, and then runs it as {@link #compute}
+     * does, under a named lock. Work under the same lock runs one at a time, so it neither conflicts nor waits for the disk while
      * others queue. Towards other transactions it is an ordinary serializable one. A failure of the rehearsal is ignored.
      */
     <T extends @Nullable Object> T serialize(String lock, Function<? super Transaction, T> work);
@@ -90,6 +134,8 @@ public interface Store extends Tree {
     /**
      * Returns once every commit that any runtime finished before this call is visible here. Does nothing unless the
      * storage is shared.
+     *
+     * @throws StorageException if the storage cannot be reached
      */
     void refresh();
 
@@ -122,7 +168,12 @@ public interface Store extends Tree {
      */
     long restore(Path file);
 
-    /** Reads everything while others go on, and verifies the checksums, the shape of the tree, and the rules. */
+    /**
+     * Reads everything while others go on, and verifies the checksums, the shape of the tree, and the rules. Damage is
+     * reported, not thrown.
+     *
+     * @throws TransactionEndedException if its snapshot outgrows {@code store.historyLimit}
+     */
     CheckReport check();
 
     /**
@@ -142,7 +193,8 @@ public interface Store extends Tree {
     Registration intercept(Interceptor interceptor);
 
     /**
-     * Lets the interceptor enforce the stored {@link Rules} of one kind.
+     * Lets the interceptor enforce the stored {@link Rules} of one kind. Closing the registration first waits for the
+     * commit listeners to catch up, since their writes may need it.
      *
      * @throws IllegalStateException if that kind has one already
      */

@@ -10,6 +10,9 @@ import org.osgi.annotation.versioning.ProviderType;
  * <p>A transaction belongs to no thread, but only one thread may use it at a time. Reads take no lock. A write takes
  * the lock of its path and keeps it until the transaction ends.
  *
+ * <p>A write throws {@link WaitException} if its wait for a lock times out or is interrupted, and {@link StoreException} if it
+ * would exceed {@code store.transactionLimit} or the store is read-only.
+ *
  * <p>A {@link ConflictException} rolls the whole transaction back. Any other failure of an operation undoes that
  * operation alone. After the end, every operation throws {@link TransactionEndedException}, or the conflict again.
  */
@@ -30,7 +33,12 @@ public interface Transaction extends Tree, AutoCloseable {
      */
     boolean isBlockingOthers();
 
-    /** Does {@link #get} after locking the path as a write would, whether or not a node exists there. */
+    /**
+     * Locks the path as a write would, whether or not a node exists there, and returns the handle of its newest state.
+     *
+     * @throws ConflictException in a deadlock, or if the transaction has a snapshot and the node has changed since
+     * @throws WaitException if the wait for the lock times out or is interrupted
+     */
     Node getForUpdate(Fqn path);
 
     /** Runs work in this transaction, and undoes its writes if it throws. */
@@ -46,7 +54,11 @@ public interface Transaction extends Tree, AutoCloseable {
         }
     }
 
-    /** Marks the present state, to {@linkplain #rollback(Savepoint) come back} to. */
+    /**
+     * Marks the present state, to {@linkplain #rollback(Savepoint) come back} to.
+     *
+     * @throws IllegalStateException in a transaction of {@link Store#read}
+     */
     Savepoint savepoint();
 
     /**

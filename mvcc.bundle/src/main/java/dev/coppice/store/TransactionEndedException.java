@@ -4,6 +4,7 @@ package dev.coppice.store;
 public final class TransactionEndedException extends StoreException {
     private static final long serialVersionUID = 1L;
 
+    /** Creates the exception with a message that names the cause. */
     public TransactionEndedException(String message) {
         super(message);
     }

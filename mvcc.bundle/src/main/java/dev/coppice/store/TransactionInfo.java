@@ -6,10 +6,13 @@ import org.osgi.annotation.versioning.ProviderType;
 /** An open transaction, as it was when it was listed. Immutable. */
 @ProviderType
 public interface TransactionInfo {
+    /** The number that {@link Store#kill} takes. */
     long id();
 
+    /** The level in force. */
     Isolation isolation();
 
+    /** The time since it began. */
     Duration age();
 
     /** The name of the thread that began it. */

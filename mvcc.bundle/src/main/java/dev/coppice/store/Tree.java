@@ -16,6 +16,9 @@ import org.osgi.annotation.versioning.ProviderType;
  * <p>A value is a {@code String}, {@code Long}, {@code Double}, {@code BigDecimal}, {@code Boolean}, {@code Instant},
  * {@code byte[]} or a {@code List} of values. Narrower numbers are widened, and a {@code BigInteger} becomes a decimal.
  * Anything else is an {@link IllegalArgumentException}. Values are copied on the way in and on the way out.
+ *
+ * <p>Every write throws {@link IllegalArgumentException} for a path or a node beyond the limits below, and a
+ * {@link StoreException} if an interceptor refuses it, a wait for a lock times out, or the storage fails.
  */
 @ProviderType
 public interface Tree {
