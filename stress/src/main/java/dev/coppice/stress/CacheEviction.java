@@ -3,12 +3,16 @@ package dev.coppice.stress;
 import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
 import static org.openjdk.jcstress.annotations.Expect.FORBIDDEN;
 
-import dev.coppice.benchmarks.workloads.Mechanisms;
+import dev.coppice.cycle.internal.GlobalCycles;
+import dev.coppice.cycle.internal.SwappableCycleManager;
 import dev.coppice.lock.internal.PerNodeLocks;
 import dev.coppice.lock.internal.SwappableLockManager;
+import dev.coppice.prefetch.internal.PooledPrefetch;
+import dev.coppice.prefetch.internal.SwappablePrefetchService;
 import dev.coppice.storage.internal.MemoryStorage;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Store;
+import dev.coppice.store.internal.Mechanisms;
 import dev.coppice.store.internal.MvccStore;
 import dev.coppice.store.internal.StoreSettings;
 import java.util.Map;
@@ -16,8 +20,8 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.JCStressTest;
 import org.openjdk.jcstress.annotations.Outcome;
+import org.openjdk.jcstress.annotations.State;
 import org.openjdk.jcstress.infra.results.II_Result;
-import org.openjdk.jmh.annotations.State;
 
 /**
  * Two serializable transactions increment one node, and each then reads it. They rely on a version's flag that says it is the
