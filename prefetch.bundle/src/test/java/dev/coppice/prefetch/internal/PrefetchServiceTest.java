@@ -296,6 +296,46 @@ class PrefetchServiceTest extends PrefetchFixture {
     }
 
     @Test
+    void whenAReadersOwnFetchFailsAWaitingReaderTriesAgain() {
+        Gate fetching = new Gate();
+        source.hooks.put(0L, () -> {
+            source.hooks.clear();
+            fetching.run();
+            throw new UnsupportedOperationException("expected");
+        });
+        var first = Background.call(() -> service.doRequest(source, 0L));
+        fetching.awaitArrival();
+        var second = Background.call(() -> service.doRequest(source, 0L)).untilParked();
+
+        fetching.open();
+
+        assertThatThrownBy(first::join).hasRootCauseMessage("expected");
+        assertThat(second.join().items()).hasSize(10);
+        assertThat(count("fetching")).isZero();
+    }
+
+    @Test
+    void aHintThatItsReaderTakesOverLeavesTheQueue() {
+        service.strategies().offer(new ManualStrategy("manual", 1, tasks));
+        service.strategies().select("manual");
+        service.addRequest(source, 0L);
+        service.addRequest(source, 1L);
+        service.doRequest(source, 1L);
+        assertThat(count("queued")).isZero();
+    }
+
+    @Test
+    void aReplacedPoolIsShutDownOnlyOnceItsTasksHaveEnded() throws InterruptedException {
+        WorkerPool old = new WorkerPool(new ManualStrategy("old", 1, tasks));
+        Requests requests = new Requests(old);
+        requests.hint(source, 0L, 0);
+        requests.swapTo(new WorkerPool(new DirectPrefetch()));
+        assertThat(old.awaitTermination(Duration.ZERO)).isFalse();
+        runTasks();
+        assertThat(old.awaitTermination(Duration.ZERO)).isTrue();
+    }
+
+    @Test
     void stoppingEndsTheThreadsAndNeededBatchesStillCome() throws InterruptedException {
         CompletableFuture<Thread> worker = new CompletableFuture<>();
         service.addRequest(
