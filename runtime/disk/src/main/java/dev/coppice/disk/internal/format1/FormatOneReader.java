@@ -68,9 +68,9 @@ final class FormatOneReader implements Closeable {
         return lastCommit;
     }
 
-    /** No fewer bytes than the keys and attributes of all nodes take. */
-    long sizeInBytes() {
-        return pages.totalBytes() + loggedBytes;
+    /** About how many bytes have to be read. */
+    long sizeInBytes() throws IOException {
+        return pages.bytesInUse() + loggedBytes;
     }
 
     /**

@@ -99,7 +99,7 @@ public final class Migration {
         report("upgraded " + nodes + " nodes");
     }
 
-    /** The old files' size says little, since they may be mostly free pages. So a close case is tried with no writing. */
+    /** Only compressing the nodes tells how much room they need, so a close case is first tried with no writing. */
     private void requireRoom(long oldBytes) throws IOException {
         if (folder.usableBytes() >= 2 * oldBytes + SPARE_BYTES) {
             return;

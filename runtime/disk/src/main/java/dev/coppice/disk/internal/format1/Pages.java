@@ -18,6 +18,7 @@ final class Pages {
     private static final int PAGE_SIZE_OFFSET = 16;
     private static final int PAGE_COUNT_OFFSET = 28;
     private static final int FREE_LIST_OFFSET = 32;
+    private static final int FREE_COUNT_OFFSET = 36;
 
     /** What format 1 asked SQLite for, and so the best guess if the header is damaged. */
     private static final int USUAL_PAGE_SIZE = 8192;
@@ -52,6 +53,15 @@ final class Pages {
     /** The most bytes that the pages can hold. */
     long totalBytes() {
         return (pagesInMain + log.offsets().size()) * pageSize;
+    }
+
+    /** An estimate of the bytes in the pages that are not free. It trusts the header, so nothing may depend on it. */
+    long bytesInUse() throws IOException {
+        try {
+            return Math.max(bytesSeen(), totalBytes() - numberAt(read(1), FREE_COUNT_OFFSET) * pageSize);
+        } catch (Malformed noHeader) {
+            return totalBytes();
+        }
     }
 
     long bytesSeen() {
