@@ -98,6 +98,8 @@
                   <includes>
                     <include>**/*Fuzzer.java</include>
                   </includes>
+                  <!-- Jazzer fuzzes one test in a JVM, and skips the rest. -->
+                  <reuseForks>false</reuseForks>
                   <argLine>-Xmx128m</argLine>
                   <workingDirectory>${project.build.directory}</workingDirectory>
                   <environmentVariables>
