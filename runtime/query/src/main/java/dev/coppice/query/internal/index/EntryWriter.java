@@ -66,8 +66,10 @@ final class EntryWriter {
 
     /** An owner that has expired still has its entry. Locking it, as {@link #has} does, removes both. */
     private boolean isCertainlyTaken(String owner) {
+        Fqn path = index.parent().child(owner);
+        // The store is asked too, since the owner may be newer than a snapshot that accepts write skew.
         return tx.rules().hasSeenAllWrites(IndexCatalog.RULE_KIND, index.rule())
-                && tx.get(index.parent().child(owner)).exists();
+                && (tx.get(path).exists() || store.get(path).exists());
     }
 
     private void remove(String child, Object value) {
