@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.coppice.shell.internal.control.SessionVariables;
 import dev.coppice.support.Printable;
+import java.io.IOError;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -41,8 +42,7 @@ final class Prompt {
             interpreter.keepOpenThroughInterrupts(terminal.output());
             interpreter.set(".terminal", terminal);
             interpreter.set(SessionVariables.AT_PROMPT, true);
-            interpreter.set(SessionVariables.SCREEN_WIDTH, (IntSupplier)
-                    () -> terminal.getWidth() > 0 ? terminal.getWidth() : USUAL_WIDTH);
+
             terminal.handle(Terminal.Signal.INT, signal -> interpreter.interrupt());
             Prompt prompt = new Prompt(interpreter);
             terminal.writer().println("Coppice. help lists the commands, Tab completes, and Ctrl-D leaves.");
@@ -60,7 +60,9 @@ final class Prompt {
     private int loop(LineReader reader) {
         while (true) {
             try {
-                interpreter.execute(reader.readLine(text()), "");
+                String line = reader.readLine(text());
+                measureScreen(reader.getTerminal());
+                interpreter.execute(line, "");
             } catch (UserInterruptException lineAbandoned) {
                 reader.getTerminal().flush();
             } catch (EndOfFileException end) {
@@ -69,6 +71,18 @@ final class Prompt {
                 return exit.status();
             }
         }
+    }
+
+    /** Asking for the width starts a process, which Ctrl-C may kill. So it is done once a line, not for each command. */
+    private void measureScreen(Terminal terminal) {
+        int reported;
+        try {
+            reported = terminal.getWidth();
+        } catch (IOError killed) {
+            reported = 0;
+        }
+        int width = reported > 0 ? reported : USUAL_WIDTH;
+        interpreter.set(SessionVariables.SCREEN_WIDTH, (IntSupplier) () -> width);
     }
 
     private String text() {
