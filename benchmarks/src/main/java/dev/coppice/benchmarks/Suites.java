@@ -41,6 +41,7 @@ final class Suites {
         suites.ycsb();
         suites.pressure();
         suites.mechanisms();
+        suites.records();
         suites.scale();
         suites.cluster();
         return suites.workloads;
@@ -116,6 +117,12 @@ final class Suites {
         jmh("lookup", "Mechanisms.lookup", 2, "metadata.strategy=locking, metadata.strategy=versioned");
         jmh("indexed-query", "Querying.count", 1, "coppice, h2");
         rate("off-heap", 2, TINY_CACHE, Accounts::read, "coppice store.cache.offHeap=64m, coppice");
+    }
+
+    private void records() {
+        suite = "records";
+        jmh("record-read", "TypedRecords.read", 1, "records, by-hand");
+        jmh("record-write", "TypedRecords.write", 1, "records, by-hand");
     }
 
     private void scale() {
