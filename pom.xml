@@ -36,6 +36,7 @@
     <module>examples/lock-strategy</module>
     <module>examples/devices</module>
     <module>examples/snippets</module>
+    <module>examples/tutorial</module>
     <module>runtime/itest</module>
   </modules>
 

@@ -3,7 +3,6 @@ package dev.coppice.example.snippets;
 import dev.coppice.cycle.CycleDomain;
 import dev.coppice.cycle.CycleLock;
 import dev.coppice.cycle.CycleManager;
-import dev.coppice.embed.Coppice;
 import dev.coppice.lock.LockManager;
 import dev.coppice.lock.LockOwner;
 import dev.coppice.metadata.Attachment;
@@ -37,16 +36,6 @@ import java.util.function.LongFunction;
 /** Each method holds one example of the manual. In a container, its parameter would be a {@code @Reference}. */
 final class Snippets {
     private Snippets() {}
-
-    static long readme(Path folder) {
-        try (Coppice coppice = Coppice.open(folder)) {
-            Store store = coppice.store();
-            Fqn ann = Fqn.of("accounts", "ann");
-            store.put(ann, "balance", 100);
-            store.update(tx -> tx.put(ann, "balance", tx.get(ann).getLong("balance") - 10));
-            return store.get(ann).getLong("balance");
-        }
-    }
 
     static long transactions(Store store) {
         long total = 0;

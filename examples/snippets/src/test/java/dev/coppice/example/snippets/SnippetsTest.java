@@ -29,8 +29,23 @@ class SnippetsTest {
     Path folder;
 
     @Test
+    void theReadmesProgramFindsItsRecordAgainAtTheNextRun() throws Exception {
+        String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+        for (int age = 1; age <= 2; age++) {
+            Process run = new ProcessBuilder(java, "-cp", System.getProperty("java.class.path"), Garden.class.getName())
+                    .directory(folder.toFile())
+                    .redirectError(ProcessBuilder.Redirect.INHERIT)
+                    .start();
+            assertThat(run.inputReader().lines()).containsExactly("Plant[latin=Fraxinus excelsior, age=" + age + "]");
+            assertThat(run.waitFor()).isZero();
+        }
+    }
+
+    @Test
     void theManualsStoreExamplesGiveTheirResults() {
-        assertThat(Snippets.readme(folder)).isEqualTo(90);
+        try (Coppice first = Coppice.open(folder)) {
+            first.store().put(Fqn.of("accounts", "ann"), "balance", 90);
+        }
         try (Coppice reopened =
                 Coppice.open(folder).set("store.cache.heap", "1m").set("lock.strategy", "striped")) {
             assertThat(Snippets.transactions(reopened.store())).isEqualTo(90);
@@ -67,8 +82,8 @@ class SnippetsTest {
     }
 
     @Test
-    void everyJavaExampleInTheManualIsCodeOfThisModule() throws IOException {
-        String code = squeezed(textOf(Path.of("src/main/java")));
+    void everyJavaExampleInTheManualIsCodeOfThisModuleOrOfTheTutorial() throws IOException {
+        String code = squeezed(textOf(Path.of("src/main/java")) + textOf(Path.of("../tutorial/src/main/java")));
         List<String> examples = Pattern.compile("(?s)```java\n(.*?)```")
                 .matcher(textOf(Path.of("../../README.md")) + textOf(Path.of("../../docs")))
                 .results()
