@@ -93,7 +93,8 @@ public record StoreSettings(
         return Math.max(transactionLimit.bytes(), shareOfHeap(3, Integer.MAX_VALUE));
     }
 
-    Map<String, String> describe() {
+    /** Every setting by its whole key, with the value as a user would write it. */
+    public Map<String, String> describe() {
         Map<String, String> values = new LinkedHashMap<>();
         values.put("store.isolation", isolation.name());
         values.put("store.writeSkew", acceptWriteSkew ? "accept" : "reject");

@@ -1,39 +1,28 @@
 package dev.coppice.embed;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.cycle.CycleManager;
-import dev.coppice.cycle.internal.GlobalCycles;
-import dev.coppice.cycle.internal.MiniCycles;
-import dev.coppice.cycle.internal.SwappableCycleManager;
 import dev.coppice.disk.internal.DiskProvider;
 import dev.coppice.lock.LockManager;
-import dev.coppice.lock.internal.PerNodeLocks;
-import dev.coppice.lock.internal.StripedLocks;
-import dev.coppice.lock.internal.SwappableLockManager;
 import dev.coppice.metadata.MetaLoader;
 import dev.coppice.metadata.MetaObjectRegistry;
-import dev.coppice.metadata.internal.LockingStrategy;
-import dev.coppice.metadata.internal.SwappableRegistry;
-import dev.coppice.metadata.internal.VersionedStrategy;
 import dev.coppice.prefetch.PrefetchService;
-import dev.coppice.prefetch.internal.DirectPrefetch;
-import dev.coppice.prefetch.internal.PooledPrefetch;
-import dev.coppice.prefetch.internal.SwappablePrefetchService;
 import dev.coppice.query.Queries;
 import dev.coppice.query.QueryFunction;
 import dev.coppice.query.internal.QueryEngine;
-import dev.coppice.storage.StorageProvider;
-import dev.coppice.storage.internal.MemoryProvider;
 import dev.coppice.store.Progress;
 import dev.coppice.store.Store;
-import dev.coppice.store.internal.Mechanisms;
 import dev.coppice.store.internal.MvccStore;
 import dev.coppice.store.internal.StoreOrigin;
 import dev.coppice.store.internal.StoreSettings;
 import dev.coppice.support.SettingValues;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.Set;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 
@@ -48,39 +37,58 @@ import java.util.function.Consumer;
  * }</pre>
  */
 public final class Coppice implements AutoCloseable {
+    private static final String QUERY_TIMEOUT = "query.timeout";
 
-    private final SwappableLockManager locks = new SwappableLockManager(new PerNodeLocks());
-    private final SwappableCycleManager cycles = new SwappableCycleManager(new GlobalCycles());
-    private final SwappablePrefetchService prefetch = new SwappablePrefetchService(new PooledPrefetch());
-    private final SwappableRegistry registry = new SwappableRegistry(new LockingStrategy());
+    private final MechanismSet mechanisms;
+    private final Backend backend;
     private final MvccStore store;
     private final QueryEngine engine;
     private final Queries queries;
-
-    /** Guards {@link #storeSettings}. */
+    private final AtomicBoolean closed = new AtomicBoolean();
     private final ReentrantLock mutex = new ReentrantLock();
 
-    private Map<String, String> storeSettings = Map.of();
+    /** Those that were set, by their keys without {@code store.}. */
+    @GuardedBy("mutex")
+    private Map<String, String> storeSettings;
 
-    private Coppice(StorageProvider provider, Path folder) {
-        locks.strategies().offer(new StripedLocks());
-        cycles.strategies().offer(new MiniCycles());
-        prefetch.strategies().offer(new DirectPrefetch());
-        registry.strategies().offer(new VersionedStrategy());
+    /** Takes over the mechanisms and the backend, unless it throws. */
+    Coppice(
+            String name,
+            Map<String, String> settings,
+            List<QueryFunction> functions,
+            MechanismSet mechanisms,
+            Backend backend) {
+        this.mechanisms = mechanisms;
+        this.backend = backend;
+        Optional<Duration> timeLimit = Optional.ofNullable(settings.get(QUERY_TIMEOUT))
+                .map(text -> SettingValues.duration(QUERY_TIMEOUT, text));
+        Map<String, String> ofStore = new HashMap<>();
+        settings.forEach((key, value) -> {
+            if (!key.equals(QUERY_TIMEOUT) && !mechanisms.set(key, value)) {
+                ofStore.put(storeKey(key, "set"), value);
+            }
+        });
+        storeSettings = ofStore;
+        store = MvccStore.open(
+                backend.provider(), name, backend.folder(), mechanisms.forStore(), StoreSettings.parse(ofStore));
         try {
-            store = MvccStore.open(
-                    provider,
-                    StoreOrigin.DEFAULT_NAME,
-                    folder,
-                    new Mechanisms(locks, cycles, prefetch),
-                    StoreSettings.parse(storeSettings));
+            // As in a container, since runtimes on one database find each other's locks on definitions by it.
+            String qualifier = name.equals(StoreOrigin.DEFAULT_NAME) ? "" : " of " + name;
+            engine = new QueryEngine(store, mechanisms.registry(), mechanisms.prefetch(), qualifier);
+            timeLimit.ifPresent(engine::setTimeLimit);
+            engine.loaders().forEach(mechanisms.registry()::add);
+            functions.forEach(engine::add);
+            queries = engine.start();
         } catch (RuntimeException | Error failure) {
-            closeMechanisms();
-            throw failure;
+            try (store) {
+                throw failure;
+            }
         }
-        engine = new QueryEngine(store, registry, prefetch, "");
-        engine.loaders().forEach(registry::add);
-        queries = engine.start();
+    }
+
+    /** Starts a store with other options than the defaults, such as one that is read-only or on PostgreSQL. */
+    public static CoppiceBuilder builder() {
+        return new CoppiceBuilder();
     }
 
     /**
@@ -89,16 +97,16 @@ public final class Coppice implements AutoCloseable {
      * @throws dev.coppice.store.StorageException if the folder is in use, damaged, or of a newer format
      */
     public static Coppice open(Path folder) {
-        return new Coppice(new DiskProvider(), folder.toAbsolutePath());
+        return builder().open(folder);
     }
 
     /** Opens an empty store that lasts until it is closed. */
     public static Coppice inMemory() {
-        return new Coppice(new MemoryProvider(), Path.of(""));
+        return builder().openInMemory();
     }
 
     /**
-     * Writes all that is sound in a closed store to a backup, as {@link StorageProvider#salvage} describes.
+     * Writes all that is sound in a closed store to a backup, as {@link dev.coppice.storage.StorageProvider#salvage} describes.
      *
      * @return the number of nodes written
      * @throws dev.coppice.store.StorageException if the folder is in use or holds no store, or the file cannot be written
@@ -107,28 +115,34 @@ public final class Coppice implements AutoCloseable {
         return new DiskProvider().salvage(folder, file, lost, progress);
     }
 
+    /** The tree of nodes. */
     public Store store() {
         return store;
     }
 
+    /** The store's queries and definitions. */
     public Queries queries() {
         return queries;
     }
 
+    /** The locks that the store's writers take. */
     public LockManager locks() {
-        return locks;
+        return mechanisms.locks();
     }
 
+    /** The cycles by which the store frees what readers may be using. */
     public CycleManager cycles() {
-        return cycles;
+        return mechanisms.cycles();
     }
 
+    /** The service that reads ahead for scans and queries. */
     public PrefetchService prefetch() {
-        return prefetch;
+        return mechanisms.prefetch();
     }
 
+    /** The cache of compiled definitions. */
     public MetaObjectRegistry registry() {
-        return registry;
+        return mechanisms.registry();
     }
 
     /** Does what registering the service does in a container. */
@@ -139,7 +153,7 @@ public final class Coppice implements AutoCloseable {
 
     /** Does what registering the service does in a container. */
     public Coppice add(MetaLoader<?> loader) {
-        registry.add(loader);
+        mechanisms.registry().add(loader);
         return this;
     }
 
@@ -149,19 +163,12 @@ public final class Coppice implements AutoCloseable {
      * @throws IllegalArgumentException if there is no such setting that can change, or the value is invalid
      */
     public Coppice set(String key, String value) {
-        switch (key) {
-            case "lock.strategy" -> locks.strategies().select(value);
-            case "cycle.strategy" -> cycles.strategies().select(value);
-            case "prefetch.strategy" -> prefetch.strategies().select(value);
-            case "metadata.strategy" -> registry.strategies().select(value);
-            case "lock.timeout" -> locks.setTimeout(SettingValues.duration(key, value));
-            case "metadata.timeout" -> registry.setTimeout(SettingValues.duration(key, value));
-            case "query.timeout" -> engine.setTimeLimit(SettingValues.duration(key, value));
-            case "cycle.timeout" -> cycles.setBounds(cycles.status().limit(), SettingValues.duration(key, value));
-            case "cycle.limit" ->
-                cycles.setBounds(
-                        SettingValues.count(key, value), cycles.status().timeout());
-            default -> setOnStore(key, value);
+        if (key.equals(QUERY_TIMEOUT)) {
+            engine.setTimeLimit(SettingValues.duration(key, value));
+        } else if (key.equals("store.readOnly")) {
+            throw noSuchSetting(key, "changed");
+        } else if (!mechanisms.set(key, value)) {
+            configureStore(storeKey(key, "changed"), value);
         }
         return this;
     }
@@ -169,23 +176,24 @@ public final class Coppice implements AutoCloseable {
     /** Rolls back open transactions, makes everything durable, and ends all threads. Closing again does nothing. */
     @Override
     public void close() {
-        try (store) {
-            store.prepareToClose();
-            engine.close();
-        } finally {
-            closeMechanisms();
+        if (closed.getAndSet(true)) {
+            return;
+        }
+        try (mechanisms) {
+            try (store) {
+                store.prepareToClose();
+                engine.close();
+            } finally {
+                backend.release().run();
+            }
         }
     }
 
-    private void setOnStore(String key, String value) {
-        if (!store.settings().containsKey(key)
-                || Set.of("store.storage", "store.folder", "store.readOnly").contains(key)) {
-            throw new IllegalArgumentException("there is no setting '" + key + "' that can be changed here");
-        }
+    private void configureStore(String key, String value) {
         mutex.lock();
         try {
             Map<String, String> next = new HashMap<>(storeSettings);
-            next.put(key.substring("store.".length()), value);
+            next.put(key, value);
             store.configure(StoreSettings.parse(next));
             storeSettings = next;
         } finally {
@@ -193,9 +201,15 @@ public final class Coppice implements AutoCloseable {
         }
     }
 
-    private void closeMechanisms() {
-        registry.close();
-        prefetch.close();
-        cycles.close();
+    /** Returns a key of the store's settings without its {@code store.}. */
+    private static String storeKey(String key, String verb) {
+        if (!StoreSettings.parse(Map.of()).describe().containsKey(key)) {
+            throw noSuchSetting(key, verb);
+        }
+        return key.substring("store.".length());
+    }
+
+    private static IllegalArgumentException noSuchSetting(String key, String verb) {
+        return new IllegalArgumentException("there is no setting '" + key + "' that can be " + verb + " here");
     }
 }

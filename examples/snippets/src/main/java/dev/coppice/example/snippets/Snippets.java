@@ -3,6 +3,7 @@ package dev.coppice.example.snippets;
 import dev.coppice.cycle.CycleDomain;
 import dev.coppice.cycle.CycleLock;
 import dev.coppice.cycle.CycleManager;
+import dev.coppice.embed.Coppice;
 import dev.coppice.lock.LockManager;
 import dev.coppice.lock.LockOwner;
 import dev.coppice.metadata.Attachment;
@@ -18,6 +19,7 @@ import dev.coppice.query.Definition;
 import dev.coppice.query.Queries;
 import dev.coppice.query.Query;
 import dev.coppice.query.Row;
+import dev.coppice.storage.Durability;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
 import dev.coppice.store.Node;
@@ -36,6 +38,14 @@ import java.util.function.LongFunction;
 /** Each method holds one example of the manual. In a container, its parameter would be a {@code @Reference}. */
 final class Snippets {
     private Snippets() {}
+
+    static Coppice builder(Path folder) {
+        return Coppice.builder()
+                .durability(Durability.WRITE)
+                .cacheBytes(64 << 20)
+                .set("lock.strategy", "striped")
+                .open(folder);
+    }
 
     static long transactions(Store store) {
         long total = 0;

@@ -43,7 +43,8 @@ class SnippetsTest {
 
     @Test
     void theManualsStoreExamplesGiveTheirResults() {
-        try (Coppice first = Coppice.open(folder)) {
+        try (Coppice first = Snippets.builder(folder)) {
+            assertThat(first.locks().status().strategy()).isEqualTo("striped");
             first.store().put(Fqn.of("accounts", "ann"), "balance", 90);
         }
         try (Coppice reopened =
