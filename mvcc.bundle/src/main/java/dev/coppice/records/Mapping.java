@@ -67,7 +67,7 @@ public final class Mapping<T> {
     }
 
     /**
-     * Returns the attributes that stand for an object, in the order of its components. The map is the caller's to change.
+     * Returns the attributes that stand for an object, in the order of its components. The map is unmodifiable.
      *
      * @throws IllegalArgumentException if the object holds something that cannot be stored, such as a null in a list
      */

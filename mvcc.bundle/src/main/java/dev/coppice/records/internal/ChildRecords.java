@@ -8,6 +8,7 @@ import dev.coppice.store.Store;
 import dev.coppice.store.Transaction;
 import dev.coppice.store.Tree;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -68,7 +69,7 @@ public final class ChildRecords<T> implements Records<T> {
         // Before the change, which may alter a DTO in place.
         Set<String> components = componentsIn(mapping.attributesOf(before));
         T after = change.apply(before);
-        Map<String, Object> attributes = mapping.attributesOf(after);
+        Map<String, Object> attributes = new LinkedHashMap<>(mapping.attributesOf(after));
         components.addAll(componentsIn(attributes));
         old.attributes().forEach((attribute, value) -> {
             if (!components.contains(componentOf(attribute))) {

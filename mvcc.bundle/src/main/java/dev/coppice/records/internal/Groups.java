@@ -17,11 +17,11 @@ final class Groups {
     private Groups() {}
 
     /** Adds a stored form to the attributes under a name, spread if it is a group. */
-    static void spread(String name, Object stored, Map<String, Object> attributes) {
+    static void spread(String name, Object stored, NamedValues attributes) {
         if (stored instanceof Map<?, ?> group && !group.isEmpty()) {
-            group.forEach((member, value) -> attributes.put(name + "." + member, value));
+            group.forEach((member, value) -> attributes.add(name + "." + member, value));
         } else {
-            attributes.put(name, pack(stored));
+            attributes.add(name, pack(stored));
         }
     }
 

@@ -1,7 +1,6 @@
 package dev.coppice.records.internal;
 
 import dev.coppice.store.Tree;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -65,13 +64,19 @@ final class ObjectCodec implements Codec {
         if (value.getClass() != type.raw()) {
             throw new Mismatch("is a " + value.getClass().getName() + ", but would be read back as " + type);
         }
-        Map<String, Object> group = new LinkedHashMap<>(2 * slots.length);
+        NamedValues group = new NamedValues(slots.length);
         for (int i = 0; i < slots.length; i++) {
             Slot slot = slots[i];
             try {
                 Object content = contentOf(slot, structure.get(value, i));
-                if (content != null) {
-                    Groups.spread(slot.member.name(), slot.codec.write(content, depth + 1), group);
+                if (content == null) {
+                    continue;
+                }
+                Object stored = slot.codec.write(content, depth + 1);
+                if (slot.codec.isGroup()) {
+                    Groups.spread(slot.member.name(), stored, group);
+                } else {
+                    group.add(slot.member.name(), stored);
                 }
             } catch (Mismatch mismatch) {
                 throw mismatch.inMember(slot.member.name());

@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A record. It is read through its accessors and made by its canonical constructor, so its own checks and copies apply. */
 final class RecordStructure implements Structure {
+    private static final Object[] NO_ARGUMENTS = {};
+
     private final List<Member> members = new ArrayList<>();
     private final Method[] accessors;
     private final Constructor<?> constructor;
@@ -37,7 +39,7 @@ final class RecordStructure implements Structure {
 
     @Override
     public @Nullable Object get(Object owner, int position) throws ReflectiveOperationException {
-        return accessors[position].invoke(owner);
+        return accessors[position].invoke(owner, NO_ARGUMENTS);
     }
 
     @Override

@@ -59,7 +59,7 @@ public final class Scalars {
 
         @Override
         public Object write(Object value, int depth) {
-            return writer.apply(type.cast(value));
+            return type == storedAs ? value : writer.apply(type.cast(value));
         }
 
         @Override
