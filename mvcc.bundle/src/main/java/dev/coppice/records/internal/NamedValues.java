@@ -45,7 +45,9 @@ final class NamedValues extends AbstractMap<String, Object> {
         return new AbstractSet<>() {
             @Override
             public Iterator<Map.Entry<String, Object>> iterator() {
-                return IntStream.range(0, size).mapToObj(i -> Map.entry(names[i], values[i])).iterator();
+                return IntStream.range(0, size)
+                        .mapToObj(i -> Map.entry(names[i], values[i]))
+                        .iterator();
             }
 
             @Override

@@ -223,7 +223,9 @@ class BuilderTest {
                 return super.findClass(name);
             }
         }) {
-            Object builder = plain.loadClass(Coppice.class.getName()).getMethod("builder").invoke(null);
+            Object builder = plain.loadClass(Coppice.class.getName())
+                    .getMethod("builder")
+                    .invoke(null);
             ((AutoCloseable) builder.getClass().getMethod("open", Path.class).invoke(builder, folder)).close();
             Method openPostgres = builder.getClass().getMethod("openPostgres", String.class);
 
@@ -236,6 +238,7 @@ class BuilderTest {
 
     static void awaitNoThreadsBut(Set<Thread> before) {
         Background.until(() -> Thread.getAllStackTraces().keySet().stream()
-                .noneMatch(thread -> !before.contains(thread) && thread.getName().startsWith("coppice-")));
+                .noneMatch(
+                        thread -> !before.contains(thread) && thread.getName().startsWith("coppice-")));
     }
 }

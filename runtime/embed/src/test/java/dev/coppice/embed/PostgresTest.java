@@ -32,7 +32,9 @@ class PostgresTest {
 
     @BeforeAll
     static void startServer() throws IOException {
-        postgres = EmbeddedPostgres.builder().setServerConfig("listen_addresses", "127.0.0.1").start();
+        postgres = EmbeddedPostgres.builder()
+                .setServerConfig("listen_addresses", "127.0.0.1")
+                .start();
     }
 
     @AfterAll

@@ -9,6 +9,7 @@ import dev.coppice.store.Fqn;
 import dev.coppice.store.Store;
 import dev.coppice.testing.Background;
 import dev.coppice.testing.Gate;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -72,13 +73,15 @@ class ListenerServicesIT {
     @Test
     void aServiceThatIsThereFirstHearsACommitMadeAsTheStoreAppears() throws Exception {
         ServiceRegistration<?> service = register("early", Map.of(SUBTREE, "/"));
-        container.context().addServiceListener(
-                event -> {
-                    if (event.getType() == ServiceEvent.REGISTERED) {
-                        touch((Store) container.context().getService(event.getServiceReference()), "/first");
-                    }
-                },
-                "(objectClass=" + Store.class.getName() + ")");
+        container
+                .context()
+                .addServiceListener(
+                        event -> {
+                            if (event.getType() == ServiceEvent.REGISTERED) {
+                                touch((Store) container.context().getService(event.getServiceReference()), "/first");
+                            }
+                        },
+                        "(objectClass=" + Store.class.getName() + ")");
 
         container.install(Container.STORE);
         Background.until(() -> !heard.isEmpty());
@@ -104,7 +107,7 @@ class ListenerServicesIT {
             }
             return List.copyOf(heard);
         });
-        stopping.untilParked();
+        Background.until(ListenerServicesIT::somebodyWaitsForListeners);
         slow.open();
 
         assertThat(stopping.join()).containsExactly("slow /a", "slow /b", "slow /c");
@@ -119,7 +122,16 @@ class ListenerServicesIT {
             beforeEachCommit.run();
             changes.forEach(change -> heard.add(label + " " + change.path()));
         };
-        return container.context().registerService(CommitListener.class, listener, FrameworkUtil.asDictionary(properties));
+        return container
+                .context()
+                .registerService(CommitListener.class, listener, FrameworkUtil.asDictionary(properties));
+    }
+
+    /** The framework stops on a thread of its own. */
+    private static boolean somebodyWaitsForListeners() {
+        return Thread.getAllStackTraces().values().stream()
+                .flatMap(Arrays::stream)
+                .anyMatch(frame -> frame.getMethodName().equals("awaitOneDelivery"));
     }
 
     private static void touch(Store store, String... paths) {

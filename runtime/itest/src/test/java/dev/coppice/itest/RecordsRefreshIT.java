@@ -35,7 +35,8 @@ class RecordsRefreshIT {
             List<WeakReference<ClassLoader>> loaders = new ArrayList<>();
             for (int round = 0; round < 3; round++) {
                 placeOrders(shop);
-                loaders.add(new WeakReference<>(updated.adapt(BundleWiring.class).getClassLoader()));
+                loaders.add(
+                        new WeakReference<>(updated.adapt(BundleWiring.class).getClassLoader()));
                 updateAndRefresh(updated);
             }
             placeOrders(shop);
@@ -74,7 +75,11 @@ class RecordsRefreshIT {
     private void updateAndRefresh(Bundle bundle) throws Exception {
         bundle.update();
         CountDownLatch refreshed = new CountDownLatch(1);
-        container.context().getBundle(0).adapt(FrameworkWiring.class).refreshBundles(List.of(bundle), event -> refreshed.countDown());
+        container
+                .context()
+                .getBundle(0)
+                .adapt(FrameworkWiring.class)
+                .refreshBundles(List.of(bundle), event -> refreshed.countDown());
         refreshed.await();
     }
 }
