@@ -46,6 +46,7 @@ class LayersTest {
             transfer : store
             query    : store records metadata prefetch
             cluster  : storage store lock metadata prefetch
+            embed    : store storage lock cycle prefetch metadata query disk cluster
             shell    : store storage lock cycle prefetch metadata query transfer
             monitor  : shell store
             console  : shell store lock prefetch query transfer
