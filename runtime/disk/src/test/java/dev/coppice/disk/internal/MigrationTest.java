@@ -77,9 +77,11 @@ class MigrationTest {
 
     @Test
     void aKillAtAnyStepAndAPowerCutInTheNextAttemptLeaveAWholeStore() throws IOException {
-        for (int step = 0; step < stepsOfAMigration(); step++) {
+        int steps = stepsOfAMigration();
+        // Each step many times over, since which unsynced names survive a cut is a matter of chance.
+        for (int attempt = 0; attempt < 20 * steps; attempt++) {
             SimulatedDisk disk = old.onNewDisk();
-            failFrom(disk, step, Integer.MAX_VALUE);
+            failFrom(disk, attempt % steps, Integer.MAX_VALUE);
             assertThatThrownBy(() -> migrate(disk)).isInstanceOf(IOException.class);
             cutAtEachStep(disk, false);
             migrate(disk);
