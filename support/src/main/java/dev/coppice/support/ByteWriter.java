@@ -10,6 +10,8 @@ public final class ByteWriter {
     static final VarHandle INT = MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.BIG_ENDIAN);
     static final VarHandle LONG = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
 
+    private static final int SHORT_TEXT = 32;
+
     private byte[] bytes;
     private int size;
 
@@ -59,6 +61,25 @@ public final class ByteWriter {
     public void writeSized(byte[] source) {
         writeLength(source.length);
         write(source, 0, source.length);
+    }
+
+    /** Writes what {@link ByteReader#readText} reads. Short ASCII text, as most names are, goes in with no array in between. */
+    public void writeText(String text) {
+        int length = text.length();
+        if (length <= SHORT_TEXT) {
+            reserve(1 + length);
+            int allBits = 0;
+            for (int i = 0; i < length; i++) {
+                allBits |= text.charAt(i);
+                bytes[size + 1 + i] = (byte) text.charAt(i);
+            }
+            if (allBits < 0x80) {
+                bytes[size] = (byte) length;
+                size += 1 + length;
+                return;
+            }
+        }
+        writeSized(Wtf8.encode(text));
     }
 
     /** Writes bytes and then a 0, so that they sort as they did. Within them, 0 and 1 become 1 1 and 1 2. */

@@ -23,8 +23,14 @@ public final class MemoryStorage implements Storage {
     /** The version of an entry that only holds the place of a node. */
     private static final long ABSENT = 0;
 
-    private final DenseMap<Fqn, StoredNode> nodes = new DenseMap<>();
+    /** It has no path: each update brings a new path object, which the collector would have to keep and copy. */
+    @SuppressWarnings("ArrayRecordComponent") // Compared only by identity.
+    private record State(long version, byte[] attributes) {}
+
+    private final DenseMap<Fqn, State> nodes = new DenseMap<>();
     private final ConcurrentSkipListSet<Fqn> paths = new ConcurrentSkipListSet<>(ORDER);
+
+    /** Only the committing thread writes it, after the nodes. */
     private volatile long lastCommit;
 
     @Override
@@ -34,8 +40,8 @@ public final class MemoryStorage implements Storage {
 
     @Override
     public @Nullable StoredNode read(Fqn path) {
-        StoredNode node = nodes.get(path);
-        return node == null || node.version() == ABSENT ? null : node;
+        State state = nodes.get(path);
+        return state == null || state.version == ABSENT ? null : new StoredNode(path, state.version, state.attributes);
     }
 
     @Override
@@ -71,23 +77,24 @@ public final class MemoryStorage implements Storage {
     @Override
     public void commit(Batch batch) {
         long last = lastCommit;
-        List<StoredNode> states = new ArrayList<>(4);
+        List<Fqn> written = new ArrayList<>(4);
+        List<State> states = new ArrayList<>(4);
         for (Commit commit : batch.seal()) {
             last = commit.number();
             for (Commit.Write write : commit.writes()) {
                 if (write.kind() == Commit.Kind.CREATE) {
-                    nodes.compareAndSet(write.path(), null, new StoredNode(write.path(), ABSENT, write.attributes()));
+                    nodes.compareAndSet(write.path(), null, new State(ABSENT, write.attributes()));
                     paths.add(write.path());
                 }
-                states.add(new StoredNode(
-                        write.path(), write.kind() == Commit.Kind.REMOVE ? ABSENT : last, write.attributes()));
+                written.add(write.path());
+                states.add(new State(write.kind() == Commit.Kind.REMOVE ? ABSENT : last, write.attributes()));
             }
         }
-        for (StoredNode state : states) {
-            nodes.set(state.path(), state);
+        for (int i = 0; i < states.size(); i++) {
+            nodes.set(written.get(i), states.get(i));
         }
         lastCommit = last;
-        forgetRemoved(states);
+        forgetRemoved(written, states);
     }
 
     @Override
@@ -101,11 +108,11 @@ public final class MemoryStorage implements Storage {
     @Override
     public void close() {}
 
-    private void forgetRemoved(List<StoredNode> states) {
+    private void forgetRemoved(List<Fqn> written, List<State> states) {
         try {
-            for (StoredNode state : states) {
-                if (state.version() == ABSENT && nodes.compareAndSet(state.path(), state, null)) {
-                    paths.remove(state.path());
+            for (int i = 0; i < states.size(); i++) {
+                if (states.get(i).version == ABSENT && nodes.compareAndSet(written.get(i), states.get(i), null)) {
+                    paths.remove(written.get(i));
                 }
             }
         } catch (OutOfMemoryError noRoom) {

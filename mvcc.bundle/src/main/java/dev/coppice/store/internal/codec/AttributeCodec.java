@@ -193,7 +193,7 @@ public final class AttributeCodec {
     }
 
     private static void writeAttribute(ByteWriter out, String name, @Nullable Object value) {
-        out.writeSized(Wtf8.encode(name));
+        out.writeText(name);
         ValueCodec.write(out, name, value, 0);
     }
 

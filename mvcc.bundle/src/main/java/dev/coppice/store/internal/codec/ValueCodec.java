@@ -3,7 +3,6 @@ package dev.coppice.store.internal.codec;
 import dev.coppice.store.Tree;
 import dev.coppice.support.ByteReader;
 import dev.coppice.support.ByteWriter;
-import dev.coppice.support.Wtf8;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.time.Instant;
@@ -31,7 +30,7 @@ final class ValueCodec {
         if (value instanceof String text) {
             AttributeCodec.checkSize(out.size() + (long) text.length());
             out.writeByte(TEXT);
-            out.writeSized(Wtf8.encode(text));
+            out.writeText(text);
         } else if (value instanceof Long
                 || value instanceof Integer
                 || value instanceof Short

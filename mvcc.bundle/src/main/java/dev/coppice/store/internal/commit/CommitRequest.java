@@ -58,7 +58,7 @@ public final class CommitRequest {
             String cause = failure instanceof StorageException ? failure.getMessage() : failure.toString();
             throw new StorageException("the commit failed: " + cause, failure);
         }
-        if (!Ending.COMMITTED.equals(life.ending())) {
+        if (!life.isCommitted()) {
             life.checkOpen();
             throw new StorageException("the commit failed: its batch was broken off");
         }

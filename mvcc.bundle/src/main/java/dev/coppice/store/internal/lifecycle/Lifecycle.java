@@ -127,6 +127,11 @@ public final class Lifecycle {
         return owner != null && owner.hasWaiters();
     }
 
+    @SuppressWarnings("ReferenceEquality") // There is only one such ending.
+    public boolean isCommitted() {
+        return ending == Ending.COMMITTED;
+    }
+
     /** Throws the ending, if there is one. */
     public void checkOpen() {
         Ending end = ending;

@@ -212,7 +212,7 @@ final class Submission {
             }
         }
         if (participants != null) {
-            participants.end(Ending.COMMITTED.equals(life.ending()));
+            participants.end(life.isCommitted());
         }
         for (; holdRequests > 0; holdRequests--) {
             stopHoldingBack();

@@ -59,7 +59,7 @@ final class WriteSet {
     private final WriteBudget budget;
     private final WorkingCopies copies = new WorkingCopies();
     private final List<Undo> undo = new ArrayList<>(4);
-    private final List<Mark> savepoints = new ArrayList<>();
+    private List<Mark> savepoints = List.of();
 
     /** The steps before this one have been through {@link #compact}. */
     private int compacted;
@@ -146,7 +146,9 @@ final class WriteSet {
                 budget.add(sharedWeight(step.previous) - undone.weight());
             }
         }
-        savepoints.removeIf(savepoint -> savepoint.undoSize > mark);
+        if (!savepoints.isEmpty()) {
+            savepoints.removeIf(savepoint -> savepoint.undoSize > mark);
+        }
         compacted = Math.min(compacted, mark);
     }
 
@@ -171,6 +173,9 @@ final class WriteSet {
     }
 
     Savepoint savepoint() {
+        if (savepoints.isEmpty()) {
+            savepoints = new ArrayList<>();
+        }
         Mark mark = new Mark(undo.size());
         savepoints.add(mark);
         return mark;

@@ -21,8 +21,12 @@ import org.jspecify.annotations.Nullable;
  * the versions before it, and each path that it removed is in {@link #removed}, all from before the storage heard of the commit.
  */
 public final class History {
-    /** A commit whose versions are in the cache. */
-    public record Entry(long number, List<NodeChange> changes, long weight) {}
+    /**
+     * A commit whose versions are in the cache.
+     *
+     * @param growth how much heavier its new versions are than the old. It is worked out while they are in the processor's cache.
+     */
+    public record Entry(long number, List<NodeChange> changes, long weight, long growth, boolean removes) {}
 
     /** A commit of this many nodes counts as a bulk load. */
     private static final int BULK_LOAD_NODES = 256;
@@ -80,6 +84,8 @@ public final class History {
             throw new StorageException("a failed commit could not be taken back; close the store and open it again");
         }
         long weight = 0;
+        long growth = 0;
+        boolean removes = false;
         int installed = 0;
         try {
             for (NodeChange change : changes) {
@@ -92,11 +98,13 @@ public final class History {
                 cache.push(change.path(), change.from(), change.to());
                 installed++;
                 if (!change.to().exists()) {
+                    removes = true;
                     removed.put(change.path(), change.to());
                 }
                 weight += change.weight();
+                growth += change.to().weight() - change.from().weight();
             }
-            Entry entry = new Entry(lastNumber + 1, changes, weight);
+            Entry entry = new Entry(lastNumber + 1, changes, weight, growth, removes);
             entries.addLast(entry);
             lastNumber++;
             addBytes(weight);
@@ -162,15 +170,13 @@ public final class History {
         while (!entries.isEmpty() && entries.getFirst().number <= oldestSnapshot) {
             Entry entry = entries.removeFirst();
             freed += entry.weight;
-            long growth = 0;
             for (NodeChange change : entry.changes) {
                 change.to().setOlder(null);
-                growth += change.to().weight() - change.from().weight();
-                if (!change.to().exists()) {
+                if (entry.removes && !change.to().exists()) {
                     removed.remove(change.path(), change.to());
                 }
             }
-            cache.grow(growth);
+            cache.grow(entry.growth);
             if (entry.changes.size() >= BULK_LOAD_NODES) {
                 cache.evictIfFull(entry.changes);
             }
