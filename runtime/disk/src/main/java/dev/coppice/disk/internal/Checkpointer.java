@@ -95,6 +95,13 @@ final class Checkpointer {
         askForCheckpoint.run();
     }
 
+    /** Has a checkpoint start if the active memtable has passed a limit, as one large commit can make it. */
+    void startIfDue() {
+        if (fullness() > 1) {
+            askForCheckpoint.run();
+        }
+    }
+
     /** Writes the frozen memtable, or else the active one. */
     void writeOne() throws IOException {
         memtables.freeze();

@@ -1,9 +1,6 @@
 package dev.coppice.disk.internal;
 
 import dev.coppice.disk.internal.folder.GuardedFolder;
-import dev.coppice.disk.internal.io.DiskFullException;
-import dev.coppice.disk.internal.log.LogPosition;
-import dev.coppice.disk.internal.log.Recovery;
 import dev.coppice.disk.internal.log.RedoLog;
 import dev.coppice.disk.internal.memtable.Footprint;
 import dev.coppice.disk.internal.merge.Merger;
@@ -25,7 +22,6 @@ import dev.coppice.store.StorageException;
 import dev.coppice.support.Chore;
 import java.io.Closeable;
 import java.io.IOException;
-import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -42,7 +38,6 @@ import org.jspecify.annotations.Nullable;
  * <p>Locks are taken in this order: the merger's, the checkpointer's, the catalog's, the memtables', the log's.
  */
 final class DiskStorage implements Storage {
-    private static final System.Logger LOG = System.getLogger(DiskStorage.class.getName());
 
     /** The merger is woken when there is news. By itself it only tries again after a failure. */
     private static final int MERGE_INTERVAL_FACTOR = 3;
@@ -61,7 +56,8 @@ final class DiskStorage implements Storage {
     private final Merger merger;
     private final Gaps gaps = new Gaps();
     private final NodeReader reader;
-    private final Admission admission;
+    private final CommitWriter writer;
+    private final Restart restart;
     private final Pacer pacer;
 
     private final Chore logChore;
@@ -105,9 +101,11 @@ final class DiskStorage implements Storage {
                     memtables, log, catalog, space, limits, checkpointChore::runSoon, mergeChore::runSoon);
             this.merger = new Merger(catalog, limits.tiers(), space, prefetch);
             this.reader = new NodeReader(memtables, catalog, gaps, prefetch, this::askForMerge);
-            this.admission = new Admission(space, this::reclaimSpace);
+            this.writer =
+                    new CommitWriter(memtables, log, checkpointer, space, new Admission(space, this::reclaimSpace));
             this.pacer = new Pacer(memtables, checkpointer, catalog, merger, limits.memtableBytes());
-            recover();
+            this.restart = new Restart(folder, catalog, memtables, log, checkpointer, !readOnly);
+            restart.recover(space);
         } catch (IOException | RuntimeException | Error failure) {
             try (tables) {
                 throw failure;
@@ -160,15 +158,24 @@ final class DiskStorage implements Storage {
         }
         Footprint footprint = Footprint.of(commits);
         try {
-            prepareFor(commits, footprint);
-            append(commits, footprint);
+            checkWritable();
+            writer.write(commits, footprint, durability);
         } catch (IOException failure) {
             throw failure("cannot write to", failure);
         }
-        if (checkpointer.fullness() > 1) {
-            checkpointChore.runSoon();
-        }
+
         pacer.charge(footprint.heapBytes());
+    }
+
+    @Override
+    public void sync() {
+        try {
+            if (!readOnly) {
+                writer.sync();
+            }
+        } catch (IOException failure) {
+            throw failure("cannot write to", failure);
+        }
     }
 
     @Override
@@ -238,7 +245,7 @@ final class DiskStorage implements Storage {
                 catalog;
                 log) {
             if (!readOnly && !memtables.isTorn()) {
-                emptyLog();
+                restart.emptyLog();
             }
         } catch (IOException failure) {
             throw failure("cannot close", failure);
@@ -287,41 +294,6 @@ final class DiskStorage implements Storage {
         }
     }
 
-    private void prepareFor(List<Commit> commits, Footprint footprint) throws IOException {
-        checkWritable();
-        admission.admit(commits, footprint.diskBytes());
-        if (log.isSuspect()) {
-            checkpointer.replaceSuspectLog();
-        }
-        checkpointer.makeRoomFor(footprint);
-        if (log.needsFirstSegment()) {
-            space.withReserve(log::prepareFirst);
-        }
-    }
-
-    private void append(List<Commit> commits, Footprint footprint) throws IOException {
-        try {
-            memtables.apply(commits, footprint, () -> {
-                LogPosition end = log.append(commits, footprint.diskBytes());
-                if (durability == Durability.SYNC) {
-                    log.sync();
-                }
-                return end;
-            });
-        } catch (IOException failure) {
-            // The frames may have reached the disk. Replacing the log now keeps a crash from bringing them back.
-            try {
-                if (failure instanceof DiskFullException) {
-                    space.ranOut();
-                }
-                checkpointer.replaceSuspectLog();
-            } catch (IOException alsoFailed) {
-                failure.addSuppressed(alsoFailed);
-            }
-            throw failure;
-        }
-    }
-
     private void reclaimSpace() throws IOException {
         log.deleteSpares();
         checkpointer.writeAll();
@@ -332,56 +304,6 @@ final class DiskStorage implements Storage {
     private void askForMerge(KeyRange range) {
         merger.request(range);
         mergeChore.runSoon();
-    }
-
-    private void recover() throws IOException {
-        Recovery recovery = Recovery.verify(folder, catalog.checkpoint());
-        if (!readOnly) {
-            tolerateFailure(catalog::deleteOrphans);
-        }
-        AtomicBoolean canWrite = new AtomicBoolean(!readOnly);
-        recovery.replay((commit, end) -> {
-            Footprint footprint = Footprint.of(List.of(commit));
-            // The process that wrote the log may have had a larger heap.
-            canWrite.set(canWrite.get() && tolerateFailure(() -> checkpointer.makeRoomFor(footprint)));
-            memtables.apply(List.of(commit), footprint, () -> end);
-        });
-        if (!readOnly) {
-            // What was recovered may never have been synced, and readers are about to rely on it.
-            tolerateFailure(checkpointer::replaceSuspectLog);
-            tolerateFailure(space::review);
-        }
-    }
-
-    /** A store on a disk that takes no writes must still open, to be read. */
-    private boolean tolerateFailure(Room.Work work) {
-        try {
-            work.run();
-            return true;
-        } catch (IOException failure) {
-            LOG.log(Level.WARNING, failure("cannot write to", failure).getMessage());
-            return false;
-        }
-    }
-
-    /** Leaves a folder that the next opening has nothing to recover from, if the disk allows. */
-    private void emptyLog() throws IOException {
-        try {
-            if (log.hasLiveSegments()) {
-                checkpointer.replaceLog();
-            }
-            log.deleteSpares();
-        } catch (IOException failure) {
-            if (memtables.lastCommit() > catalog.checkpoint().commit()) {
-                if (log.isSuspect()) {
-                    throw failure;
-                }
-                log.settle();
-            }
-            LOG.log(
-                    Level.WARNING,
-                    failure("the log stays until the next start of", failure).getMessage());
-        }
     }
 
     private void checkWritable() {

@@ -14,10 +14,16 @@ import java.util.Random;
 public final class Transferrer {
     static final int THREADS = 4;
     static final int ACCOUNTS = 100;
+    static final Fqn ONLY_IN_THE_LOG = Fqn.of("logged");
 
     private Transferrer() {}
 
     static Process start(Path folder, String durability) throws IOException {
+        return start(folder, durability, "busy");
+    }
+
+    /** In the mode {@code idle} it makes one commit, and then only keeps the folder. */
+    static Process start(Path folder, String durability, String mode) throws IOException {
         return new ProcessBuilder(
                         Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                         "-XX:TieredStopAtLevel=1",
@@ -25,7 +31,8 @@ public final class Transferrer {
                         System.getProperty("java.class.path"),
                         Transferrer.class.getName(),
                         folder.toString(),
-                        durability)
+                        durability,
+                        mode)
                 .redirectErrorStream(true)
                 .start();
     }
@@ -34,13 +41,22 @@ public final class Transferrer {
         return Fqn.of("counters", Integer.toString(thread));
     }
 
-    public static void main(String[] args) {
+    public static void main(String[] args) throws IOException {
+        boolean idle = args[2].equals("idle");
         Path folder = Path.of(args[0]);
         Store store;
         try {
-            store = Stores.on(DiskProvider.open(Stores.context(folder), Limits.busy()), "durability=" + args[1]);
+            store = Stores.on(
+                    DiskProvider.open(Stores.context(folder), idle ? Limits.small() : Limits.busy()),
+                    "durability=" + args[1]);
         } catch (StoreException refused) {
             System.out.println(refused.getMessage());
+            return;
+        }
+        if (idle) {
+            store.put(ONLY_IN_THE_LOG, "n", 1);
+            System.out.println("idle");
+            System.in.read();
             return;
         }
         Bank bank = new Bank(store, ACCOUNTS);
