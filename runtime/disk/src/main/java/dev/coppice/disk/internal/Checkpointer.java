@@ -6,11 +6,13 @@ import dev.coppice.disk.internal.memtable.Footprint;
 import dev.coppice.disk.internal.memtable.Memtable;
 import dev.coppice.disk.internal.merge.Room;
 import dev.coppice.disk.internal.run.Catalog;
+import dev.coppice.disk.internal.run.Retirement;
 import dev.coppice.disk.internal.run.RunWriter;
 import dev.coppice.disk.internal.run.Slice;
 import dev.coppice.disk.internal.table.Cursor;
 import dev.coppice.disk.internal.table.Entry;
 import dev.coppice.disk.internal.table.KeyRange;
+import dev.coppice.disk.internal.table.SearchKey;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -190,11 +192,22 @@ final class Checkpointer {
         }
     }
 
+    /** A node that was created and removed between two checkpoints needs no tombstone. */
+    private boolean mayHideSomething(Entry tombstone) throws IOException {
+        try (Retirement.Stay stay = catalog.enter()) {
+            return catalog.runs().mayContain(new SearchKey(tombstone.copyOfKey()));
+        } catch (IllegalStateException cyclesHaveStopped) {
+            return true;
+        }
+    }
+
     private List<Slice> writeRun(Memtable frozen) throws IOException {
-        try (Cursor changes = frozen.changes();
+        try (Cursor changes = frozen.cursor();
                 RunWriter writer = catalog.newWriter(room.tableBytes(), KeyRange.ALL)) {
             for (Entry entry = changes.next(); entry != null; entry = changes.next()) {
-                writer.add(entry);
+                if (!entry.isTombstone() || mayHideSomething(entry)) {
+                    writer.add(entry);
+                }
             }
             return writer.finish(KeyRange.ALL.to());
         }

@@ -93,7 +93,7 @@ final class DiskStorage implements Storage {
         this.tables = new TableFiles(folder, limits.layout(), new IndexCache(limits.indexBytes()), compression);
         try {
             this.catalog = new Catalog(folder, tables, services.retirement());
-            this.memtables = new Memtables(catalog.checkpoint().commit(), gaps);
+            this.memtables = new Memtables(catalog.checkpoint().commit(), limits.memtableBytes(), gaps);
             this.log = new RedoLog(
                     folder, catalog.checkpoint(), limits.segmentBytes(), limits.spareSegments(), logChore::runSoon);
             this.space = new DiskSpace(folder, catalog, memtables, limits.tableSizes());

@@ -26,19 +26,22 @@ final class Memtables {
         LogPosition write() throws IOException;
     }
 
+    private final long memtableBytes;
     private final Gaps gaps;
 
     /** Held from a commit's append until it is applied, so that a memtable holds exactly the log up to its end. */
     private final ReentrantLock writing = new ReentrantLock();
 
     // Written under the lock; volatile, so that reads take none.
-    private volatile Pair pair = new Pair(new Memtable(), new Memtable());
+    private volatile Pair pair;
     private volatile long lastCommit;
 
     /** Set if a commit is in the log but only partly in memory. Only the log can be trusted from then on. */
     private volatile boolean torn;
 
-    Memtables(long lastCommit, Gaps gaps) {
+    Memtables(long lastCommit, long memtableBytes, Gaps gaps) {
+        this.memtableBytes = memtableBytes;
+        this.pair = new Pair(new Memtable(memtableBytes), new Memtable(memtableBytes));
         this.gaps = gaps;
         this.lastCommit = lastCommit;
     }
@@ -83,7 +86,7 @@ final class Memtables {
         try {
             checkNotTorn();
             if (pair.frozen.isEmpty() && !pair.active.isEmpty()) {
-                pair = new Pair(new Memtable(), pair.active);
+                pair = new Pair(new Memtable(memtableBytes), pair.active);
             }
         } finally {
             writing.unlock();
@@ -93,7 +96,7 @@ final class Memtables {
     void dropFrozen() {
         writing.lock();
         try {
-            pair = new Pair(pair.active, new Memtable());
+            pair = new Pair(pair.active, new Memtable(memtableBytes));
         } finally {
             writing.unlock();
         }

@@ -1,6 +1,5 @@
 package dev.coppice.disk.internal;
 
-import dev.coppice.disk.internal.memtable.Memtable;
 import dev.coppice.disk.internal.run.Catalog;
 import dev.coppice.disk.internal.run.Retirement;
 import dev.coppice.disk.internal.table.Cursor;
@@ -61,19 +60,16 @@ final class NodeReader {
     @Nullable
     StoredNode read(Fqn path) throws IOException {
         Memtables.Pair pair = memtables.pair();
-        Memtable.Slot slot = pair.active().get(path);
-        if (slot == null) {
-            slot = pair.frozen().get(path);
-        }
-        if (slot != null) {
-            return slot.node();
-        }
         SearchKey key = new SearchKey(PathKeys.encode(path));
+        Entry entry = pair.active().find(path, key);
+        if (entry == null) {
+            entry = pair.frozen().find(path, key);
+        }
+        if (entry != null) {
+            return toNode(path, entry);
+        }
         try (Retirement.Stay stay = enter()) {
-            Entry entry = catalog.runs().find(key);
-            return entry == null || entry.isTombstone()
-                    ? null
-                    : new StoredNode(path, entry.version(), entry.attributes());
+            return toNode(path, catalog.runs().find(key));
         }
     }
 
@@ -101,13 +97,17 @@ final class NodeReader {
         if (span.isEmpty()) {
             return new Page(List.of(), null);
         }
-        List<Cursor> inMemory = memtableCursors(span);
+        KeyRange keys = span.keys();
+        List<Cursor> inMemory = new ArrayList<>();
+        Memtables.Pair pair = memtables.pair();
+        pair.active().addCursors(span.from(), span.to(), keys, span.backward(), inMemory);
+        pair.frozen().addCursors(span.from(), span.to(), keys, span.backward(), inMemory);
         Reading reading = new Reading(span.backward(), prefetch, Reading.DamageHandler.FAIL);
         Walk walk =
                 new Walk(span, limit, leadingTombstones, catalog.checkpoint().commit());
         Page page;
         try (Retirement.Stay stay = enter();
-                Cursor cursor = catalog.runs().cursor(span.keys(), reading, inMemory)) {
+                Cursor cursor = catalog.runs().cursor(keys, reading, inMemory)) {
             page = walk.collect(cursor);
         }
         if (walk.tombstones > 0) {
@@ -121,15 +121,8 @@ final class NodeReader {
         return page;
     }
 
-    private List<Cursor> memtableCursors(Span span) {
-        Memtables.Pair pair = memtables.pair();
-        List<Cursor> cursors = new ArrayList<>(2);
-        for (Memtable memtable : List.of(pair.active(), pair.frozen())) {
-            if (memtable.hasSlots()) {
-                cursors.add(memtable.cursor(span.from(), span.to(), span.backward()));
-            }
-        }
-        return cursors;
+    private static @Nullable StoredNode toNode(Fqn path, @Nullable Entry entry) throws IOException {
+        return entry == null || entry.isTombstone() ? null : new StoredNode(path, entry.version(), entry.attributes());
     }
 
     private Retirement.Stay enter() {
@@ -158,30 +151,26 @@ final class NodeReader {
         }
 
         Page collect(Cursor cursor) throws IOException {
-            List<StoredNode> nodes = new ArrayList<>(Math.min(limit, 32));
+            List<StoredNode> nodes = new ArrayList<>(Math.min(limit, 1024));
             long bytes = 0;
             for (Entry entry = cursor.next(); entry != null; entry = cursor.next()) {
                 long size = (long) entry.keyLength() + entry.valueLength();
                 // A large node gets a page of its own, so that those who want only its neighbours do not read it.
                 boolean isFull = nodes.size() >= limit || (!nodes.isEmpty() && bytes + size > PAGE_BYTES);
                 if (isFull || (entry.isTombstone() && tombstonesAllowed == 0)) {
-                    return new Page(nodes, span.placeBefore(pathOf(entry)));
+                    return new Page(nodes, span.placeBefore(entry.path(paths)));
                 }
                 if (entry.isTombstone()) {
                     tombstonesAllowed--;
                     tombstones++;
                     tombstonesInTables += entry.version() <= checkpoint ? 1 : 0;
                 } else {
-                    nodes.add(new StoredNode(pathOf(entry), entry.version(), entry.attributes()));
+                    nodes.add(new StoredNode(entry.path(paths), entry.version(), entry.attributes()));
                     bytes += size;
                     tombstonesAllowed = TOMBSTONES_ENDING_A_PAGE;
                 }
             }
             return new Page(nodes, null);
-        }
-
-        private Fqn pathOf(Entry entry) {
-            return paths.decode(entry.copyOfKey());
         }
     }
 }

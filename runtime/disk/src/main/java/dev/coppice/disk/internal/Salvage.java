@@ -33,7 +33,6 @@ import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Progress;
 import dev.coppice.store.StorageException;
-import dev.coppice.store.Tree;
 import dev.coppice.store.internal.keys.PathKeys;
 import dev.coppice.support.IoErrors;
 import java.io.Closeable;
@@ -41,7 +40,6 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -54,8 +52,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Salvage {
     private static final long REPORT_BYTES = 1 << 20;
-    private static final Fqn END =
-            Fqn.of(Collections.nCopies(Tree.MAX_DEPTH + 1, "").toArray(String[]::new));
 
     private final Folder folder;
     private final Consumer<String> lost;
@@ -104,7 +100,7 @@ public final class Salvage {
     private long scan(Consumer<StoredNode> sound, Progress progress) throws IOException {
         Manifest manifest = readManifest();
         Runs runs = manifest == null ? everyTable() : manifest.toRuns(this::openLeniently);
-        Memtable logged = new Memtable();
+        Memtable logged = new Memtable(Long.MAX_VALUE);
         Recovery.salvage(
                 folder,
                 manifest == null ? null : manifest.checkpoint(),
@@ -115,12 +111,14 @@ public final class Salvage {
         long count = 0;
         long bytes = 0;
         long reported = 0;
-        try (Cursor cursor = runs.cursor(
-                KeyRange.ALL, new Reading(false, null, this::note), List.of(logged.cursor(Fqn.ROOT, END, false)))) {
+        try (Cursor cursor =
+                runs.cursor(KeyRange.ALL, new Reading(false, null, this::note), List.of(logged.cursor()))) {
             for (Entry entry = cursor.next(); entry != null; entry = cursor.next()) {
                 byte[] key = entry.copyOfKey();
                 Fqn path = paths.decode(key);
-                boolean mayBeOutdated = manifest != null && logged.get(path) == null && isHiddenByDamage(key, runs);
+                boolean mayBeOutdated = manifest != null
+                        && logged.find(path, new SearchKey(key)) == null
+                        && isHiddenByDamage(key, runs);
                 byte[] attributes = entry.isTombstone() || mayBeOutdated ? null : attributesOf(entry);
                 if (attributes != null) {
                     sound.accept(new StoredNode(path, entry.version(), attributes));

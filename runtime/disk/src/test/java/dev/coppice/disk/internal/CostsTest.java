@@ -1,5 +1,7 @@
 package dev.coppice.disk.internal;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.coppice.storage.Compression;
 import dev.coppice.storage.Page;
 import dev.coppice.store.Fqn;
@@ -20,7 +22,6 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** What the storage reads, writes and keeps, counted in operations and bytes. */
 class CostsTest {
@@ -188,7 +189,9 @@ class CostsTest {
         Page before = rig.storage.scan(Rig.node(0), Rig.END, 100);
 
         assertThat(before.nodes()).hasSize(10);
-        assertThat(reads).as("a few indexes, filters and blocks; the value alone takes 64").hasValueLessThan(12);
+        assertThat(reads)
+                .as("a few indexes, filters and blocks; the value alone takes 64")
+                .hasValueLessThan(12);
     }
 
     @ParameterizedTest

@@ -90,7 +90,9 @@ class InterleavingsTest {
 
     @Test
     void aScanMissesNothingWhenACheckpointAndAMergeEndDuringItAndItsTablesStayUntilItLeaves() throws IOException {
-        rig.putAll(0, 500, i -> Rig.noise(i, 10)); rig.checkpoint(); List<String> tables = rig.files(".table");
+        rig.putAll(0, 500, i -> Rig.noise(i, 10));
+        rig.checkpoint();
+        List<String> tables = rig.files(".table");
         rig.putAll(250, 750, i -> Rig.noise(-i, 100));
         stopAt("read", tables.get(0));
         Background<List<String>> scan = Background.call(rig::contents);
@@ -98,7 +100,7 @@ class InterleavingsTest {
 
         for (int i = 0; i < 6; i++) {
             rig.put(Rig.node(0), rig.model.get(Rig.node(0)).attributes());
-            rig.putAll(1000, 1500, n -> Rig.noise(n, 100));
+            rig.putAll(1000 + 500 * i, 1500 + 500 * i, n -> Rig.noise(n, 100));
             rig.settle();
         }
         assertThat(rig.figure("merges")).isPositive();

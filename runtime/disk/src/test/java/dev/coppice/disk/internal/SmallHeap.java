@@ -1,8 +1,5 @@
 package dev.coppice.disk.internal;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
-
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Progress;
 import dev.coppice.store.Store;
@@ -17,6 +14,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
 /** A process with a small heap, which does what its first argument names to the store in the folder that its second does. */
 public final class SmallHeap {
@@ -47,7 +46,9 @@ public final class SmallHeap {
 
     public static void main(String[] args) {
         Path folder = Path.of(args[1]);
-        MvccStore store = Stores.on(new DiskProvider().open(Stores.context(folder)), "durability=write");
+        // The limit counts a long path anew for each ancestor that it creates, though they share their names.
+ String limit = args[0].equals("deep") ? "1g" : "auto";
+ MvccStore store = Stores.on(new DiskProvider().open(Stores.context(folder)), "durability=write", "transactionLimit=" + limit);
         switch (args[0]) {
             case "recover" -> recover(store);
             case "load" -> load(store, Integer.parseInt(args[2]));

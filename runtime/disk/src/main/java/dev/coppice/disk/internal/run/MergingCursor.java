@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * <p>The sources stand in line by their next entry. They are few, and the largest usually stays in front, so moving
  * the first one back through an array is cheaper than keeping a heap.
  */
-final class MergingCursor implements Cursor {
+public final class MergingCursor implements Cursor {
     private static final class Source {
         final Cursor cursor;
         Entry entry;
@@ -35,11 +35,16 @@ final class MergingCursor implements Cursor {
 
     private boolean started;
 
-    MergingCursor(List<Cursor> cursors, boolean backward) {
+    private MergingCursor(List<Cursor> cursors, boolean backward) {
         this.cursors = cursors;
         this.backward = backward;
         this.line = new Source[cursors.size()];
         this.front = line.length;
+    }
+
+    /** Merges cursors that all go in one direction. */
+    public static Cursor of(List<Cursor> cursors, boolean backward) {
+        return cursors.size() == 1 ? cursors.get(0) : new MergingCursor(cursors, backward);
     }
 
     @Override

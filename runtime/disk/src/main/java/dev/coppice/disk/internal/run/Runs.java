@@ -86,6 +86,6 @@ public record Runs(List<Run> newestFirst) {
                 sources.add(new RunCursor(slices, range, reading));
             }
         }
-        return sources.size() == 1 ? sources.get(0) : new MergingCursor(sources, reading.backward());
+        return MergingCursor.of(sources, reading.backward());
     }
 }

@@ -4,7 +4,6 @@ import dev.coppice.disk.internal.io.Checksum;
 import dev.coppice.storage.Compression;
 import dev.coppice.support.ByteReader;
 import dev.coppice.support.ByteWriter;
-import java.util.Arrays;
 import net.jpountz.lz4.LZ4Compressor;
 import net.jpountz.lz4.LZ4Exception;
 import net.jpountz.lz4.LZ4Factory;
@@ -53,9 +52,10 @@ final class BlockCodec {
     /**
      * Returns the content of the block that lies in a part of an array.
      *
+     * @param buffer takes the content if it is large enough
      * @throws IllegalArgumentException if the block is damaged
      */
-    static byte[] unpack(byte[] bytes, int from, int length, int seal) {
+    static Content unpack(byte[] bytes, int from, int length, int seal, byte[] buffer) {
         int end = from + length;
         ByteReader in = new ByteReader(bytes, from);
         if (length < HEADER_BYTES || (in.readInt() ^ seal) != Checksum.of(bytes, from + Integer.BYTES, end)) {
@@ -63,8 +63,8 @@ final class BlockCodec {
         }
         int codec = in.readByte();
         return switch (codec) {
-            case PLAIN -> Arrays.copyOfRange(bytes, in.position(), end);
-            case LZ4 -> decompress(in.readVarInt(), bytes, in.position(), end);
+            case PLAIN -> copy(bytes, in.position(), end, buffer);
+            case LZ4 -> decompress(in.readVarInt(), bytes, in.position(), end, buffer);
             default -> throw new IllegalArgumentException("a block has the unknown codec " + codec);
         };
     }
@@ -77,13 +77,19 @@ final class BlockCodec {
         return COMPRESSOR.compress(content, from, length, compressed, 0, room);
     }
 
-    private static byte[] decompress(int length, byte[] bytes, int from, int end) {
+    private static Content copy(byte[] bytes, int from, int end, byte[] buffer) {
+        Content content = Content.in(buffer, end - from);
+        System.arraycopy(bytes, from, content.array(), content.start(), end - from);
+        return content;
+    }
+
+    private static Content decompress(int length, byte[] bytes, int from, int end, byte[] buffer) {
         if (length > (long) LZ4_BEST_RATIO * (end - from)) {
             throw new IllegalArgumentException("a block claims an impossible length");
         }
-        byte[] content = new byte[length];
+        Content content = Content.in(buffer, length);
         try {
-            if (DECOMPRESSOR.decompress(bytes, from, end - from, content, 0, length) == length) {
+            if (DECOMPRESSOR.decompress(bytes, from, end - from, content.array(), content.start(), length) == length) {
                 return content;
             }
             throw new IllegalArgumentException("a block is shorter than it claims");

@@ -8,7 +8,10 @@ import java.io.IOException;
 
 /** The blocks of one table's file. Any number of threads may read them. */
 final class BlockFile implements Closeable {
+    private static final byte[] NO_BUFFER = {};
+
     private final ReadableFile file;
+    private final SearchBuffers buffers;
     private final String place;
     private final int size;
     private final int salt;
@@ -16,7 +19,8 @@ final class BlockFile implements Closeable {
     /** A hint for merges and statistics, which nothing else is ordered by. */
     private volatile boolean damaged;
 
-    BlockFile(ReadableFile file, String place, int size, int salt) {
+    BlockFile(ReadableFile file, String place, int size, int salt, SearchBuffers buffers) {
+        this.buffers = buffers;
         this.file = file;
         this.place = place;
         this.size = size;
@@ -29,14 +33,25 @@ final class BlockFile implements Closeable {
 
     /** Returns the content of a block. */
     byte[] read(int offset, int length) throws IOException {
-        return unpack(readRaw(offset, length), 0, offset, length);
+        return unpack(readRaw(offset, length), 0, offset, length, NO_BUFFER).array();
+    }
+
+    /** Does the same in this thread's buffers, so the content lasts only until its next call, on any table. */
+    Content readBriefly(int offset, int length) throws IOException {
+        byte[][] own = buffers.ofThisThread();
+        return unpack(readRaw(offset, length, own[0]), 0, offset, length, own[1]);
     }
 
     byte[] readRaw(int offset, int length) throws IOException {
+        return readRaw(offset, length, NO_BUFFER);
+    }
+
+    /** Reads into the start of the buffer, or of a new array if that is too small. */
+    byte[] readRaw(int offset, int length, byte[] buffer) throws IOException {
         if (offset < 0 || length < 0 || length > size - offset) {
             throw damage(offset, "a block lies beyond the end of the file");
         }
-        byte[] bytes = new byte[length];
+        byte[] bytes = length <= buffer.length ? buffer : new byte[length];
         try {
             file.read(offset, bytes, 0, length);
         } catch (EOFException cutShort) {
@@ -46,9 +61,9 @@ final class BlockFile implements Closeable {
     }
 
     /** Returns the content of a block that has been read into an array. */
-    byte[] unpack(byte[] bytes, int from, int offset, int length) throws DamageException {
+    Content unpack(byte[] bytes, int from, int offset, int length, byte[] buffer) throws DamageException {
         try {
-            return BlockCodec.unpack(bytes, from, length, salt ^ offset);
+            return BlockCodec.unpack(bytes, from, length, salt ^ offset, buffer);
         } catch (IllegalArgumentException malformed) {
             throw damage(offset, malformed);
         }

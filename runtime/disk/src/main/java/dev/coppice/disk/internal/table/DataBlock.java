@@ -28,7 +28,7 @@ final class DataBlock {
     private ByteReader in;
 
     /** Where each entry starts, and the end of the key before it, which it overwrote. Only for reading backwards. */
-    private final Deque<Step> steps = new ArrayDeque<>(0);
+    private @Nullable Deque<Step> steps;
 
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
     private record Step(int start, int shared, byte[] overwritten) {}
@@ -36,11 +36,11 @@ final class DataBlock {
     private @Nullable Step lastStep;
 
     /** Reads into the given entry. */
-    DataBlock(BlockFile file, byte[] content, Entry entry) {
+    DataBlock(BlockFile file, Content content, Entry entry) {
         this.file = file;
-        this.content = content;
+        this.content = content.array();
         this.entry = entry;
-        this.in = new ByteReader(content, 0);
+        this.in = new ByteReader(content.array(), content.start());
     }
 
     /** Starts an entry. One of the next three methods ends it. */
@@ -67,7 +67,7 @@ final class DataBlock {
         out.writeLength(length);
     }
 
-    /** How many bytes of the content have been read. */
+    /** Where in the content's array the next entry starts. */
     int position() {
         return in.position();
     }
@@ -86,16 +86,16 @@ final class DataBlock {
 
     /** Moves to the last entry at the first call, and then to the one before. Not to be mixed with {@link #next}. */
     boolean previous() {
-        if (lastStep == null) {
-            recordSteps();
-        } else {
+        if (steps == null) {
+            steps = recordSteps();
+        } else if (lastStep != null) {
             entry.changeKey(lastStep.shared, lastStep.overwritten, 0, lastStep.overwritten.length);
         }
         Step step = steps.poll();
+        lastStep = step;
         if (step == null) {
             return false;
         }
-        lastStep = step;
         in = new ByteReader(content, step.start);
         in.readVarInt();
         in.skip(in.readLength());
@@ -103,13 +103,15 @@ final class DataBlock {
         return true;
     }
 
-    private void recordSteps() {
+    private Deque<Step> recordSteps() {
+        Deque<Step> lastFirst = new ArrayDeque<>();
         while (in.hasMore()) {
             int start = in.position();
             int shared = Math.min(new ByteReader(content, start).readVarInt(), entry.keyLength());
-            steps.push(new Step(start, shared, Arrays.copyOfRange(entry.keyArray(), shared, entry.keyLength())));
+            lastFirst.push(new Step(start, shared, Arrays.copyOfRange(entry.keyArray(), shared, entry.keyLength())));
             next();
         }
+        return lastFirst;
     }
 
     private void readValue() {

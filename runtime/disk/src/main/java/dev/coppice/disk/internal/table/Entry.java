@@ -2,6 +2,8 @@ package dev.coppice.disk.internal.table;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.coppice.store.Fqn;
+import dev.coppice.store.internal.keys.PathKeys;
 import dev.coppice.support.ByteWriter;
 import java.io.IOException;
 import java.util.Arrays;
@@ -45,6 +47,11 @@ public final class Entry {
         return Arrays.copyOf(key, keyLength);
     }
 
+    /** Reads the key as a path. */
+    public Fqn path(PathKeys.Decoder decoder) {
+        return decoder.decode(key, keyLength);
+    }
+
     public int keyLength() {
         return keyLength;
     }
@@ -75,8 +82,8 @@ public final class Entry {
         return key;
     }
 
-    /** Keeps the first bytes of the key, and replaces the rest. */
-    void changeKey(int kept, byte[] source, int from, int count) {
+    /** Keeps the first bytes of the key, and replaces the rest. Not for an entry that was given its key by {@link #set}. */
+    public void changeKey(int kept, byte[] source, int from, int count) {
         if (kept > keyLength) {
             throw new IllegalArgumentException("a key shares more than the one before it has");
         }
@@ -87,7 +94,8 @@ public final class Entry {
         System.arraycopy(source, from, key, kept, count);
     }
 
-    void setValue(long version, byte @Nullable [] array, int offset, int length) {
+    /** Takes a part of an array as the attributes, with no copy. The array is null for a tombstone. */
+    public void setValue(long version, byte @Nullable [] array, int offset, int length) {
         this.version = version;
         this.array = array;
         this.offset = offset;
@@ -98,6 +106,14 @@ public final class Entry {
     void setValue(long version, LargeValue large) {
         setValue(version, null, 0, large.length());
         this.large = large;
+    }
+
+    /** Copies the attributes out of an array that is about to be used again. */
+    Entry withOwnValue() {
+        if (array != null) {
+            setValue(version, Arrays.copyOfRange(array, offset, offset + length), 0, length);
+        }
+        return this;
     }
 
     @Nullable

@@ -17,6 +17,7 @@ public final class IndexCache {
     private static final int SLOT_BYTES = 48;
 
     private final long capacity;
+    private final SearchBuffers searchBuffers = new SearchBuffers();
     private final ReentrantLock mutex = new ReentrantLock();
 
     @GuardedBy("mutex")
@@ -50,6 +51,11 @@ public final class IndexCache {
 
     public long bytes() {
         return bytes;
+    }
+
+    /** The tables that share a cache share these too. */
+    SearchBuffers searchBuffers() {
+        return searchBuffers;
     }
 
     /** Fills a slot, unless another thread has, and returns the value. */

@@ -32,6 +32,7 @@ final class ReadAhead implements AutoCloseable {
 
     private Extent window = new Extent(0, 0);
     private byte[] bytes = {};
+    private byte[] unpacked = {};
     private @Nullable Extent hinted;
 
     ReadAhead(BlockFile file, Reading reading) {
@@ -42,15 +43,17 @@ final class ReadAhead implements AutoCloseable {
                 extent -> new dev.coppice.prefetch.Batch<>(List.of(file.readRaw(extent.offset, extent.length)), null);
     }
 
-    /** Returns the content of a block. */
-    byte[] read(int offset, int length) throws IOException {
+    /** Returns the content of a block, which lasts until the next call. */
+    Content read(int offset, int length) throws IOException {
         if (!window.covers(offset, length)) {
             if (!takeHinted(offset, length)) {
                 readWindow(offset, length);
             }
             hintNext();
         }
-        return file.unpack(bytes, offset - window.offset, offset, length);
+        Content content = file.unpack(bytes, offset - window.offset, offset, length, unpacked);
+        unpacked = content.array();
+        return content;
     }
 
     @Override
@@ -86,7 +89,7 @@ final class ReadAhead implements AutoCloseable {
         int start = backward ? Math.max(0, offset + length - wanted) : offset;
         Extent extent = new Extent(start, Math.max(offset + length - start, Math.min(wanted, file.size() - start)));
         try {
-            bytes = file.readRaw(extent.offset, extent.length);
+            bytes = file.readRaw(extent.offset, extent.length, bytes);
         } catch (IOException failure) {
             // What cannot be read may be a neighbour.
             extent = new Extent(offset, length);

@@ -14,7 +14,7 @@ public final class SearchKey {
         return bytes;
     }
 
-    long hash() {
+    public long hash() {
         return hash;
     }
 }

@@ -26,7 +26,7 @@ public final class Table implements Closeable {
 
     /** Reads a file that is already open, and closes it when the table is closed. */
     public Table(TableId id, ReadableFile file, String place, IndexCache cache) {
-        this(id, new BlockFile(file, place, id.size(), id.salt()), cache);
+        this(id, new BlockFile(file, place, id.size(), id.salt(), cache.searchBuffers()), cache);
     }
 
     private Table(TableId id, BlockFile file, IndexCache cache) {
@@ -160,12 +160,12 @@ public final class Table implements Closeable {
     private @Nullable Entry findInSection(BlockIndex index, byte[] key) throws IOException {
         int number = index.blockOf(key);
         Entry entry = new Entry();
-        DataBlock block = new DataBlock(file, file.read(index.offset(number), index.length(number)), entry);
+        DataBlock block = new DataBlock(file, file.readBriefly(index.offset(number), index.length(number)), entry);
         try {
             while (block.next()) {
                 int order = entry.compareKeyTo(key);
                 if (order >= 0) {
-                    return order == 0 ? entry : null;
+                    return order == 0 ? entry.withOwnValue() : null;
                 }
             }
             return null;
@@ -179,7 +179,7 @@ public final class Table implements Closeable {
         byte[] content = file.read(index.offset(number), index.length(number));
         long inContent = (long) (offset - index.offset(number)) * content.length / index.length(number);
         Entry entry = new Entry();
-        DataBlock block = new DataBlock(file, content, entry);
+        DataBlock block = new DataBlock(file, new Content(content, 0), entry);
         try {
             while (block.next()) {
                 LargeValue large = entry.large();

@@ -18,7 +18,7 @@ public final class TableParsers {
         ByteWriter block = new ByteWriter(input.length + Integer.BYTES);
         block.writeInt(Checksum.of(input, 0, input.length));
         block.write(input, 0, input.length);
-        BlockCodec.unpack(block.array(), 0, block.size(), 0);
+        BlockCodec.unpack(block.array(), 0, block.size(), 0, new byte[0]);
     }
 
     public static byte[] sampleBlock() {
@@ -32,11 +32,11 @@ public final class TableParsers {
     public static void parseEntries(byte[] input) {
         Entry entry = new Entry();
         List<Integer> keys = new ArrayList<>();
-        for (DataBlock block = new DataBlock(null, input, entry); block.next(); ) {
+        for (DataBlock block = new DataBlock(null, new Content(input, 0), entry); block.next(); ) {
             keys.add(Arrays.hashCode(entry.copyOfKey()));
         }
         entry = new Entry();
-        for (DataBlock block = new DataBlock(null, input, entry); block.previous(); ) {
+        for (DataBlock block = new DataBlock(null, new Content(input, 0), entry); block.previous(); ) {
             assertThat(Arrays.hashCode(entry.copyOfKey())).isEqualTo(keys.remove(keys.size() - 1));
         }
         assertThat(keys).isEmpty();

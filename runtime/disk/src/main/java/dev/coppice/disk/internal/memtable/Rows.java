@@ -1,0 +1,112 @@
+package dev.coppice.disk.internal.memtable;
+
+import dev.coppice.disk.internal.table.Entry;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keys and versions, packed into byte arrays that are only appended to. A row is named by its address. One thread
+ * writes, and any may read a row whose address it has got through a volatile read.
+ *
+ * <pre>
+ * key:     length[2] bytes
+ * version: length[2] commit[8] attributes      a length of -1 is a tombstone
+ * </pre>
+ */
+final class Rows {
+    private static final int CHUNK_BITS = 15;
+    private static final int CHUNK_BYTES = 1 << CHUNK_BITS;
+    private static final int TOMBSTONE = -1;
+    private static final VarHandle SHORT = MethodHandles.byteArrayViewVarHandle(short[].class, ByteOrder.nativeOrder());
+    private static final VarHandle LONG = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.nativeOrder());
+
+    /** Volatile, so that a reader sees a larger copy with its content. An element is published by the addresses in it. */
+    private volatile byte[][] chunks = new byte[16][];
+
+    /** The next free address. Only the writer uses it. */
+    private int end;
+
+    int bytes() {
+        return end;
+    }
+
+    int addKey(byte[] key) {
+        int row = allocate(Short.BYTES + key.length);
+        SHORT.set(chunkOf(row), offsetOf(row), (short) key.length);
+        System.arraycopy(key, 0, chunkOf(row), offsetOf(row) + Short.BYTES, key.length);
+        return row;
+    }
+
+    int addVersion(long commit, byte @Nullable [] attributes) {
+        int row = allocate(Short.BYTES + Long.BYTES + (attributes == null ? 0 : attributes.length));
+        byte[] chunk = chunkOf(row);
+        SHORT.set(chunk, offsetOf(row), (short) (attributes == null ? TOMBSTONE : attributes.length));
+        LONG.set(chunk, offsetOf(row) + Short.BYTES, commit);
+        if (attributes != null) {
+            System.arraycopy(attributes, 0, chunk, offsetOf(row) + Short.BYTES + Long.BYTES, attributes.length);
+        }
+        return row;
+    }
+
+    /** The length of a key, or of the attributes of a version. */
+    int lengthOf(int row) {
+        return Math.max(0, (short) SHORT.get(chunkOf(row), offsetOf(row)));
+    }
+
+    int compareKey(int row, byte[] other) {
+        int from = offsetOf(row) + Short.BYTES;
+        return Arrays.compareUnsigned(chunkOf(row), from, from + lengthOf(row), other, 0, other.length);
+    }
+
+    byte[] copyOfKey(int row) {
+        int from = offsetOf(row) + Short.BYTES;
+        return Arrays.copyOfRange(chunkOf(row), from, from + lengthOf(row));
+    }
+
+    /** Some bytes of a key as a big-endian number. The key is taken to go on with zeros. */
+    long keyBytes(int row, int from, int count) {
+        byte[] chunk = chunkOf(row);
+        int start = offsetOf(row) + Short.BYTES;
+        int length = lengthOf(row);
+        long bytes = 0;
+        for (int i = from; i < from + count; i++) {
+            bytes = (bytes << Byte.SIZE) | (i < length ? chunk[start + i] & 0xFF : 0);
+        }
+        return bytes;
+    }
+
+    void readKey(int row, Entry into) {
+        into.changeKey(0, chunkOf(row), offsetOf(row) + Short.BYTES, lengthOf(row));
+    }
+
+    void readVersion(int row, Entry into) {
+        byte[] chunk = chunkOf(row);
+        int at = offsetOf(row);
+        int length = (short) SHORT.get(chunk, at);
+        long commit = (long) LONG.get(chunk, at + Short.BYTES);
+        into.setValue(commit, length == TOMBSTONE ? null : chunk, at + Short.BYTES + Long.BYTES, Math.max(0, length));
+    }
+
+    private int allocate(int bytes) {
+        int row = offsetOf(end) + bytes <= CHUNK_BYTES ? end : (end | (CHUNK_BYTES - 1)) + 1;
+        int chunk = row >>> CHUNK_BITS;
+        if (offsetOf(row) == 0) {
+            byte[][] all = chunk < chunks.length ? chunks : Arrays.copyOf(chunks, 2 * chunk);
+            all[chunk] = new byte[CHUNK_BYTES];
+            chunks = all;
+        }
+        end = row + bytes;
+        return row;
+    }
+
+    private byte[] chunkOf(int row) {
+        return chunks[row >>> CHUNK_BITS];
+    }
+
+    private static int offsetOf(int row) {
+        return row & (CHUNK_BYTES - 1);
+    }
+}
