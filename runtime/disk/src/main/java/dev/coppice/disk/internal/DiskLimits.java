@@ -39,6 +39,11 @@ record DiskLimits(
                 Duration.ofSeconds(10));
     }
 
+    /** For the blocks in which long scans stand. */
+    long readAheadBytes() {
+        return Math.min(4 << 20, indexBytes / 8);
+    }
+
     /** As many as one checkpoint frees. */
     int spareSegments() {
         return (int) (logBytes / segmentBytes) + 2;

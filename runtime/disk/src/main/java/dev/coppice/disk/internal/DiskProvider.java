@@ -4,8 +4,10 @@ import dev.coppice.disk.internal.folder.FolderLock;
 import dev.coppice.disk.internal.folder.FormatFile;
 import dev.coppice.disk.internal.folder.GuardedFolder;
 import dev.coppice.disk.internal.folder.Ownership;
+import dev.coppice.disk.internal.folder.Reserve;
 import dev.coppice.disk.internal.format1.Migration;
 import dev.coppice.disk.internal.io.Closeables;
+import dev.coppice.disk.internal.io.DiskFullException;
 import dev.coppice.disk.internal.io.Folder;
 import dev.coppice.disk.internal.io.SystemFolder;
 import dev.coppice.disk.internal.run.Catalog;
@@ -108,7 +110,14 @@ public final class DiskProvider implements StorageProvider {
         }
         held.push(FolderLock.forWriting(path));
         Ownership.checkVacant(folder, path);
-        Ownership ownership = Ownership.claim(folder, path, makeCurrent(folder, compression));
+        boolean isNew = makeCurrent(folder, compression);
+        Ownership ownership;
+        try {
+            ownership = Ownership.claim(folder, path, isNew);
+        } catch (DiskFullException evenForAWriteInPlace) {
+            new Reserve(folder).release();
+            ownership = Ownership.claim(folder, path, isNew);
+        }
         held.push(ownership);
         return new GuardedFolder(folder, ownership);
     }

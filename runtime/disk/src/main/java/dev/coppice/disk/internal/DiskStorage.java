@@ -9,6 +9,7 @@ import dev.coppice.disk.internal.run.Catalog;
 import dev.coppice.disk.internal.run.TableFiles;
 import dev.coppice.disk.internal.table.IndexCache;
 import dev.coppice.disk.internal.table.KeyRange;
+import dev.coppice.disk.internal.table.ReadAhead;
 import dev.coppice.prefetch.PrefetchService;
 import dev.coppice.storage.Commit;
 import dev.coppice.storage.Compression;
@@ -45,7 +46,7 @@ final class DiskStorage implements Storage {
     private final GuardedFolder folder;
     private final Closeable claim;
     private final boolean readOnly;
-    private final @Nullable PrefetchService prefetch;
+    private final @Nullable ReadAhead readAhead;
 
     private final TableFiles tables;
     private final Catalog catalog;
@@ -85,7 +86,8 @@ final class DiskStorage implements Storage {
         this.folder = folder;
         this.claim = claim;
         this.readOnly = readOnly;
-        this.prefetch = services.prefetch();
+        PrefetchService prefetch = services.prefetch();
+        this.readAhead = prefetch == null ? null : new ReadAhead(prefetch, limits.readAheadBytes());
         this.logChore = chore("coppice-log", limits.syncInterval(), this::tendLog);
         this.checkpointChore = chore("coppice-checkpointer", limits.checkpointInterval(), this::tendCheckpoints);
         this.mergeChore = chore(
@@ -99,8 +101,8 @@ final class DiskStorage implements Storage {
             this.space = new DiskSpace(folder, catalog, memtables, limits.tableSizes());
             this.checkpointer = new Checkpointer(
                     memtables, log, catalog, space, limits, checkpointChore::runSoon, mergeChore::runSoon);
-            this.merger = new Merger(catalog, limits.tiers(), space, prefetch);
-            this.reader = new NodeReader(memtables, catalog, gaps, prefetch, this::askForMerge);
+            this.merger = new Merger(catalog, limits.tiers(), space, readAhead);
+            this.reader = new NodeReader(memtables, catalog, gaps, readAhead, this::askForMerge);
             this.writer =
                     new CommitWriter(memtables, log, checkpointer, space, new Admission(space, this::reclaimSpace));
             this.pacer = new Pacer(memtables, checkpointer, catalog, merger, limits.memtableBytes());
@@ -207,7 +209,7 @@ final class DiskStorage implements Storage {
     @Override
     public void check(Consumer<String> problems) {
         try {
-            catalog.check(prefetch, problems);
+            catalog.check(readAhead, problems);
             if (!readOnly) {
                 checkpointer.writeAll();
             }
@@ -243,7 +245,8 @@ final class DiskStorage implements Storage {
         List.of(mergeChore, checkpointChore, logChore).forEach(Chore::close);
         try (claim;
                 catalog;
-                log) {
+                log;
+                readAhead) {
             if (!readOnly && !memtables.isTorn()) {
                 restart.emptyLog();
             }

@@ -5,9 +5,9 @@ import dev.coppice.disk.internal.run.Retirement;
 import dev.coppice.disk.internal.table.Cursor;
 import dev.coppice.disk.internal.table.Entry;
 import dev.coppice.disk.internal.table.KeyRange;
+import dev.coppice.disk.internal.table.ReadAhead;
 import dev.coppice.disk.internal.table.Reading;
 import dev.coppice.disk.internal.table.SearchKey;
-import dev.coppice.prefetch.PrefetchService;
 import dev.coppice.storage.Page;
 import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
@@ -25,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 final class NodeReader {
     private static final int PAGE_BYTES = 1 << 20;
 
+    /** The store asks for this many nodes only when a scan has gone on for a while, and so will likely go further. */
+    private static final int LONG_PAGE = 1024;
+
     /** A scan that starts with this many tombstones looks for the end of them, and remembers it as a gap. */
     private static final int TOMBSTONES_WORTH_A_GAP = 32;
 
@@ -40,7 +43,7 @@ final class NodeReader {
     private final Memtables memtables;
     private final Catalog catalog;
     private final Gaps gaps;
-    private final @Nullable PrefetchService prefetch;
+    private final @Nullable ReadAhead readAhead;
     private final Consumer<KeyRange> askForMerge;
     private final LongAdder tombstonesPassed = new LongAdder();
 
@@ -48,12 +51,12 @@ final class NodeReader {
             Memtables memtables,
             Catalog catalog,
             Gaps gaps,
-            @Nullable PrefetchService prefetch,
+            @Nullable ReadAhead readAhead,
             Consumer<KeyRange> askForMerge) {
         this.memtables = memtables;
         this.catalog = catalog;
         this.gaps = gaps;
-        this.prefetch = prefetch;
+        this.readAhead = readAhead;
         this.askForMerge = askForMerge;
     }
 
@@ -102,7 +105,8 @@ final class NodeReader {
         Memtables.Pair pair = memtables.pair();
         pair.active().addCursors(span.from(), span.to(), keys, span.backward(), inMemory);
         pair.frozen().addCursors(span.from(), span.to(), keys, span.backward(), inMemory);
-        Reading reading = new Reading(span.backward(), prefetch, Reading.DamageHandler.FAIL);
+        Reading reading = new Reading(
+                span.backward(), limit >= LONG_PAGE && !span.backward() ? readAhead : null, Reading.DamageHandler.FAIL);
         Walk walk =
                 new Walk(span, limit, leadingTombstones, catalog.checkpoint().commit());
         Page page;

@@ -11,7 +11,7 @@ import java.util.concurrent.atomic.LongAdder;
  * rate that the disk can keep and do not run into a limit. Only the committing thread uses it, but for statistics.
  */
 final class Pacer {
-    /** More runs than this mean that merges are behind. */
+    /** With more runs than this, and a merge due, merges are behind. */
     private static final int UNHURRIED_RUNS = 20;
 
     private static final double MOST_NANOS_PER_BYTE = 1000;
@@ -64,7 +64,7 @@ final class Pacer {
     }
 
     private double mergeDelay() {
-        if (catalog.runs().count() <= UNHURRIED_RUNS) {
+        if (catalog.runs().count() <= UNHURRIED_RUNS || merger.backlogBytes() == 0) {
             return 0;
         }
         double excess = Math.max(0, merger.mergeable().count() - UNHURRIED_RUNS);

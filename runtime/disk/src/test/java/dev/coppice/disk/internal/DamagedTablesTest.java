@@ -4,11 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.coppice.disk.internal.folder.GuardedFolder;
+import dev.coppice.disk.internal.run.Retirement;
 import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Progress;
 import dev.coppice.store.StorageException;
 import dev.coppice.testing.Soak;
+import dev.coppice.testing.Stores;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -25,6 +27,7 @@ class DamagedTablesTest {
     /** The newer run overwrites and removes nodes of the older one, so passing over its damage would bring them back. */
     @BeforeEach
     void fill() throws IOException {
+        rig.services = () -> new Services(Retirement.byLocking(), Stores.PREFETCH);
         rig.open();
         rig.putAll(0, NODES, i -> Rig.noise(i, i % 20 == 0 ? 200 : 12));
         rig.checkpoint();

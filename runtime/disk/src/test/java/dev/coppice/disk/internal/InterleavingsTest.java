@@ -1,5 +1,8 @@
 package dev.coppice.disk.internal;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.coppice.cycle.internal.GlobalCycles;
 import dev.coppice.cycle.internal.MiniCycles;
 import dev.coppice.cycle.internal.SwappableCycleManager;
@@ -26,8 +29,6 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 /** Stops one thread at an operation of the disk, and lets another pass it. */
 class InterleavingsTest {

@@ -159,7 +159,7 @@ final class Rig {
     }
 
     List<String> contents() {
-        return describe(scan(Fqn.ROOT, END, 1000, false));
+        return describe(scan(Fqn.ROOT, END, 1024, false));
     }
 
     void assertMatchesModel() {

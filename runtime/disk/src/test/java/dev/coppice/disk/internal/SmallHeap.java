@@ -1,5 +1,8 @@
 package dev.coppice.disk.internal;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Progress;
 import dev.coppice.store.Store;
@@ -7,6 +10,7 @@ import dev.coppice.store.StoreException;
 import dev.coppice.store.Transaction;
 import dev.coppice.store.Tree;
 import dev.coppice.store.internal.MvccStore;
+import dev.coppice.testing.Soak;
 import dev.coppice.testing.Stores;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -14,12 +18,13 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** A process with a small heap, which does what its first argument names to the store in the folder that its second does. */
 public final class SmallHeap {
     private static final int LONGEST_NAME = 4096;
+
+    /** The keys of a path's ancestors add up to 20 MB in the short form, and 540 MB in the long one. */
+    private static final int DEPTH = Soak.size(100, Tree.MAX_DEPTH);
 
     private SmallHeap() {}
 
@@ -29,6 +34,7 @@ public final class SmallHeap {
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-Xmx" + heap,
                 "-XX:+UseG1GC",
+                "-D" + Soak.PROPERTY + "=" + Boolean.getBoolean(Soak.PROPERTY),
                 "-XX:+ExitOnOutOfMemoryError",
                 "-cp",
                 System.getProperty("java.class.path"),
@@ -47,8 +53,9 @@ public final class SmallHeap {
     public static void main(String[] args) {
         Path folder = Path.of(args[1]);
         // The limit counts a long path anew for each ancestor that it creates, though they share their names.
- String limit = args[0].equals("deep") ? "1g" : "auto";
- MvccStore store = Stores.on(new DiskProvider().open(Stores.context(folder)), "durability=write", "transactionLimit=" + limit);
+        String limit = args[0].equals("deep") ? "1g" : "auto";
+        MvccStore store = Stores.on(
+                new DiskProvider().open(Stores.context(folder)), "durability=write", "transactionLimit=" + limit);
         switch (args[0]) {
             case "recover" -> recover(store);
             case "load" -> load(store, Integer.parseInt(args[2]));
@@ -68,7 +75,7 @@ public final class SmallHeap {
 
     private static long commitAtTheLimit(Store store, String shape, int round) {
         Fqn parent = Fqn.of("nodes");
-        while (shape.equals("deep") && parent.depth() < Tree.MAX_DEPTH - 1) {
+        while (shape.equals("deep") && parent.depth() < DEPTH - 1) {
             parent = parent.child(longName(parent.depth()));
         }
         int valueBytes = switch (shape) {
@@ -105,7 +112,7 @@ public final class SmallHeap {
     }
 
     private static Fqn scattered(long id) {
-        return Fqn.of("nodes", Long.toString(id * 0x9E3779B97F4A7C15L >>> 16, Character.MAX_RADIX));
+        return Fqn.of("nodes", Long.toString((id * 0x9E3779B97F4A7C15L) >>> 16, Character.MAX_RADIX));
     }
 
     private static void load(Store store, int count) {

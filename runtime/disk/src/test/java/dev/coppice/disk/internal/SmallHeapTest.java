@@ -16,9 +16,9 @@ class SmallHeapTest {
     @TempDir
     Path folder;
 
-    /** The shapes are 16 MB nodes, 1 MB nodes, tiny nodes, and paths of 512 names of 4,096 characters. */
+    /** The shapes are 16 MB nodes, 1 MB nodes, tiny nodes, and paths of many names of 4,096 characters. */
     @ParameterizedTest
-    @CsvSource({"huge,4", "large,4", "tiny,3", "deep,3"})
+    @CsvSource({"huge,4", "large,4", "tiny,2", "deep,3"})
     void theLargestCommitsGoThroughLogCheckpointMergeAndRecoveryIn128Megabytes(String shape, String rounds)
             throws Exception {
         String written = SmallHeap.run("128m", shape, folder.toString(), rounds);

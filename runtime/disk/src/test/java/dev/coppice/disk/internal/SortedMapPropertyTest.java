@@ -2,10 +2,12 @@ package dev.coppice.disk.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.coppice.disk.internal.run.Retirement;
 import dev.coppice.storage.Compression;
 import dev.coppice.storage.Storage;
 import dev.coppice.store.Fqn;
 import dev.coppice.testing.Soak;
+import dev.coppice.testing.Stores;
 import java.io.IOException;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -23,7 +25,9 @@ class SortedMapPropertyTest {
     void readsAndScansInBothDirectionsAgreeWithASortedMap(int seed) throws IOException {
         Random random = new Random(seed);
         RandomChanges changes = new RandomChanges(random, seed % 2 == 0 ? 80 : 700);
-        Rig rig = new Rig(Limits.tiny(seed % 4 < 2 ? 4000 : 60_000, Limits.NEVER)).open();
+        Rig rig = new Rig(Limits.tiny(seed % 4 < 2 ? 4000 : 60_000, Limits.NEVER));
+        rig.services = () -> new Services(Retirement.byLocking(), seed % 3 == 0 ? null : Stores.PREFETCH);
+        rig.open();
         long mostRuns = 0;
         long merges = 0;
         for (int step = 0; step < 600; step++) {
@@ -36,7 +40,11 @@ class SortedMapPropertyTest {
             Fqn to = random.nextInt(4) == 0 ? Rig.END : changes.path();
             assertThat(Rig.describe(rig.storage.read(from))).isEqualTo(Rig.describe(rig.model.get(from)));
             if (Storage.ORDER.compare(from, to) < 0) {
-                assertThat(Rig.describe(rig.scan(from, to, 1 + random.nextInt(40), random.nextBoolean())))
+                assertThat(Rig.describe(rig.scan(
+                                from,
+                                to,
+                                random.nextInt(4) == 0 ? 1024 : 1 + random.nextInt(40),
+                                random.nextBoolean())))
                         .isEqualTo(Rig.describe(rig.model.subMap(from, to).values()));
             }
         }

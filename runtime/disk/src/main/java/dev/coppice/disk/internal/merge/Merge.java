@@ -8,9 +8,9 @@ import dev.coppice.disk.internal.run.Slice;
 import dev.coppice.disk.internal.table.Cursor;
 import dev.coppice.disk.internal.table.Entry;
 import dev.coppice.disk.internal.table.KeyRange;
+import dev.coppice.disk.internal.table.ReadAhead;
 import dev.coppice.disk.internal.table.Reading;
 import dev.coppice.disk.internal.table.SearchKey;
-import dev.coppice.prefetch.PrefetchService;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -87,7 +87,7 @@ final class Merge {
      *
      * @param stopped is asked at each entry. If it says so, the piece is given up, and nothing has changed.
      */
-    void mergePiece(Catalog catalog, int tableBytes, @Nullable PrefetchService prefetch, BooleanSupplier stopped)
+    void mergePiece(Catalog catalog, int tableBytes, @Nullable ReadAhead readAhead, BooleanSupplier stopped)
             throws IOException {
         Runs all = catalog.runs();
         Runs inputs = inputs(all);
@@ -100,7 +100,7 @@ final class Merge {
         int first = newerRuns(all);
         Runs newer = all.between(0, kind == Kind.CLEANING ? first : 0);
         Runs older = all.between(first + inputs.count(), all.count());
-        Reading reading = Reading.forward(prefetch);
+        Reading reading = Reading.forward(readAhead);
         try (RunWriter writer = catalog.newWriter(tableBytes, rest);
                 Cursor entries = inputs.cursor(rest, reading);
                 Cursor newerEntries = newer.cursor(rest, reading)) {

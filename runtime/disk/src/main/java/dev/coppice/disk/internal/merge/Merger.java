@@ -6,8 +6,8 @@ import dev.coppice.disk.internal.run.Run;
 import dev.coppice.disk.internal.run.Runs;
 import dev.coppice.disk.internal.run.Slice;
 import dev.coppice.disk.internal.table.KeyRange;
+import dev.coppice.disk.internal.table.ReadAhead;
 import dev.coppice.disk.internal.table.TableDamage;
-import dev.coppice.prefetch.PrefetchService;
 import dev.coppice.store.Progress;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -41,7 +41,7 @@ public final class Merger {
     private final Catalog catalog;
     private final Tiers tiers;
     private final Room room;
-    private final @Nullable PrefetchService prefetch;
+    private final @Nullable ReadAhead readAhead;
 
     /** Held for each piece, and for the whole of a compaction. Fair, so that the background cannot starve others. */
     private final ReentrantLock merging = new ReentrantLock(true);
@@ -71,11 +71,11 @@ public final class Merger {
     private volatile boolean compacting;
     private volatile boolean stopped;
 
-    public Merger(Catalog catalog, Tiers tiers, Room room, @Nullable PrefetchService prefetch) {
+    public Merger(Catalog catalog, Tiers tiers, Room room, @Nullable ReadAhead readAhead) {
         this.catalog = catalog;
         this.tiers = tiers;
         this.room = room;
-        this.prefetch = prefetch;
+        this.readAhead = readAhead;
     }
 
     /** Merges until nothing is worth it. */
@@ -242,7 +242,7 @@ public final class Merger {
     private void mergePiece(Merge merge) throws IOException {
         try {
             if (!merge.isDone(catalog.runs())) {
-                merge.mergePiece(catalog, room.tableBytes(), prefetch, () -> stopped);
+                merge.mergePiece(catalog, room.tableBytes(), readAhead, () -> stopped);
                 pieces.increment();
             }
         } finally {
@@ -288,7 +288,7 @@ public final class Merger {
         for (Slice slice : run.newestFirst().get(0).slices()) {
             if (slice.table() == finding.table()) {
                 Merge cleaning = new Merge(Merge.Kind.CLEANING, run, slice.range());
-                room.withReserve(() -> cleaning.mergePiece(catalog, room.tableBytes(), prefetch, () -> stopped));
+                room.withReserve(() -> cleaning.mergePiece(catalog, room.tableBytes(), readAhead, () -> stopped));
                 pieces.increment();
             }
         }

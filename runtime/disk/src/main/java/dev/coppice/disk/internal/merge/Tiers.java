@@ -5,7 +5,7 @@ import dev.coppice.disk.internal.run.Runs;
 /**
  * Decides which runs to merge so that they stay few.
  *
- * <p>Runs are merged many at a time, and a large one only once the newer ones add up to its size. So an entry is written
+ * <p>Runs are merged many at a time, and a large one only once the newer ones add up to twice its size. So an entry is written
  * a number of times that grows only with the logarithm of the store's size, and so does the number of runs. Keeping one
  * run for each level would make scans a little faster, and write several times as much to the disk.
  *
@@ -24,7 +24,7 @@ public record Tiers(int fanIn, long smallBytes) {
         long newerBytes = 0;
         for (int index = 0; index < Math.min(runs.count(), MOST_RUNS); index++) {
             long bytes = Math.max(smallBytes, runs.newestFirst().get(index).bytes());
-            if (index + 1 >= fanIn && bytes <= newerBytes) {
+            if (index + 1 >= fanIn && 2 * bytes <= newerBytes) {
                 chosen = index + 1;
             }
             newerBytes += bytes;

@@ -5,9 +5,9 @@ import dev.coppice.disk.internal.io.Folder;
 import dev.coppice.disk.internal.log.LogPosition;
 import dev.coppice.disk.internal.log.RedoLog;
 import dev.coppice.disk.internal.table.KeyRange;
+import dev.coppice.disk.internal.table.ReadAhead;
 import dev.coppice.disk.internal.table.Table;
 import dev.coppice.disk.internal.table.TableId;
-import dev.coppice.prefetch.PrefetchService;
 import java.io.Closeable;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -153,7 +153,7 @@ public final class Catalog implements Closeable {
     }
 
     /** Reads the manifest and the tables from the disk, and reports each damaged part. */
-    public void check(@Nullable PrefetchService prefetch, Consumer<String> problems) throws IOException {
+    public void check(@Nullable ReadAhead readAhead, Consumer<String> problems) throws IOException {
         if (Manifest.read(folder).hasDamagedCopy()) {
             problems.accept(folder.locate(Manifest.FILE) + " is damaged in one of its two copies; no node is lost, "
                     + "and the next checkpoint mends it");
@@ -167,7 +167,7 @@ public final class Catalog implements Closeable {
                         .map(Slice::range)
                         .toList();
                 if (!inUse.isEmpty()) {
-                    table.check(inUse, prefetch, problems);
+                    table.check(inUse, readAhead, problems);
                 }
             }
         }

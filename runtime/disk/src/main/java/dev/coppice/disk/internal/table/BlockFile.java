@@ -33,7 +33,7 @@ final class BlockFile implements Closeable {
 
     /** Returns the content of a block. */
     byte[] read(int offset, int length) throws IOException {
-        return unpack(readRaw(offset, length), 0, offset, length, NO_BUFFER).array();
+        return unpack(readRaw(offset, length), 0, offset, length);
     }
 
     /** Does the same in this thread's buffers, so the content lasts only until its next call, on any table. */
@@ -61,6 +61,11 @@ final class BlockFile implements Closeable {
     }
 
     /** Returns the content of a block that has been read into an array. */
+    byte[] unpack(byte[] bytes, int from, int offset, int length) throws DamageException {
+        return unpack(bytes, from, offset, length, NO_BUFFER).array();
+    }
+
+    /** Does the same, into the buffer if that is large enough. */
     Content unpack(byte[] bytes, int from, int offset, int length, byte[] buffer) throws DamageException {
         try {
             return BlockCodec.unpack(bytes, from, length, salt ^ offset, buffer);

@@ -1,109 +1,133 @@
 package dev.coppice.disk.internal.table;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.prefetch.BatchSource;
 import dev.coppice.prefetch.PrefetchException;
 import dev.coppice.prefetch.PrefetchService;
 import java.io.IOException;
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a cursor's blocks through a window on the file. The first window is one block, since most scans are short, and
- * each that continues the last is larger. Once they have their full size, the prefetch service reads the next one while
- * the cursor works on this one.
+ * Has the prefetch service read and decompress the blocks that long scans and merges come to next, so that this runs
+ * beside their own work. Safe for any number of threads.
+ *
+ * <p>It belongs to the storage and not to a cursor, because each page of a scan has cursors of its own. For the same
+ * reason it keeps the groups that were last handed out: the next page starts within them.
  */
-final class ReadAhead implements AutoCloseable {
-    private static final int LARGEST_WINDOW = 64 << 10;
-    private static final int GROWTH = 4;
+public final class ReadAhead implements AutoCloseable {
+    private static final int GROUPS_AHEAD = 2;
+    private static final int MOST_HINTS = 24;
 
-    /** A hinted window overlaps the one before, so that it has the whole of the block which that one cuts. */
-    private static final int OVERLAP = 6 << 10;
+    /** If no hinted group was asked for in this time, the scans that wanted them have ended. */
+    private static final long ABANDONED_NANOS = Duration.ofMillis(200).toNanos();
 
-    private record Extent(int offset, int length) {
-        boolean covers(int start, int count) {
-            return start >= offset && count <= length - (start - offset);
+    private final PrefetchService prefetch;
+    private final long keptBytesLimit;
+    private final BatchSource<BlockGroup, byte[]> source =
+            group -> new dev.coppice.prefetch.Batch<>(group.unpack(), null);
+
+    /** Taken once for a group, and never held across a read. */
+    private final ReentrantLock mutex = new ReentrantLock();
+
+    /** The least recently used first. */
+    @GuardedBy("mutex")
+    private final Map<BlockGroup, List<byte[]>> kept = new LinkedHashMap<>(16, 0.75f, true);
+
+    @GuardedBy("mutex")
+    private long keptBytes;
+
+    /** When each was hinted, oldest first. */
+    @GuardedBy("mutex")
+    private final Map<BlockGroup, Long> hinted = new LinkedHashMap<>();
+
+    /** Keeps up to that many bytes of blocks, apart from those that the service holds for it. */
+    public ReadAhead(PrefetchService prefetch, long keptBytesLimit) {
+        this.prefetch = prefetch;
+        this.keptBytesLimit = keptBytesLimit;
+    }
+
+    /** Returns the contents of a group's first blocks, usually of all, and hints the groups after it up to a bound. */
+    List<byte[]> take(BlockGroup group, byte[] bound) throws IOException {
+        List<byte[]> contents = findKept(group);
+        if (contents != null) {
+            return contents;
         }
-    }
-
-    private final BlockFile file;
-    private final boolean backward;
-    private final @Nullable PrefetchService prefetch;
-    private final BatchSource<Extent, byte[]> source;
-
-    private Extent window = new Extent(0, 0);
-    private byte[] bytes = {};
-    private byte[] unpacked = {};
-    private @Nullable Extent hinted;
-
-    ReadAhead(BlockFile file, Reading reading) {
-        this.file = file;
-        this.backward = reading.backward();
-        this.prefetch = backward ? null : reading.prefetch();
-        this.source =
-                extent -> new dev.coppice.prefetch.Batch<>(List.of(file.readRaw(extent.offset, extent.length)), null);
-    }
-
-    /** Returns the content of a block, which lasts until the next call. */
-    Content read(int offset, int length) throws IOException {
-        if (!window.covers(offset, length)) {
-            if (!takeHinted(offset, length)) {
-                readWindow(offset, length);
+        BlockGroup next = group;
+        for (int i = 0; i < GROUPS_AHEAD && next != null; i++) {
+            next = next.nextBelow(bound);
+            if (next != null) {
+                hint(next);
             }
-            hintNext();
         }
-        Content content = file.unpack(bytes, offset - window.offset, offset, length, unpacked);
-        unpacked = content.array();
-        return content;
+        try {
+            contents = prefetch.doRequest(source, group).items();
+        } catch (PrefetchException interrupted) {
+            contents = group.unpack();
+        }
+        keep(group, contents);
+        return contents;
     }
 
     @Override
     public void close() {
-        if (prefetch != null && hinted != null) {
-            hinted = null;
-            prefetch.cancel(source);
-        }
+        prefetch.cancel(source);
     }
 
-    private boolean takeHinted(int offset, int length) {
-        Extent next = hinted;
-        if (prefetch == null || next == null || !next.covers(offset, length)) {
-            close();
-            return false;
-        }
+    private @Nullable List<byte[]> findKept(BlockGroup group) {
+        mutex.lock();
         try {
-            bytes = prefetch.doRequest(source, next).items().get(0);
-            window = next;
-            hinted = null;
-            return true;
-        } catch (PrefetchException interruptedOrFailed) {
-            // Reading it on this thread is deaf to interrupts, and meets any failure with its own type.
-            close();
-            return false;
+            return kept.get(group);
+        } finally {
+            mutex.unlock();
         }
     }
 
-    private void readWindow(int offset, int length) throws IOException {
-        // After a jump, as over a large value, reading ahead starts small again.
-        boolean continues = Math.abs(offset - window.offset) <= 2 * window.length + OVERLAP;
-        int wanted = Math.max(length, continues ? Math.min(LARGEST_WINDOW, GROWTH * window.length) : 0);
-        int start = backward ? Math.max(0, offset + length - wanted) : offset;
-        Extent extent = new Extent(start, Math.max(offset + length - start, Math.min(wanted, file.size() - start)));
+    private void hint(BlockGroup group) {
+        mutex.lock();
         try {
-            bytes = file.readRaw(extent.offset, extent.length, bytes);
-        } catch (IOException failure) {
-            // What cannot be read may be a neighbour.
-            extent = new Extent(offset, length);
-            bytes = file.readRaw(offset, length);
+            long now = System.nanoTime();
+            if (hinted.size() >= MOST_HINTS && now - hinted.values().iterator().next() > ABANDONED_NANOS) {
+                hinted.clear();
+                prefetch.cancel(source);
+            }
+            if (hinted.size() >= MOST_HINTS || kept.containsKey(group) || hinted.putIfAbsent(group, now) != null) {
+                return;
+            }
+        } finally {
+            mutex.unlock();
         }
-        window = extent;
+        prefetch.addRequest(source, group);
     }
 
-    private void hintNext() {
-        int end = window.offset + window.length;
-        if (prefetch != null && window.length >= LARGEST_WINDOW && end < file.size()) {
-            Extent next = new Extent(end - OVERLAP, Math.min(2 * LARGEST_WINDOW, file.size() - end) + OVERLAP);
-            hinted = next;
-            prefetch.addRequest(source, next);
+    private void keep(BlockGroup group, List<byte[]> contents) {
+        mutex.lock();
+        try {
+            hinted.remove(group);
+            if (kept.putIfAbsent(group, contents) == null) {
+                keptBytes += bytesOf(contents);
+            }
+            for (Iterator<List<byte[]>> oldest = kept.values().iterator();
+                    keptBytes > keptBytesLimit;
+                    oldest.remove()) {
+                keptBytes -= bytesOf(oldest.next());
+            }
+        } finally {
+            mutex.unlock();
         }
+    }
+
+    /** An empty group counts too, so that their number is bounded. */
+    private static long bytesOf(List<byte[]> contents) {
+        long bytes = 1024;
+        for (byte[] content : contents) {
+            bytes += content.length;
+        }
+        return bytes;
     }
 }

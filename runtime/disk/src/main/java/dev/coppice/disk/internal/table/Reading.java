@@ -1,16 +1,15 @@
 package dev.coppice.disk.internal.table;
 
-import dev.coppice.prefetch.PrefetchService;
 import org.jspecify.annotations.Nullable;
 
 /**
  * How cursors read.
  *
  * @param backward whether they go from the last key to the first
- * @param prefetch reads ahead of long forward scans, if there is one
+ * @param readAhead is for cursors that will go far, and forwards; others have none
  * @param onDamage is told of each damaged part. If it returns, the cursor goes on after that part.
  */
-public record Reading(boolean backward, @Nullable PrefetchService prefetch, DamageHandler onDamage) {
+public record Reading(boolean backward, @Nullable ReadAhead readAhead, DamageHandler onDamage) {
     /** Hears of damage, and throws it or notes it. */
     public interface DamageHandler {
         DamageHandler FAIL = damage -> {
@@ -20,7 +19,7 @@ public record Reading(boolean backward, @Nullable PrefetchService prefetch, Dama
         void accept(TableDamage damage) throws TableDamage;
     }
 
-    public static Reading forward(@Nullable PrefetchService prefetch) {
-        return new Reading(false, prefetch, DamageHandler.FAIL);
+    public static Reading forward(@Nullable ReadAhead readAhead) {
+        return new Reading(false, readAhead, DamageHandler.FAIL);
     }
 }

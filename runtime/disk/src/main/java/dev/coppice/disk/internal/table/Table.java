@@ -3,7 +3,6 @@ package dev.coppice.disk.internal.table;
 import dev.coppice.disk.internal.io.DamageException;
 import dev.coppice.disk.internal.io.Folder;
 import dev.coppice.disk.internal.io.ReadableFile;
-import dev.coppice.prefetch.PrefetchService;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.Arrays;
@@ -83,7 +82,7 @@ public final class Table implements Closeable {
     }
 
     public Cursor cursor(KeyRange range, Reading reading) {
-        return new TableCursor(this, file, range, reading);
+        return new TableCursor(this, range, reading);
     }
 
     /** About how many bytes of the file hold a range. */
@@ -115,11 +114,11 @@ public final class Table implements Closeable {
     }
 
     /** Reads all that holds some ranges from the file, whatever is cached, and reports each damaged part. */
-    public void check(List<KeyRange> ranges, @Nullable PrefetchService prefetch, Consumer<String> problems)
+    public void check(List<KeyRange> ranges, @Nullable ReadAhead readAhead, Consumer<String> problems)
             throws IOException {
         file.forgetDamage();
         Table uncached = new Table(id, file, new IndexCache(0));
-        Reading reading = new Reading(false, prefetch, damage -> problems.accept(damage.toSentence()));
+        Reading reading = new Reading(false, readAhead, damage -> problems.accept(damage.toSentence()));
         for (KeyRange range : ranges) {
             try (Cursor cursor = uncached.cursor(range, reading)) {
                 for (Entry entry = cursor.next(); entry != null; entry = cursor.next()) {
@@ -133,6 +132,10 @@ public final class Table implements Closeable {
     @Override
     public void close() throws IOException {
         file.close();
+    }
+
+    BlockFile file() {
+        return file;
     }
 
     Directory directory() throws IOException {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.coppice.disk.internal.io.DamageException;
 import java.io.IOException;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Steps through a range of one table, block by block and section by section. */
@@ -13,7 +14,8 @@ final class TableCursor implements Cursor {
     private final KeyRange range;
     private final boolean backward;
     private final Reading.DamageHandler onDamage;
-    private final ReadAhead blocks;
+    private final @Nullable ReadAhead readAhead;
+    private final Window window;
     private final Entry entry = new Entry();
 
     private @Nullable Directory directory;
@@ -26,6 +28,11 @@ final class TableCursor implements Cursor {
     private boolean atEdge;
 
     private boolean started;
+
+    /** The group that was read ahead last, and the contents of its first blocks. */
+    private @Nullable BlockGroup group;
+
+    private List<byte[]> groupContents = List.of();
 
     /** Counts through some numbers, up or down. */
     private static final class Steps {
@@ -57,13 +64,14 @@ final class TableCursor implements Cursor {
         }
     }
 
-    TableCursor(Table table, BlockFile file, KeyRange range, Reading reading) {
+    TableCursor(Table table, KeyRange range, Reading reading) {
         this.table = table;
-        this.file = file;
+        this.file = table.file();
         this.range = range;
         this.backward = reading.backward();
         this.onDamage = reading.onDamage();
-        this.blocks = new ReadAhead(file, reading);
+        this.readAhead = reading.readAhead();
+        this.window = new Window(file, backward);
     }
 
     @Override
@@ -76,11 +84,6 @@ final class TableCursor implements Cursor {
             }
         } while (nextBlock());
         return null;
-    }
-
-    @Override
-    public void close() {
-        blocks.close();
     }
 
     private boolean nextInBlock() throws IOException {
@@ -106,11 +109,28 @@ final class TableCursor implements Cursor {
         int number = blockNumbers.current;
         atEdge = sections.atEdge() && blockNumbers.atEdge();
         try {
-            block = new DataBlock(file, blocks.read(places.offset(number), places.length(number)), entry);
+            block = new DataBlock(file, contentOf(places, number), entry);
         } catch (DamageException damage) {
             loseBlock(damage);
         }
         return true;
+    }
+
+    private Content contentOf(BlockIndex places, int number) throws IOException {
+        if (readAhead != null) {
+            BlockGroup wanted = BlockGroup.of(table, sections.current, number);
+            if (!wanted.equals(group)) {
+                // A whole group is not worth reading for a range that ends within it.
+                boolean followsOn = !groupContents.isEmpty();
+                boolean worthIt = followsOn || wanted.nextBelow(range.to()) != null;
+                groupContents = worthIt ? readAhead.take(wanted, range.to()) : List.of();
+                group = wanted;
+            }
+            if (number % BlockGroup.BLOCKS < groupContents.size()) {
+                return new Content(groupContents.get(number % BlockGroup.BLOCKS), 0);
+            }
+        }
+        return window.read(places.offset(number), places.length(number));
     }
 
     private boolean nextSection() throws IOException {
