@@ -111,14 +111,15 @@ public final class SmallHeap {
                 .count());
     }
 
-    private static Fqn scattered(long id) {
-        return Fqn.of("nodes", Long.toString((id * 0x9E3779B97F4A7C15L) >>> 16, Character.MAX_RADIX));
+    /** As if 64 devices each added readings: the keys ascend in that many places, so all runs overlap. */
+    private static Fqn reading(long id) {
+        return Fqn.of("nodes", (id % 64) + "-" + (100_000_000 + id));
     }
 
     private static void load(Store store, int count) {
         for (int first = 0; first < count; first += 1000) {
             int from = first;
-            store.update(tx -> IntStream.range(from, from + 1000).forEach(id -> tx.put(scattered(id), "id", id)));
+            store.update(tx -> IntStream.range(from, from + 1000).forEach(id -> tx.put(reading(id), "id", id)));
         }
         System.out.println(store.statistics());
     }
@@ -126,8 +127,7 @@ public final class SmallHeap {
     private static void read(Store store, int count) {
         new Random(1)
                 .ints(count / 100, 0, count)
-                .forEach(
-                        id -> assertThat(store.get(scattered(id)).getLong("id")).isEqualTo(id));
+                .forEach(id -> assertThat(store.get(reading(id)).getLong("id")).isEqualTo(id));
         long sum = store.read(tx -> tx.children(Fqn.of("nodes")).stream()
                 .mapToLong(node -> node.getLong("id"))
                 .sum());
