@@ -107,16 +107,16 @@ class LauncherIT {
 
     @Test
     void aFileSizeLimitFailsWritesCleanlyAndLosesNothing() throws Exception {
+        // The store keeps its files small, so it takes one large row to make the log pass the limit.
         Files.writeString(
                 folder.resolve("big.csv"),
                 "id,text\n"
                         + IntStream.range(0, 60_000)
-                                .mapToObj(i -> i + "," + "x".repeat(900) + "\n")
+                                .mapToObj(i -> i + "," + "x".repeat(i == 50_000 ? 11_000_000 : 900) + "\n")
                                 .collect(Collectors.joining()));
         List<String> plain = coppice.program;
         coppice.program = List.of("bash", "-c", "ulimit -f 10000; exec \"$0\" \"$@\"", plain.get(0));
-        Launch.Result full =
-                coppice.commands("store:put /a v=kept; each [1 2 3 4] { store:import big.csv /big$it --key id }");
+        Launch.Result full = coppice.commands("store:put /a v=kept; store:import big.csv /big1 --key id");
         assertThat(full.status()).isEqualTo(1);
         assertThat(full.err()).contains("the commit failed").doesNotContain("Exception");
         long acknowledged = Long.parseLong(full.err().replaceFirst("(?s).*the first ([0-9]+) nodes.*", "$1"));
