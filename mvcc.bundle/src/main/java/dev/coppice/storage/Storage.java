@@ -8,6 +8,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.osgi.annotation.versioning.ConsumerType;
@@ -161,6 +162,28 @@ public interface Storage extends AutoCloseable {
          */
         default void unseal() {
             throw new UnsupportedOperationException("this batch can be sealed only once");
+        }
+
+        /**
+         * Lists what the validation of the sealed batch depends on: single paths, and ranges in {@link #ORDER} from a first
+         * path up to one that is left out. It includes every path that the batch writes. The batch stays valid after
+         * commits of other stores that write none of it, and may then be {@linkplain #moveBehind moved behind} them.
+         *
+         * @return false, with nothing listed, if there are more than {@code max} paths and ranges, and by default
+         */
+        default boolean listDependencies(int max, Consumer<Fqn> paths, BiConsumer<Fqn, Fqn> ranges) {
+            return false;
+        }
+
+        /**
+         * Tells the store that the sealed commits were stored after commits of other stores, none of which wrote any of their
+         * {@linkplain #listDependencies dependencies}. Returns the sealed commits with their new numbers.
+         *
+         * @param followOthers passes those other commits to {@link #follow}
+         * @throws UnsupportedOperationException by default
+         */
+        default List<Commit> moveBehind(Runnable followOthers) {
+            throw new UnsupportedOperationException("this batch lists no dependencies");
         }
     }
 }

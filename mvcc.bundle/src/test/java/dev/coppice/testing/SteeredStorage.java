@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
 /** A storage with points at which a test can stop a thread or make it fail. */
@@ -95,6 +96,16 @@ public final class SteeredStorage implements Storage {
             public void unseal() {
                 batch.unseal();
             }
+
+            @Override
+            public boolean listDependencies(int max, Consumer<Fqn> paths, BiConsumer<Fqn, Fqn> ranges) {
+                return batch.listDependencies(max, paths, ranges);
+            }
+
+            @Override
+            public List<Commit> moveBehind(Runnable followOthers) {
+                return batch.moveBehind(followOthers);
+            }
         });
         afterCommit.run();
     }
@@ -103,6 +114,11 @@ public final class SteeredStorage implements Storage {
     public void sync() {
         syncs.incrementAndGet();
         real.sync();
+    }
+
+    @Override
+    public boolean isShared() {
+        return real.isShared();
     }
 
     @Override

@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Ancestors are not locked. The tree stays a tree because whichever of two rivals commits second notices the first: a
  * creator makes sure that its ancestors exist, and a remover that no child has appeared under what it removes.
+ *
+ * <p>{@link Dependencies} must list every node that this looks at.
  */
 final class CommitCheck {
     private final NodeCache cache;

@@ -2,13 +2,16 @@ package dev.coppice.store.internal.commit;
 
 import dev.coppice.storage.Commit;
 import dev.coppice.storage.Storage;
+import dev.coppice.store.Fqn;
 import dev.coppice.store.internal.hooks.Listeners;
 import dev.coppice.store.internal.hooks.RuleBook;
+import dev.coppice.store.internal.lifecycle.Ending;
 import dev.coppice.store.internal.versions.CommittedTree;
 import dev.coppice.store.internal.versions.History;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -170,6 +173,42 @@ public final class Committer {
             rules.revertTo(rulesBeforeSeal);
             requests.forEach(CommitRequest::reopen);
             accepted = 0;
+        }
+
+        @Override
+        public boolean listDependencies(int max, Consumer<Fqn> paths, BiConsumer<Fqn, Fqn> ranges) {
+            List<Footprint> passed = new ArrayList<>(requests.size());
+            for (CommitRequest request : requests) {
+                if (Ending.COMMITTED.equals(request.life().ending())) {
+                    passed.add(request.footprint());
+                }
+            }
+            ReadSet dependencies = Dependencies.of(passed, max);
+            if (dependencies != null) {
+                dependencies.forEach(paths, ranges);
+            }
+            return dependencies != null;
+        }
+
+        @Override
+        public List<Commit> moveBehind(Runnable followOthers) {
+            history.truncate(lastOfOthers);
+            rules.revertTo(rulesBeforeSeal);
+            accepted = 0;
+            followOthers.run();
+            List<Commit> moved = new ArrayList<>(requests.size());
+            for (CommitRequest request : requests) {
+                History.Entry entry = request.entry();
+                if (entry != null) {
+                    List<Commit.Write> writes = new ArrayList<>(entry.changes().size());
+                    entry.changes().forEach(change -> writes.add(change.toWrite()));
+                    Commit commit = new Commit(history.lastNumber() + 1, writes);
+                    request.accept(follower.follow(commit));
+                    moved.add(commit);
+                }
+            }
+            accepted = moved.size();
+            return moved;
         }
 
         private void addLatecomersIfShared() {

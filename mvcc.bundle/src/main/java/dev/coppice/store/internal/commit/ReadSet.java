@@ -10,6 +10,8 @@ import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -116,6 +118,21 @@ public final class ReadSet {
             }
         }
         return null;
+    }
+
+    /** The number of paths and ranges. */
+    int size() {
+        return firstReads + morePaths.size() + (ranges == null ? 0 : ranges.size());
+    }
+
+    void forEach(Consumer<Fqn> onPath, BiConsumer<Fqn, Fqn> onRange) {
+        for (Read read = latest; read != null; read = read.earlier) {
+            onPath.accept(read.path);
+        }
+        morePaths.forEach(onPath);
+        if (ranges != null) {
+            ranges.forEach(onRange);
+        }
     }
 
     boolean hasRanges() {

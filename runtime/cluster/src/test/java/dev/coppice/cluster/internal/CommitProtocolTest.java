@@ -1,5 +1,7 @@
 package dev.coppice.cluster.internal;
 
+import static dev.coppice.store.Isolation.READ_COMMITTED;
+import static dev.coppice.store.Isolation.SERIALIZABLE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -7,6 +9,7 @@ import dev.coppice.storage.Storage;
 import dev.coppice.store.ConflictException;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
+import dev.coppice.store.Node;
 import dev.coppice.store.StorageException;
 import dev.coppice.store.Store;
 import dev.coppice.store.Transaction;
@@ -20,14 +23,19 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Forces each way in which a batch can be overtaken, lost, delayed or stopped on its way into the log. */
 class CommitProtocolTest {
@@ -38,25 +46,128 @@ class CommitProtocolTest {
     @RegisterExtension
     static final Server SERVER = Server.SHARED;
 
+    private final AtomicInteger seals = new AtomicInteger();
+
     private static void increment(Store store) {
         store.update(tx -> tx.put(A, Map.of("v", tx.get(A).getLong("v") + 1, "marker", Relay.MARKER)));
     }
 
-    @Test
-    void aBatchThatIsOvertakenAfterItsValidationIsValidatedAgain() {
-        Store rival = SERVER.member().store;
-        SteeredStorage storage = new SteeredStorage(SERVER.storage());
-        Store store = SERVER.closeLater(Stores.on(storage));
-        Transaction tx = store.begin(Isolation.SERIALIZABLE);
-        tx.put(A, "sawB", tx.get(B).exists());
+    /** Returns a store whose next batch is overtaken between its validation and the log. */
+    private Store overtakenOnceBy(Runnable rivalCommit, String... settings) {
+        SteeredStorage storage = new SteeredStorage(SERVER.storage(settings));
         storage.afterSeal = () -> {
-            storage.afterSeal = SteeredStorage.NOTHING;
-            rival.put(B, "sawA", rival.get(A).exists());
+            if (seals.incrementAndGet() == 1) {
+                rivalCommit.run();
+            }
         };
+        return SERVER.closeLater(Stores.on(storage));
+    }
+
+    private static Arguments race(
+            String name, Isolation level, Consumer<Transaction> work, Consumer<Transaction> rival) {
+        return Arguments.argumentSet(name, level, work, rival);
+    }
+
+    /** Each starts from the nodes /a, /a/x and /b. */
+    static Stream<Arguments> conflicts() {
+        Fqn x = A.child("x");
+        return Stream.of(
+                race("a node that it writes", READ_COMMITTED, tx -> tx.put(B, "v", 1), tx -> tx.put(B, "v", 2)),
+                race(
+                        "a node that it read",
+                        SERIALIZABLE,
+                        tx -> tx.put(B, "v", tx.get(x).exists()),
+                        tx -> tx.remove(x)),
+                race(
+                        "a range that it read",
+                        SERIALIZABLE,
+                        tx -> tx.put(B, "v", tx.children(A).count()),
+                        tx -> tx.put(A.child("y"), "v", 1)),
+                race(
+                        "a node that it locked",
+                        READ_COMMITTED,
+                        tx -> tx.put(B, "v", tx.getForUpdate(x).exists()),
+                        tx -> tx.remove(x)),
+                race(
+                        "a child of what it removes",
+                        READ_COMMITTED,
+                        tx -> tx.remove(A),
+                        tx -> tx.put(x.child("y"), "v", 1)),
+                race(
+                        "the parent of what it creates",
+                        SERIALIZABLE,
+                        tx -> tx.put(x.child("y"), "v", 1),
+                        tx -> tx.remove(x)),
+                race(
+                        "one of very many that it read",
+                        SERIALIZABLE,
+                        tx -> {
+                            IntStream.range(0, 300).forEach(i -> tx.get(A.child("n" + i)));
+                            tx.put(B, "v", 1);
+                        },
+                        tx -> tx.put(A.child("n299"), "v", 1)));
+    }
+
+    @ParameterizedTest
+    @MethodSource("conflicts")
+    void aBatchConflictsWithACommitAfterItsValidationThatWrites(
+            Isolation level, Consumer<Transaction> work, Consumer<Transaction> rivalWork) {
+        Store rival = SERVER.member().store;
+        rival.update(tx -> List.of(A.child("x"), B).forEach(path -> tx.put(path, "v", 0)));
+        Store store = overtakenOnceBy(() -> rival.update(rivalWork));
+        Transaction tx = store.begin(level);
+        work.accept(tx);
 
         assertThatThrownBy(tx::commit).isInstanceOf(ConflictException.class);
-        assertThat(Stores.paths(store)).containsExactly("/b");
-        assertThat(Stores.paths(SERVER.member().store)).containsExactly("/b");
+        assertThat(SERVER.number("SELECT max(last_commit) FROM coppice.log")).isEqualTo(2);
+        assertThat(Stores.contents(store)).isEqualTo(Stores.contents(rival));
+    }
+
+    @Test
+    void aBatchDoesNotPassARuleThatIsCreatedAfterItsValidation() {
+        Store rival = SERVER.member().store;
+        rival.put(A.child("x"), "v", 0);
+        Store store = overtakenOnceBy(() -> rival.update(tx -> tx.rules().put("unknown kind", "rule", A)));
+
+        assertThatThrownBy(() -> store.put(A.child("x"), "v", 1)).hasMessageContaining("unknown kind");
+    }
+
+    @Test
+    void aBatchIsStoredBehindCommitsOnOtherPathsWithoutASecondValidation() {
+        Store rival = SERVER.member().store;
+        rival.put(A.child("x"), "v", 0);
+        Store store = overtakenOnceBy(() -> List.of(1, 2).forEach(v -> rival.put(A.child("x"), "v", v)));
+        List<Long> heard = new CopyOnWriteArrayList<>();
+        store.listen(A, (commit, changes) -> heard.add(commit));
+        Transaction before = store.begin(Isolation.REPEATABLE_READ);
+        before.root();
+
+        store.put(A.child("y"), "v", 1);
+
+        assertThat(store.children(A).stream().map(Node::version)).containsExactly(3L, 4L);
+        assertThat(SERVER.member().store.children(A).stream().map(Node::version))
+                .containsExactly(3L, 4L);
+        assertThat(before.children(A).stream().map(Node::version)).containsExactly(1L);
+        Background.until(() -> heard.equals(List.of(2L, 3L, 4L)));
+        assertThat(seals).hasValue(1);
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"LOSE_REQUEST", "LOSE_ANSWER", "DELAY_REQUEST"})
+    void aBatchWhoseConnectionBreaksIsStoredOnceBehindAnother(Relay.Fault fault) throws IOException {
+        Relay relay = SERVER.closeLater(new Relay(SERVER.port));
+        Store rival = SERVER.member().store;
+        rival.put(A, "v", 0);
+        Store store = overtakenOnceBy(() -> rival.put(B, "v", 1), "url=" + relay.url());
+
+        relay.nextFault.set(fault);
+        increment(store);
+        relay.awaitFault();
+        relay.thaw();
+
+        assertThat(store.get(B).version()).isEqualTo(2);
+        assertThat(store.get(A).version()).isEqualTo(3);
+        assertThat(SERVER.number("SELECT max(last_commit) FROM coppice.log")).isEqualTo(3);
     }
 
     @Test
@@ -66,7 +177,8 @@ class CommitProtocolTest {
         Store store = SERVER.closeLater(Stores.on(storage));
         List<Background<Object>> rivals = new ArrayList<>();
         storage.afterSeal = () -> {
-            Background<Object> next = Background.run(() -> rival.put(B, "v", 1));
+            // Too heavy for the batch to be stored behind it.
+            Background<Object> next = Background.run(() -> rival.put(B, "v", new byte[100_000]));
             rivals.add(next);
             // The rival is held up for so long that it claims the turn as well.
             Background.until(() -> next.isDone() || SERVER.number(CLAIMS) == 2);
@@ -116,12 +228,7 @@ class CommitProtocolTest {
         Relay relay = SERVER.closeLater(new Relay(SERVER.port));
         Store rival = SERVER.member().store;
         rival.put(A, "v", 0);
-        SteeredStorage storage = new SteeredStorage(SERVER.storage("url=" + relay.url()));
-        Store store = SERVER.closeLater(Stores.on(storage));
-        storage.afterSeal = () -> {
-            storage.afterSeal = SteeredStorage.NOTHING;
-            rival.put(A, "v", 10);
-        };
+        Store store = overtakenOnceBy(() -> rival.put(A, "v", 10), "url=" + relay.url());
 
         relay.nextFault.set(Relay.Fault.DELAY_REQUEST);
         increment(store);

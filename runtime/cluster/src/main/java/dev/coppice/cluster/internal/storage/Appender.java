@@ -3,7 +3,8 @@ package dev.coppice.cluster.internal.storage;
 import dev.coppice.cluster.internal.database.Database;
 import dev.coppice.cluster.internal.database.ReservedSession;
 import dev.coppice.cluster.internal.database.SqlStates;
-import dev.coppice.cluster.internal.storage.Log.Tail;
+import dev.coppice.cluster.internal.storage.Log.Answer;
+import dev.coppice.cluster.internal.storage.Log.Outcome;
 import dev.coppice.store.StorageException;
 import dev.coppice.support.Deadline;
 import java.sql.SQLException;
@@ -13,8 +14,8 @@ import java.util.Optional;
 /**
  * Sends one batch to the log, and finds out what became of it if the answer is lost. Only the committing thread uses it.
  *
- * <p>Sending a batch again is safe. It is stored only directly after its base, and only one batch ever has that place: so of
- * several copies at most one is stored, however late it arrives. Once any batch has that place, its id tells the outcome.
+ * <p>Sending a batch again is safe. A batch depends on the paths that it writes, so a copy that is in the log overtakes every
+ * other copy. And once one copy has been overtaken, so is any that arrives later. The log then tells the outcome for good.
  */
 final class Appender {
     /** A large batch may take this much longer than the time-out: a second for each four megabytes. */
@@ -31,23 +32,23 @@ final class Appender {
     }
 
     /**
-     * Returns nothing if the batch is stored. Otherwise it never will be, and the result is what follows the base.
+     * Returns the log's answer. A batch that is not stored by then never will be.
      *
      * @throws StorageException if the database fails; the message says so if the batch may have been stored
      */
-    Optional<Tail> append(BatchMark base, BatchMark batch, LogFormat.Row row, long room) {
+    Answer append(Submission batch, long room) {
         Deadline deadline = Deadline.after(database.settings().timeout());
         while (true) {
             boolean sent = false;
             try {
                 session.connect();
                 sent = true;
-                return send(base, batch, row, room);
+                return send(batch, room);
             } catch (SQLException failure) {
-                // The wait for the commit lock is the first step, so a batch that timed out there has done nothing.
+                // Every wait for a lock comes before the commit, so a batch that timed out in one is not stored.
                 if (sent && !SqlStates.isLockTimeout(failure)) {
                     return SqlStates.isConnectionFailure(failure)
-                            ? sendUntilDecided(base, batch, row, room, failure)
+                            ? sendUntilDecided(batch, room, failure)
                             : lookUpAfterError(batch, failure);
                 }
                 giveUpIfLate(failure, deadline);
@@ -55,33 +56,27 @@ final class Appender {
         }
     }
 
-    private Optional<Tail> send(BatchMark base, BatchMark batch, LogFormat.Row row, long room) throws SQLException {
+    private Answer send(Submission batch, long room) throws SQLException {
         return session.once(connection -> {
-            database.allowExtraTime(connection, Duration.ofMillis(row.weight() / BYTES_IN_A_MILLISECOND));
-            return log.append(connection, base, batch, row, room);
+            database.allowExtraTime(connection, Duration.ofMillis(batch.row().weight() / BYTES_IN_A_MILLISECOND));
+            return log.append(connection, batch, room);
         });
     }
 
-    /** The first copy may still be on its way, so the batch is decided only when some batch has taken its place. */
-    private Optional<Tail> sendUntilDecided(
-            BatchMark base, BatchMark batch, LogFormat.Row row, long room, SQLException lostAnswer) {
+    /** The first copy may still be on its way, so the batch is decided only when a copy is stored or overtaken. */
+    private Answer sendUntilDecided(Submission batch, long room, SQLException lostAnswer) {
         Deadline deadline = Deadline.after(database.settings().timeout());
         try {
             while (true) {
                 try {
-                    Optional<Tail> missed = send(base, batch, row, room);
-                    if (missed.isEmpty()) {
-                        return missed;
+                    Answer answer = send(batch, room);
+                    if (answer.outcome() == Outcome.STORED) {
+                        return answer;
                     }
-                    Optional<Long> winner =
-                            session.once(connection -> log.idOfBatchAt(connection, batch.firstCommit()));
-                    if (winner.isPresent()) {
-                        return winner.get() == batch.id() ? Optional.empty() : missed;
+                    if (answer.outcome() == Outcome.OVERTAKEN) {
+                        return session.once(connection -> log.find(connection, batch))
+                                .orElse(answer);
                     }
-                    if (missed.get().head() != base.firstCommit()) {
-                        throw new StorageException("the database no longer has that part of the log");
-                    }
-                    // Another runtime has the turn, and has not used it yet.
                     database.pauseOrGiveUp(lostAnswer, deadline);
                 } catch (SQLException failure) {
                     giveUpIfLate(failure, deadline);
@@ -93,17 +88,14 @@ final class Appender {
     }
 
     /** The server has ended the statement, but an error such as a cancellation can come just after the commit. */
-    private Optional<Tail> lookUpAfterError(BatchMark batch, SQLException error) {
-        Optional<Long> winner;
+    private Answer lookUpAfterError(Submission batch, SQLException error) {
+        Optional<Answer> stored;
         try {
-            winner = session.retrying(connection -> log.idOfBatchAt(connection, batch.firstCommit()));
+            stored = session.retrying(connection -> log.find(connection, batch));
         } catch (StorageException undecided) {
             throw outcomeUnknown(undecided, error);
         }
-        if (winner.equals(Optional.of(batch.id()))) {
-            return Optional.empty();
-        }
-        throw database.failure(error);
+        return stored.orElseThrow(() -> database.failure(error));
     }
 
     private void giveUpIfLate(SQLException failure, Deadline deadline) {

@@ -1,30 +1,32 @@
 package dev.coppice.cluster.internal.storage;
 
 import dev.coppice.cluster.internal.database.Interrupts;
-import dev.coppice.cluster.internal.storage.Log.Tail;
+import dev.coppice.cluster.internal.storage.Log.Answer;
+import dev.coppice.cluster.internal.storage.Log.Outcome;
+import dev.coppice.cluster.internal.storage.LogFormat.LoggedBatch;
 import dev.coppice.storage.Commit;
 import dev.coppice.storage.Storage;
+import dev.coppice.store.StorageException;
 import dev.coppice.support.Deadline;
 import java.security.SecureRandom;
 import java.time.Duration;
-import java.util.Collections;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 
 /**
- * The commit protocol: validate with no lock, and append if nobody else has committed meanwhile. If somebody has, take the
- * batch back, follow, and validate again. Only the committing thread uses it.
+ * The commit protocol: validate with no lock, and append unless others have since written something that the validation looked
+ * at. If they have, take the batch back, follow them, and validate again. Only the committing thread uses it.
  */
 final class BatchWriter {
     /** A message or a value may have a gigabyte, and a path can take three bytes for each character. */
     static final long MAX_BATCH_BYTES = 256 << 20;
 
-    /** A batch that has lost for this long claims the turn. */
+    // A batch that has been overtaken this often, or refused for this long, claims the turn.
+    private static final int PATIENCE_IN_LOSSES = 5;
     private static final Duration PATIENCE = Duration.ofMillis(50);
 
-    private static final Duration LONGEST_STAND_BACK = Duration.ofMillis(2);
     private static final Duration PAUSE_FOR_ANOTHERS_TURN = Duration.ofMillis(1);
+    private static final long LONGEST_GATHERING_NANOS = 2_000_000;
 
     private final Appender appender;
     private final Follower follower;
@@ -35,14 +37,11 @@ final class BatchWriter {
     /** Counts on from a random start, so that no two runtimes use the same. */
     private long lastBatchId = new SecureRandom().nextLong();
 
-    /** How long the last attempt to store a batch took. */
-    private Duration lastAttempt = Duration.ZERO;
-
     /**
-     * The winner of a race learns of it first, and would win the next one too, with only its quickest threads in the batch.
-     * So it stands back for a moment, in which the losers catch up and its own next batch fills.
+     * While runtimes compete for the log, each waits for a third of its last call before it seals the next batch. The log is
+     * busy with the others then, and the threads of the last batch have time to join the next.
      */
-    private Deadline standBack = Deadline.after(Duration.ZERO);
+    private Deadline gathering = Deadline.after(Duration.ZERO);
 
     BatchWriter(Appender appender, Follower follower, RecentWrites recent, Turns turns) {
         this.appender = appender;
@@ -58,32 +57,39 @@ final class BatchWriter {
     /** Stores the transactions of the batch that pass validation, and says whether there were any. */
     boolean write(Storage.Batch batch) {
         follower.prepareToWrite(batch);
-        if (!standBack.hasPassed()) {
-            Interrupts.pause(standBack.left());
+        if (!gathering.hasPassed()) {
+            Interrupts.pause(gathering.left());
         }
         Deadline patience = Deadline.after(PATIENCE);
-        boolean hasLost = false;
         boolean hasClaimedTurn = false;
         try {
-            while (true) {
+            for (int losses = 0; ; ) {
                 List<Commit> commits = batch.seal(MAX_BATCH_BYTES);
-                Optional<Tail> missed = commits.isEmpty() ? Optional.empty() : tryToStore(commits);
-                if (missed.isEmpty()) {
-                    if (hasLost) {
-                        standBack =
-                                Deadline.after(Collections.min(List.of(lastAttempt.dividedBy(2), LONGEST_STAND_BACK)));
-                    }
-                    return !commits.isEmpty();
+                if (commits.isEmpty()) {
+                    return false;
                 }
+                long start = System.nanoTime();
+                Submission submission =
+                        Submission.of(batch, commits, recent.position().batch(), ++lastBatchId);
+                Answer answer = appender.append(submission, follower.room());
+                if (answer.outcome() == Outcome.STORED) {
+                    if (losses > 0 || !answer.tail().batches().isEmpty()) {
+                        long nanos = Math.min((System.nanoTime() - start) / 3, LONGEST_GATHERING_NANOS);
+                        gathering = Deadline.after(Duration.ofNanos(nanos));
+                    }
+                    show(moveBehind(answer.tail().batches(), batch, commits), submission.id());
+                    return true;
+                }
+
                 batch.unseal();
-                hasLost = true;
                 racesLost.increment();
-                follower.follow(missed.get(), batch);
-                if (patience.hasPassed()) {
+                losses += answer.outcome() == Outcome.OVERTAKEN ? 1 : 0;
+                follower.follow(answer.tail(), batch);
+                if (losses >= PATIENCE_IN_LOSSES || patience.hasPassed()) {
                     hasClaimedTurn = true;
                     turns.takeForBatch();
                     follower.catchUp(batch);
-                } else if (missed.get().batches().isEmpty()) {
+                } else if (answer.outcome() == Outcome.NOT_YOUR_TURN) {
                     Interrupts.pause(PAUSE_FOR_ANOTHERS_TURN);
                 }
             }
@@ -94,18 +100,21 @@ final class BatchWriter {
         }
     }
 
-    /** Returns nothing if the commits are stored, and otherwise what this runtime has missed. */
-    private Optional<Tail> tryToStore(List<Commit> commits) {
-        BatchMark base = recent.position().batch();
-        BatchMark mark = new BatchMark(
-                base.lastCommit() + 1, commits.get(commits.size() - 1).number(), ++lastBatchId);
-        long start = System.nanoTime();
-        Optional<Tail> missed = appender.append(base, mark, LogFormat.encode(commits), follower.room());
-        lastAttempt = Duration.ofNanos(System.nanoTime() - start);
-        if (missed.isEmpty()) {
-            commits.forEach(follower::show);
-            recent.finishBatch(mark);
+    /** Returns the commits with the numbers that the log has given them. */
+    private List<Commit> moveBehind(List<LoggedBatch> passed, Storage.Batch batch, List<Commit> commits) {
+        try {
+            return passed.isEmpty() ? commits : batch.moveBehind(() -> follower.handOver(passed, batch));
+        } catch (RuntimeException failedRead) {
+            // The batch will be followed like one of another runtime.
+            throw new StorageException(
+                    "it was stored all the same, and is seen once this runtime has caught up: "
+                            + failedRead.getMessage(),
+                    failedRead);
         }
-        return missed;
+    }
+
+    private void show(List<Commit> stored, long id) {
+        stored.forEach(follower::show);
+        recent.finishBatch(new BatchMark(stored.get(0).number(), recent.lastCommit(), id));
     }
 }

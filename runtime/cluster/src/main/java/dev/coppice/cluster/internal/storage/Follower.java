@@ -139,7 +139,8 @@ final class Follower {
         return poll.tail();
     }
 
-    private void handOver(List<LoggedBatch> batches, Storage.Batch store) {
+    /** Follows exactly these batches, which must be the next. */
+    void handOver(List<LoggedBatch> batches, Storage.Batch store) {
         inHand = batches;
         try {
             for (LoggedBatch batch : batches) {

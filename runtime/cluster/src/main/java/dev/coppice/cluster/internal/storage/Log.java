@@ -6,10 +6,30 @@ import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 
 /** The statements on the log of batches, which orders the commits of all runtimes. */
 final class Log {
+    /** A batch can be stored behind this much weight of others that it was not validated against. */
+    static final int PASSABLE_WEIGHT = 64 << 10;
+
+    /** Each of those others has at least one write. */
+    private static final int FARTHEST_PLACE = PASSABLE_WEIGHT / LogFormat.WRITE_OVERHEAD + 1;
+
+    private static final String NO_BASE = "the log no longer has the place of that batch";
+
+    /** What the log did with a batch. */
+    enum Outcome {
+        STORED,
+        /** Others have come first, and written something that it depends on, or too much to tell. That is final. */
+        OVERTAKEN,
+        NOT_YOUR_TURN
+    }
+
+    /** The tail has the batches that this one was stored behind, or if it was not stored, those that follow its base. */
+    record Answer(Outcome outcome, Tail tail) {}
+
     /**
      * What follows a runtime's last batch.
      *
@@ -27,43 +47,46 @@ final class Log {
     private final long clientId;
     private final String append;
     private final String poll;
-    private final String successor;
+    private final String placeOfBatch;
     private final String prunedPast;
     private final String latestCheckpoint;
 
     Log(Schema schema, long clientId) {
         this.logOid = schema.logOid();
         this.clientId = clientId;
-        this.append = schema.sql("CALL {schema}.append(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL)");
+        this.append = schema.sql("CALL {schema}.append(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL)");
         this.poll = schema.sql("""
                 SELECT head, batches, (SELECT max(last_commit) FROM {schema}.checkpoint WHERE last_commit <= ?)
                 FROM {schema}.read_log(?, ?, ?, ?)""");
-        this.successor = schema.sql("SELECT id FROM {schema}.log WHERE first_commit = ? AND tableoid::integer = ?");
+        this.placeOfBatch = schema.sql("""
+                SELECT (SELECT first_commit FROM (SELECT first_commit, id FROM {schema}.log
+                    WHERE first_commit > base.first_commit ORDER BY first_commit LIMIT ?) later WHERE id = ?)
+                FROM {schema}.log base WHERE first_commit = ? AND id = ? AND tableoid::integer = ?""");
         this.prunedPast = schema.sql(
                 "SELECT '{schema}.log'::regclass::oid::integer = ? AND (SELECT min(first_commit) FROM {schema}.log) > ?");
         this.latestCheckpoint = schema.sql(
                 "SELECT first_commit, last_commit, id FROM {schema}.checkpoint ORDER BY last_commit DESC LIMIT 1");
     }
 
-    /**
-     * Stores a batch if the base is still the newest and no other runtime has the turn, and returns nothing then.
-     * Otherwise it returns what follows the base, up to the weight {@code room}.
-     */
-    Optional<Tail> append(Connection connection, BatchMark base, BatchMark batch, LogFormat.Row row, long room)
-            throws SQLException {
+    /** Offers a batch to the log. If that refuses it, the answer has up to the weight {@code room} of what was missed. */
+    Answer append(Connection connection, Submission batch, long room) throws SQLException {
+        LogFormat.Row row = batch.row();
         return Sql.one(
                 connection,
                 append,
-                result -> result.getBoolean(1) ? Optional.empty() : Optional.of(tailOf(result, 2)),
+                result -> new Answer(outcomeOf(result.getString(1)), tailOf(result, 2)),
                 logOid,
-                base.firstCommit(),
-                base.id(),
+                batch.base().firstCommit(),
+                batch.base().id(),
                 room,
                 clientId,
-                batch.lastCommit(),
+                batch.neededPaths(),
+                batch.neededFrom(),
+                batch.neededUpTo(),
+                row.commits(),
                 batch.id(),
                 row.weight(),
-                row.numbers(),
+                row.offsets(),
                 row.kinds(),
                 row.paths(),
                 row.attributes());
@@ -81,10 +104,37 @@ final class Log {
                 room);
     }
 
-    /** Returns the id of the batch that starts at a commit, unless there is none yet or it has been pruned. */
-    Optional<Long> idOfBatchAt(Connection connection, long firstCommit) throws SQLException {
-        return Sql.rows(connection, successor, row -> row.getLong(1), firstCommit, logOid).stream()
-                .findFirst();
+    /**
+     * Looks for a batch whose answer was lost, and returns the answer that it got if it is in the log.
+     *
+     * @throws SQLException also if the log no longer has its base, so that there is no telling
+     */
+    Optional<Answer> find(Connection connection, Submission batch) throws SQLException {
+        BatchMark base = batch.base();
+        List<Long> found = Sql.rows(
+                connection,
+                placeOfBatch,
+                row -> row.getLong(1),
+                FARTHEST_PLACE,
+                batch.id(),
+                base.firstCommit(),
+                base.id(),
+                logOid);
+        if (found.isEmpty()) {
+            throw new SQLException(NO_BASE);
+        }
+        long firstCommit = found.get(0);
+        if (firstCommit == 0) {
+            return Optional.empty();
+        }
+        Tail tail = poll(connection, base, PASSABLE_WEIGHT).tail();
+        if (tail.head() == Tail.NOT_IN_LOG) {
+            throw new SQLException(NO_BASE);
+        }
+        List<LoggedBatch> passed = tail.batches().stream()
+                .filter(other -> other.mark().firstCommit() < firstCommit)
+                .toList();
+        return Optional.of(new Answer(Outcome.STORED, new Tail(tail.head(), passed)));
     }
 
     /** Says whether a batch is missing because it has been pruned, and not because the database has lost it. */
@@ -95,6 +145,10 @@ final class Log {
     BatchMark latestCheckpoint(Connection connection) throws SQLException {
         return Sql.one(
                 connection, latestCheckpoint, row -> new BatchMark(row.getLong(1), row.getLong(2), row.getLong(3)));
+    }
+
+    private static Outcome outcomeOf(String words) {
+        return Outcome.valueOf(words.toUpperCase(Locale.ROOT).replace(' ', '_'));
     }
 
     private static Tail tailOf(ResultSet row, int firstColumn) throws SQLException {

@@ -10,17 +10,22 @@ import java.util.List;
 
 /** Turns commits into the arrays of a row of the log, and the server's copy of such rows back into commits. */
 final class LogFormat {
+    /** How the server spells a row of the log for {@link #decode}: its mark, and its arrays in PostgreSQL's binary form. */
+    static final String BATCH_AS_BYTES = """
+            int8send(first_commit) || int8send(last_commit) || int8send(id)
+                || array_send(offsets) || array_send(kinds) || array_send(paths) || array_send(attributes)""";
+
     /** The stored code of a kind is its index here. */
     private static final List<Commit.Kind> KINDS = List.of(Commit.Kind.CREATE, Commit.Kind.UPDATE, Commit.Kind.REMOVE);
 
     /** The objects that a runtime needs for a write, beside its bytes. */
-    private static final int WRITE_OVERHEAD = 200;
+    static final int WRITE_OVERHEAD = 200;
 
     private static final byte[] NO_BYTES = {};
 
     /** One element for each write. The attributes of a removal are null. */
     @SuppressWarnings("ArrayRecordComponent") // Only carries the arrays to a statement.
-    record Row(long weight, long[] numbers, short[] kinds, byte[][] paths, byte[][] attributes) {}
+    record Row(int commits, long weight, int[] offsets, short[] kinds, byte[][] paths, byte[][] attributes) {}
 
     /** A batch as it was read from the log. */
     record LoggedBatch(BatchMark mark, List<Commit> commits) {}
@@ -37,7 +42,7 @@ final class LogFormat {
         for (Commit commit : commits) {
             count += commit.writes().size();
         }
-        long[] numbers = new long[count];
+        int[] offsets = new int[count];
         short[] kinds = new short[count];
         byte[][] paths = new byte[count][];
         byte[][] attributes = new byte[count][];
@@ -45,7 +50,7 @@ final class LogFormat {
         int next = 0;
         for (Commit commit : commits) {
             for (Commit.Write write : commit.writes()) {
-                numbers[next] = commit.number();
+                offsets[next] = (int) (commit.number() - commits.get(0).number());
                 kinds[next] = (short) KINDS.indexOf(write.kind());
                 paths[next] = PathKeys.encode(write.path());
                 if (write.kind() != Commit.Kind.REMOVE) {
@@ -55,10 +60,10 @@ final class LogFormat {
                 next++;
             }
         }
-        return new Row(weight, numbers, kinds, paths, attributes);
+        return new Row(commits.size(), weight, offsets, kinds, paths, attributes);
     }
 
-    /** Reads what {@code read_log} returns: for each batch its mark, and its four arrays in PostgreSQL's binary form. */
+    /** Reads any number of batches, each spelt as {@link #BATCH_AS_BYTES}. */
     static List<LoggedBatch> decode(byte[] bytes) {
         ByteBuffer in = ByteBuffer.wrap(bytes);
         PathKeys.Decoder keys = new PathKeys.Decoder();
@@ -69,12 +74,12 @@ final class LogFormat {
             for (long number = mark.firstCommit(); number <= mark.lastCommit(); number++) {
                 commits.add(new Commit(number, new ArrayList<>()));
             }
-            byte[][] numbers = readArray(in);
+            byte[][] offsets = readArray(in);
             byte[][] kinds = readArray(in);
             byte[][] paths = readArray(in);
             byte[][] attributes = readArray(in);
-            for (int i = 0; i < numbers.length; i++) {
-                Commit commit = commits.get((int) (ByteBuffer.wrap(numbers[i]).getLong() - mark.firstCommit()));
+            for (int i = 0; i < offsets.length; i++) {
+                Commit commit = commits.get(ByteBuffer.wrap(offsets[i]).getInt());
                 Commit.Kind kind = KINDS.get(ByteBuffer.wrap(kinds[i]).getShort());
                 commit.writes().add(new Commit.Write(kind, keys.decode(paths[i]), attributes[i]));
             }

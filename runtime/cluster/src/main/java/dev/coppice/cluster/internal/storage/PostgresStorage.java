@@ -25,9 +25,10 @@ import org.jspecify.annotations.Nullable;
  * A store's nodes in a schema that other runtimes commit to as well. A batch of commits is one row of a log. Checkpoints
  * copy the log into a table of nodes, and each runtime holds the writes since its last checkpoint in memory.
  *
- * <p>Invariant: a batch enters the log only directly after the last batch that it was validated against. The server checks
- * that and commits within one statement. So the log is a serial order of validated transactions, no lock is held while the
- * server waits for a runtime, and no lease, turn or notification has a say in whether the data is right.
+ * <p>Invariant: no batch lies in the log between a batch and the last one that it was validated against, unless it wrote
+ * nothing that this validation looked at. The server checks that and commits within one statement. So the log is a serial
+ * order of valid transactions, no lock is held while the server waits for a runtime, and no lease, turn or notification has a
+ * say in whether the data is right.
  */
 public final class PostgresStorage implements Storage {
     private final ReservedSession commitSession;

@@ -92,6 +92,8 @@ record Schema(String name, int logOid) {
         return qualify(
                 name,
                 script.replace("{turn_holder}", TURN_HOLDER)
+                        .replace("{batch_as_bytes}", LogFormat.BATCH_AS_BYTES)
+                        .replace("{passable_weight}", Integer.toString(Log.PASSABLE_WEIGHT))
                         .replace("{turn_lapse}", "interval '" + Turns.LAPSE.toMillis() + " milliseconds'")
                         .replace("{installation_lock}", Integer.toString(INSTALLATION_LOCK))
                         .replace("{maintenance_lock}", Integer.toString(MAINTENANCE_LOCK))

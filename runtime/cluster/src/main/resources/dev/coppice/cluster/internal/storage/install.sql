@@ -38,12 +38,13 @@ BEGIN
     -- One row for each batch of commits, with an element in each array for each write. Rows are never updated, so a
     -- long snapshot such as pg_dump's leaves no dead rows in the way of a commit. The id is random, and tells a batch
     -- from another with its numbers after the database has lost it. The total is the weight of all batches so far.
+    -- A write belongs to the commit that is its offset after the first.
     CREATE TABLE {schema}.log (
         first_commit bigint PRIMARY KEY, last_commit bigint NOT NULL, id bigint NOT NULL, total bigint NOT NULL,
-        numbers bigint[] NOT NULL, kinds smallint[] NOT NULL, paths bytea[] NOT NULL, attributes bytea[] NOT NULL)
+        offsets integer[] NOT NULL, kinds smallint[] NOT NULL, paths bytea[] NOT NULL, attributes bytea[] NOT NULL)
         WITH (toast_tuple_target = 8160);
     ALTER TABLE {schema}.log
-        ALTER numbers SET STORAGE EXTERNAL, ALTER kinds SET STORAGE EXTERNAL,
+        ALTER offsets SET STORAGE EXTERNAL, ALTER kinds SET STORAGE EXTERNAL,
         ALTER paths SET STORAGE EXTERNAL, ALTER attributes SET STORAGE EXTERNAL;
     INSERT INTO {schema}.log VALUES (head_commit, head_commit, 0, 0, '{}', '{}', '{}', '{}');
 

@@ -43,10 +43,10 @@ BEGIN
             SELECT substring(path FOR {key_bytes}),
                 CASE WHEN length(path) > {key_bytes} THEN sha256(substring(path FROM {key_bytes} + 1)) ELSE '' END,
                 substring(path FROM {key_bytes} + 1), number, attributes
-            FROM (SELECT DISTINCT ON (w.path) w.path, w.number, w.attributes
-                FROM {schema}.log, unnest(paths, numbers, log.attributes) w (path, number, attributes)
+            FROM (SELECT DISTINCT ON (w.path) w.path, first_commit + w.after_first AS number, w.attributes
+                FROM {schema}.log, unnest(paths, offsets, log.attributes) w (path, after_first, attributes)
                 WHERE first_commit > previous.last_commit AND first_commit < beyond_step
-                ORDER BY w.path, w.number DESC) newest;
+                ORDER BY w.path, number DESC) newest;
         INSERT INTO {schema}.checkpoint
             SELECT first_commit, last_commit, id, total, now() FROM {schema}.log
             WHERE first_commit < beyond_step ORDER BY first_commit DESC LIMIT 1;

@@ -18,6 +18,9 @@ DELETE FROM {schema}.feed;
 CREATE FUNCTION {schema}.refuse_format_1()
 RETURNS TABLE (key bytea, digest bytea, rest bytea, version bigint, attributes bytea) LANGUAGE plpgsql AS $$
 BEGIN
-    RAISE 'this store has been upgraded to format 2 by a newer Coppice; stop this runtime and upgrade it';
+    -- The statement by which it finds that it has fallen behind must succeed. Only that one reads the head too.
+    IF current_query() NOT LIKE '%coppice.head%' THEN
+        RAISE 'this store has been upgraded to format 2 by a newer Coppice; stop this runtime and upgrade it';
+    END IF;
 END $$;
 CREATE VIEW {schema}.node AS SELECT * FROM {schema}.refuse_format_1();
