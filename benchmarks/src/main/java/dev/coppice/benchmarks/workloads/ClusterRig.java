@@ -30,7 +30,7 @@ public final class ClusterRig implements AutoCloseable {
     private static final int PROCESSES = 3;
 
     /** The processes share the cores while they compile, and a runtime has the most code to compile. */
-    private static final int RUNTIME_WARM_UP_IN_ROUNDS = 8;
+    private static final int RUNTIME_WARM_UP_IN_ROUNDS = 20;
 
     private final EmbeddedPostgres server;
     private final List<Process> clients = new ArrayList<>();

@@ -20,7 +20,7 @@ class CountersAndExpiryTest {
     private static final Fqn TOP = Fqn.of("t");
 
     @RegisterExtension
-    static final Server SERVER = new Server();
+    static final Server SERVER = Server.SHARED;
 
     @Test
     void addsOfTwoRuntimesToAnIndexedAttributeAllCommitAtTheFirstTry() {
