@@ -142,7 +142,8 @@ public interface Storage extends AutoCloseable {
         /**
          * Validates the transactions against all commits so far, and returns those that passed, numbered on from the
          * last. Call it once, unless the batch is {@linkplain #unseal unsealed}. A shared storage must store the result
-         * only if no other store has committed since the last commit that this one followed.
+         * only if no other store has committed since the last commit that this one followed, or none that
+         * wrote any of its {@linkplain #listDependencies dependencies}.
          */
         List<Commit> seal();
 
