@@ -50,6 +50,7 @@
     <bnd.version>7.2.1</bnd.version>
     <surefire.version>3.5.4</surefire.version>
     <errorprone.version>2.42.0</errorprone.version>
+    <karaf.version>4.4.10</karaf.version>
     <pax.exam.version>4.14.0</pax.exam.version>
     <!-- The Karaf features name these too. -->
     <scr.version>2.2.18</scr.version>

@@ -104,7 +104,7 @@
                 <artifactItem>
                   <groupId>org.apache.karaf</groupId>
                   <artifactId>apache-karaf</artifactId>
-                  <version>4.4.10</version>
+                  <version>${karaf.version}</version>
                   <type>tar.gz</type>
                 </artifactItem>
                 <artifactItem>
@@ -121,6 +121,32 @@
                   <groupId>org.apache.felix</groupId>
                   <artifactId>org.apache.felix.scr</artifactId>
                   <version>2.1.30</version>
+                </artifactItem>
+                <!-- The web console that Karaf embeds, and what it needs. -->
+                <artifactItem>
+                  <groupId>org.apache.felix</groupId>
+                  <artifactId>org.apache.felix.webconsole</artifactId>
+                  <version>4.8.12</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.felix</groupId>
+                  <artifactId>org.apache.felix.http.jetty</artifactId>
+                  <version>4.2.2</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.apache.felix</groupId>
+                  <artifactId>org.apache.felix.http.servlet-api</artifactId>
+                  <version>1.2.0</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>commons-fileupload</groupId>
+                  <artifactId>commons-fileupload</artifactId>
+                  <version>1.5</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>commons-io</groupId>
+                  <artifactId>commons-io</artifactId>
+                  <version>2.11.0</version>
                 </artifactItem>
               </artifactItems>
             </configuration>

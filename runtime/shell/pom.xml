@@ -34,6 +34,19 @@
       <groupId>dev.coppice</groupId>
       <artifactId>coppice-query</artifactId>
     </dependency>
+    <!-- Last, since it holds a copy of Gogo. -->
+    <dependency>
+      <groupId>org.apache.karaf.shell</groupId>
+      <artifactId>org.apache.karaf.shell.core</artifactId>
+      <version>${karaf.version}</version>
+      <scope>provided</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
   </dependencies>
 
   <build>

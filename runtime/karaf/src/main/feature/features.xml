@@ -50,6 +50,80 @@
   </feature>
 
   <feature name="coppice-shell" version="${project.version}" description="The commands, with import and export">
+    <!-- Viewers read. All that changes data or settings, touches a file, or holds something that others may have to wait for
+         is for admins, and so is a command that is not listed. With append, an upgrade adds lines and keeps an operator's. -->
+    <config name="org.apache.karaf.command.acl.coppice" append="true">
+      completion = viewer, admin
+      help = viewer, admin
+      status = viewer, admin
+      # With at most one key and no value, config only reads. The first and last dots match the brackets around the words.
+      config[/.(--json,.)?[-A-Za-z.]*(,.--json)?./] = viewer, admin
+      config = admin
+      load = admin
+      * = admin
+    </config>
+    <config name="org.apache.karaf.command.acl.cycle" append="true">
+      stats = viewer, admin
+      pump = admin
+      * = admin
+    </config>
+    <config name="org.apache.karaf.command.acl.lock" append="true">
+      list = viewer, admin
+      * = admin
+    </config>
+    <config name="org.apache.karaf.command.acl.meta" append="true">
+      deps = viewer, admin
+      list = viewer, admin
+      locks = viewer, admin
+      alter = admin
+      create = admin
+      drop = admin
+      kill = admin
+      * = admin
+    </config>
+    <config name="org.apache.karaf.command.acl.prefetch" append="true">
+      stats = viewer, admin
+      * = admin
+    </config>
+    <config name="org.apache.karaf.command.acl.query" append="true">
+      select = viewer, admin
+      call = admin
+      close = admin
+      prepare = admin
+      run = admin
+      * = admin
+    </config>
+    <config name="org.apache.karaf.command.acl.store" append="true">
+      check = viewer, admin
+      count = viewer, admin
+      get = viewer, admin
+      ls = viewer, admin
+      tree = viewer, admin
+      use = viewer, admin
+      add = admin
+      backup = admin
+      compact = admin
+      expire = admin
+      export = admin
+      import = admin
+      mv = admin
+      next = admin
+      put = admin
+      restore = admin
+      rm = admin
+      salvage = admin
+      * = admin
+    </config>
+    <config name="org.apache.karaf.command.acl.tx" append="true">
+      list = viewer, admin
+      begin = admin
+      commit = admin
+      kill = admin
+      rollback = admin
+      savepoint = admin
+      use = admin
+      * = admin
+    </config>
     <feature>coppice-query</feature>
     <bundle dependency="true">mvn:com.fasterxml.jackson.core/jackson-core/${jackson.version}</bundle>
     <bundle dependency="true">mvn:de.siegmar/fastcsv/${fastcsv.version}</bundle>
@@ -57,9 +131,20 @@
     <bundle>mvn:dev.coppice/coppice-shell/${project.version}</bundle>
   </feature>
 
-  <feature name="coppice-monitor" version="${project.version}" description="JMX figures and a health check">
+  <feature name="coppice-monitor" version="${project.version}" description="JMX figures and health checks">
+    <config name="jmx.acl.dev.coppice" append="true">
+      get* = viewer, admin
+      is* = viewer, admin
+      * = admin
+    </config>
     <feature>coppice-query</feature>
     <bundle dependency="true">mvn:org.apache.felix/org.apache.felix.healthcheck.api/2.0.4</bundle>
     <bundle>mvn:dev.coppice/coppice-monitor/${project.version}</bundle>
+  </feature>
+
+  <feature name="coppice-console" version="${project.version}" description="A page in the web console, which you install beside it">
+    <feature>coppice-query</feature>
+    <bundle dependency="true">mvn:com.fasterxml.jackson.core/jackson-core/${jackson.version}</bundle>
+    <bundle>mvn:dev.coppice/coppice-console/${project.version}</bundle>
   </feature>
 </features>

@@ -10,6 +10,13 @@ export const html = (tag, attributes = {}, ...children) => fill(document.createE
 export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-export const show = (id, ...children) => document.getElementById(id).replaceChildren(...children);
+export const byId = (id) => document.getElementById(id);
+
+export const show = (id, ...children) => byId(id).replaceChildren(...children);
+
+export const onSubmit = (id, action) => byId(id).addEventListener("submit", (event) => {
+  event.preventDefault();
+  action(Object.fromEntries(new FormData(event.target)));
+});
 
 export const rows = (table) => table.map((cells) => html("tr", {}, ...cells.map((cell) => html("td", {}, String(cell)))));

@@ -77,6 +77,15 @@ public final class SettingValues {
         return duration;
     }
 
+    /** Parses a duration of at least a second and less than a day. */
+    public static Duration secondsToHours(String key, String text) {
+        Duration duration = duration(key, text);
+        if (duration.toSeconds() < 1 || duration.toDays() > 0) {
+            throw invalid(key, text, "from 1s to 23h");
+        }
+        return duration;
+    }
+
     public static String formatDuration(Duration duration) {
         long millis = duration.toMillis();
         return millis % 1000 == 0 ? millis / 1000 + "s" : millis + "ms";

@@ -22,10 +22,19 @@ final class Checkout {
     /** Finds a bundle of the launcher, or an example, by its artifact id. */
     static Path jar(String artifact) {
         Path example = ROOT.resolve("examples/" + artifact.replace("coppice-example-", "") + "/target");
-        try (Stream<Path> files = Files.list(Files.isDirectory(example) ? example : HOME.resolve("export/coppice"))) {
+        return find(Files.isDirectory(example) ? example : HOME.resolve("export/coppice"), artifact);
+    }
+
+    /** Finds a bundle that the launcher installs only for its web console. */
+    static Path consoleJar(String artifact) {
+        return find(HOME.resolve("console"), artifact);
+    }
+
+    private static Path find(Path folder, String artifact) {
+        try (Stream<Path> files = Files.list(folder)) {
             return files.filter(file -> file.getFileName()
                             .toString()
-                            .matches(Pattern.quote(artifact) + "-[0-9][0-9.]*(-SNAPSHOT)?\\.jar"))
+                            .matches(Pattern.quote(artifact) + "(-[0-9][0-9.]*(-SNAPSHOT)?)?\\.jar"))
                     .findFirst()
                     .orElseThrow(() -> new AssertionError("no jar of " + artifact));
         } catch (IOException failure) {

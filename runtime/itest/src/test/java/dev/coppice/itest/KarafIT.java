@@ -2,118 +2,184 @@ package dev.coppice.itest;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.coppice.testing.Background;
-import java.io.IOException;
-import java.io.StringWriter;
-import java.io.Writer;
+import java.net.ConnectException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
+import java.util.Base64;
 import java.util.List;
-import java.util.regex.MatchResult;
-import java.util.regex.Pattern;
+import java.util.Map;
+import javax.management.MBeanServerConnection;
+import javax.management.ObjectName;
+import javax.management.remote.JMXConnector;
+import javax.management.remote.JMXConnectorFactory;
+import javax.management.remote.JMXServiceURL;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.io.TempDir;
 
-/** A real Karaf, with its remote repositories, SSH, JMX and shutdown port turned off. */
+/** Karaf is slow to start, so these tests share two runs of it, in order: one of an admin's, and then one of a viewer's. */
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class KarafIT {
+    private static final HttpClient HTTP =
+            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
     @TempDir
-    Path home;
+    static Path home;
 
-    @RegisterExtension
-    final Launch karaf = new Launch(() -> home);
+    private static Karaf karaf;
 
-    /** All that Karaf shows on its terminal, only for the message of a failure. */
-    private final StringWriter screen = new StringWriter();
-
-    private Launch.Running shell;
-    private int commands;
-
-    @Test
-    void theFeaturesInstallAndCommandsAndASwapWork() throws Exception {
-        Path archive = Checkout.ROOT.resolve("runtime/itest/target/dependency/apache-karaf.tar.gz");
-        assertThat(new ProcessBuilder("tar", "-xzf", archive.toString(), "--strip-components=1", "-C", home.toString())
-                        .start()
-                        .waitFor())
-                .isZero();
-        Path features = Checkout.ROOT.resolve("runtime/karaf/target/classes/features.xml");
-        provide(Files.readString(features));
-        append(
-                "org.ops4j.pax.url.mvn.cfg",
-                "org.ops4j.pax.url.mvn.repositories = file:${karaf.home}/system@id=local@snapshots",
-                "org.ops4j.pax.url.mvn.localRepository = ${karaf.data}/m2",
-                "org.ops4j.pax.url.mvn.useFallbackRepositories = false",
-                "org.ops4j.pax.url.mvn.offline = true");
-        append(
-                "org.apache.karaf.features.cfg",
-                "featuresRepositories = mvn:org.apache.karaf.features/standard/4.4.10/xml/features, mvn:org.apache.karaf.features/framework/4.4.10/xml/features, "
-                        + features.toUri(),
-                "featuresBoot = framework, log, feature, shell, jaas, system, bundle, coppice-store, coppice-shell, coppice-cluster, coppice-monitor");
-        append("custom.properties", "karaf.shutdown.port = -1", "karaf.delay.console = true");
+    @BeforeAll
+    static void startAsAdmin() throws Exception {
+        assumeTrue(Files.isExecutable(Path.of("/usr/bin/script")), "there is no script command to make a terminal");
+        karaf = new Karaf(home);
+        karaf.append("dev.coppice.stores-orders.cfg", "cache.heap = 8 MiB");
+        karaf.append("users.properties", "watcher = secret,viewer");
+        karaf.start("");
         Files.writeString(home.resolve("a.csv"), "id,n\n007,1\nb,2\n");
-        karaf.program = List.of("sh", home.resolve("bin/karaf").toString());
-        karaf.environment.put("JAVA_HOME", System.getProperty("java.home"));
-
-        shell = karaf.start();
-        Background.call(() -> shell.out().transferTo(screen));
-        Background.call(() -> shell.err().transferTo(screen));
-
-        Background.until(() -> answer("store:count /").equals("0"));
-        answer("store:import a.csv /t --key id");
-        assertThat(answer("store:get /t/007 id")).as("%s", screen).isEqualTo("007");
-        answer("meta:create index i --on /t --attribute n");
-        assertThat(answer("query:select /t --where 'n > 1' --explain"))
-                .as("%s", screen)
-                .contains("use index i");
-        assertThat(answer("query:select /t --where 'n > 1' --count"))
-                .as("%s", screen)
-                .isEqualTo("1");
-
-        String before = answer("coppice:config lock.strategy");
-        assertThat(before).as("%s", screen).isIn("striped", "per-node");
-        String other = before.equals("striped") ? "per-node" : "striped";
-        Files.writeString(home.resolve("etc/dev.coppice.lock.cfg"), "strategy = " + other + "\n");
-        Background.until(() -> answer("coppice:config lock.strategy").equals(other));
+        karaf.answer("store:import a.csv /t --key id");
     }
 
-    /**
-     * Returns what a command prints. That goes to a file, because on the terminal Karaf's prompt and the echo of the input
-     * can land in the middle of it. A second file shows that the command has ended, even if it failed.
-     */
-    private String answer(String command) throws IOException {
-        Path output = home.resolve("output-" + ++commands);
-        Path ended = home.resolve("ended-" + commands);
-        Writer input = shell.process().outputWriter(UTF_8);
-        input.write(command + " > '" + output + "'\necho > '" + ended + "'\n");
-        input.flush();
-        Background.until(() -> Files.exists(ended) || !shell.process().isAlive());
-        assertThat(ended).as("%s", screen).exists();
-        return Files.exists(output) ? Files.readString(output).strip() : "";
-    }
-
-    /** Copies each bundle that the features name to where Karaf looks first. */
-    private void provide(String features) throws IOException {
-        for (MatchResult bundle : Pattern.compile("mvn:([^/]+)/([^/]+)/([^<]+)<")
-                .matcher(features)
-                .results()
-                .toList()) {
-            String name = bundle.group(2) + "-" + bundle.group(3) + ".jar";
-            Path place = home.resolve("system")
-                    .resolve(bundle.group(1).replace('.', '/'))
-                    .resolve(bundle.group(2))
-                    .resolve(bundle.group(3));
-            Files.copy(
-                    Checkout.HOME.resolve("export/coppice").resolve(name),
-                    Files.createDirectories(place).resolve(name),
-                    StandardCopyOption.REPLACE_EXISTING);
+    @AfterAll
+    static void stop() throws InterruptedException {
+        if (karaf != null) {
+            karaf.kill();
         }
     }
 
-    private void append(String file, String... lines) throws IOException {
-        Files.writeString(
-                home.resolve("etc").resolve(file), "\n" + String.join("\n", lines) + "\n", StandardOpenOption.APPEND);
+    @Test
+    @Order(1)
+    void commandsWorkAndEditingAFileSwapsAStrategy() throws Exception {
+        karaf.assertAnswer("store:get /t/007 id", "007");
+        karaf.answer("meta:create index i --on /t --attribute n");
+        assertThat(karaf.answer("query:select /t --where 'n > 1' --explain")).contains("use index i");
+        karaf.assertAnswer("query:select /t --where 'n > 1' --count", "1");
+
+        karaf.assertAnswer("coppice:config lock.strategy", "per-node");
+        karaf.append("dev.coppice.lock.cfg", "strategy = striped");
+        Background.until(() -> karaf.answer("coppice:config lock.strategy").equals("striped"));
+    }
+
+    @Test
+    @Order(2)
+    void tabCompletesPathsAttributesKeysAndOptions() throws Exception {
+        karaf.assertAnswer("store:get /t/0\ti\t", "007");
+        karaf.assertAnswer("coppice:config store.dura\t", "sync");
+        karaf.assertAnswer("query:select /t --cou\t", "2");
+    }
+
+    @Test
+    @Order(3)
+    @SuppressWarnings("BanJNDI") // The registry is that of this test's own Karaf, on loopback.
+    void aViewerReadsEachStoresMBeanAndCannotWriteToIt() throws Exception {
+        JMXServiceURL url = new JMXServiceURL(
+                "service:jmx:rmi:///jndi/rmi://" + Karaf.LOOPBACK + ":" + karaf.jmxPort + "/karaf-root");
+        try (JMXConnector connector = JMXConnectorFactory.connect(
+                url, Map.of(JMXConnector.CREDENTIALS, new String[] {"watcher", "secret"}))) {
+            MBeanServerConnection server = connector.getMBeanServerConnection();
+            for (String name : List.of("type=Status", "type=Store,name=default", "type=Store,name=orders")) {
+                ObjectName bean = new ObjectName("dev.coppice:" + name);
+                assertThat(server.getAttribute(bean, "health")).isEqualTo("ok");
+                assertThatThrownBy(() -> server.invoke(bean, "reset", new Object[0], new String[0]))
+                        .isInstanceOf(SecurityException.class);
+            }
+        }
+        assertThat(home.resolve("etc/jmx.acl.dev.coppice.cfg")).exists();
+    }
+
+    @Test
+    @Order(4)
+    void thePageWorksInTheWebConsoleThatKarafEmbeds() throws Exception {
+        for (String artifact : List.of(
+                "org.apache.felix.http.servlet-api",
+                "commons-io",
+                "commons-fileupload",
+                "org.apache.felix.http.jetty")) {
+            karaf.answer("bundle:install -s " + Checkout.fetched(artifact).toUri());
+        }
+        karaf.answer("bundle:install -s "
+                + Checkout.fetched("org.apache.felix.webconsole").toUri());
+        karaf.answer("feature:install -r coppice-console");
+        assertThat(karaf.answer("bundle:list")).as(karaf::screen).containsPattern("Active.*Coppice console");
+        Background.until(() -> send(request("")).contains("data-token"));
+
+        String page = send(request(""));
+        assertThat(page)
+                .contains("src=\"/system/console/coppice/res/coppice.js\"", "/system/console/coppice/res/coppice.css");
+        assertThat(send(request("/res/coppice.js"))).startsWith("import ");
+        assertThat(send(request("/node.json?path=/t"))).startsWith("{").contains("/t/007");
+        HttpRequest.Builder query = request("")
+                .header("Content-Type", "application/x-www-form-urlencoded")
+                .POST(HttpRequest.BodyPublishers.ofString("action=query&source=/t&where=n%3E1"));
+        assertThat(send(query)).contains("lacks this page's token");
+        assertThat(send(query.header("X-Coppice-Token", page.replaceFirst("(?s).*data-token=\"([^\"]+)\".*", "$1"))))
+                .contains("use index i", "/t/b");
+    }
+
+    @Test
+    @Order(5)
+    void settingsAndAListenersWritesOutliveAShutdownAndKarafClean() throws Exception {
+        karaf.answer("coppice:config store.historyLimit 5m; coppice:config store.cache.heap 9m");
+        karaf.answer("store:use orders; coppice:config store.durability write; store:use default");
+        karaf.answer("bundle:install -s " + SlowAuditor.writeBundle(home).toUri());
+        karaf.shutDownAfter(SlowAuditor.commands());
+
+        karaf.append("system.properties", "karaf.local.roles = viewer");
+        karaf.start("clean");
+
+        karaf.assertAnswer("store:count /audit", "" + SlowAuditor.ORDERS);
+        karaf.assertAnswer("coppice:config store.historyLimit", "5m");
+        karaf.assertAnswer("coppice:config store.cache.heap", "9m");
+        karaf.assertAnswer("store:use orders; coppice:config store.durability", "write");
+        karaf.assertAnswer("store:use default; coppice:config store.durability", "sync");
+    }
+
+    @Test
+    @Order(6)
+    void aViewerReadsButChangesNoDataSettingOrFile() throws Exception {
+        for (String forbidden : List.of(
+                "store:rm /t",
+                "store:put /t/b n:=3",
+                "meta:drop i",
+                "store:export /t etc/t.json",
+                "store:backup etc/backup",
+                "coppice:config store.durability write")) {
+            karaf.answer(forbidden);
+        }
+
+        karaf.assertAnswer("query:select /t --where 'n == 2' --count", "1");
+        karaf.assertAnswer("coppice:config store.durability", "sync");
+        assertThat(karaf.answer("meta:list --json")).contains("\"i\"");
+        assertThat(home.resolve("etc/t.json")).doesNotExist();
+        assertThat(home.resolve("etc/backup")).doesNotExist();
+        Background.until(() -> karaf.screen().contains("Insufficient credentials"));
+        karaf.assertAnswer("store:get /t/0\ti\t", "007");
+    }
+
+    /** That console's own default user. */
+    private static HttpRequest.Builder request(String path) {
+        return HttpRequest.newBuilder(URI.create(
+                        "http://" + Karaf.LOOPBACK + ":" + karaf.httpPort + "/system/console/coppice" + path))
+                .header("Authorization", "Basic " + Base64.getEncoder().encodeToString("admin:admin".getBytes(UTF_8)));
+    }
+
+    private static String send(HttpRequest.Builder request) throws Exception {
+        try {
+            return HTTP.send(request.build(), HttpResponse.BodyHandlers.ofString())
+                    .body();
+        } catch (ConnectException notListeningYet) {
+            return "";
+        }
     }
 }

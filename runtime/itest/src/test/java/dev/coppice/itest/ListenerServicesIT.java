@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.coppice.store.CommitListener;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Store;
+import dev.coppice.support.osgi.Dictionaries;
 import dev.coppice.testing.Background;
 import dev.coppice.testing.Gate;
 import java.util.Arrays;
@@ -18,7 +19,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.osgi.framework.FrameworkUtil;
 import org.osgi.framework.ServiceEvent;
 import org.osgi.framework.ServiceRegistration;
 
@@ -61,7 +61,7 @@ class ListenerServicesIT {
         ServiceRegistration<?> service = register("one", Map.of(SUBTREE, "/a"));
 
         touch(store, "/a", "/b");
-        service.setProperties(FrameworkUtil.asDictionary(Map.of(SUBTREE, "/b")));
+        service.setProperties(Dictionaries.of(Map.of(SUBTREE, "/b")));
         touch(store, "/a", "/b");
         service.unregister();
         touch(store, "/b", "/last");
@@ -122,9 +122,7 @@ class ListenerServicesIT {
             beforeEachCommit.run();
             changes.forEach(change -> heard.add(label + " " + change.path()));
         };
-        return container
-                .context()
-                .registerService(CommitListener.class, listener, FrameworkUtil.asDictionary(properties));
+        return container.context().registerService(CommitListener.class, listener, Dictionaries.of(properties));
     }
 
     /** The framework stops on a thread of its own. */

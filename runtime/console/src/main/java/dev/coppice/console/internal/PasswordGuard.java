@@ -16,8 +16,8 @@ import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.ConfigurationPolicy;
 
 /**
- * Guards the whole console with one password, where the launcher has configured it. Browsers send a password that they
- * know with any site's request, so changes that come from another site are refused as well.
+ * Guards the whole console with one password, where the launcher has configured it. A browser adds a saved password to
+ * the requests of any site, so requests with a foreign {@code Origin} are refused as well.
  */
 @Component(
         configurationPid = "dev.coppice.console",

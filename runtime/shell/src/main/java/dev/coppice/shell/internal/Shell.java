@@ -57,10 +57,7 @@ final class Shell implements AutoCloseable {
     Map<String, Function> functions() {
         Map<String, Function> functions = new LinkedHashMap<>();
         commands.forEach(command -> functions.put(command.name(), (gogo, words) -> run(command, gogo, words)));
-        functions.put(
-                "coppice:__complete",
-                (gogo, words) -> new Completion(commands, call(new Arguments(List.of(), Map.of()), gogo))
-                        .candidates(asText(words)));
+        functions.put("coppice:__complete", (gogo, words) -> complete(gogo, asText(words)));
         // Like the one above, these two serve the launcher's prompt, and are not listed.
         functions.put("coppice:__state", (gogo, words) -> sessions.of(gogo).describe());
         functions.put("coppice:__await", (gogo, words) -> {
@@ -68,6 +65,15 @@ final class Shell implements AutoCloseable {
             return null;
         });
         return functions;
+    }
+
+    boolean hasCommand(String name) {
+        return commands.stream().anyMatch(command -> command.name().equals(name));
+    }
+
+    /** Returns what the last word of a command line could become. */
+    List<String> complete(CommandSession gogo, List<String> words) {
+        return new Completion(commands, call(new Arguments(List.of(), Map.of()), gogo)).candidates(words);
     }
 
     @Override

@@ -44,8 +44,8 @@ public record ClusterSettings(
                 values.getOrDefault("user", ""),
                 values.getOrDefault("password", ""),
                 values.getOrDefault("schema", "").strip(),
-                atLeastASecond("cluster.timeout", values.getOrDefault("timeout", "10s")),
-                atLeastASecond("cluster.lease", values.getOrDefault("lease", "30s")),
+                SettingValues.secondsToHours("cluster.timeout", values.getOrDefault("timeout", "10s")),
+                SettingValues.secondsToHours("cluster.lease", values.getOrDefault("lease", "30s")),
                 Math.max(2, SettingValues.count("cluster.connections", values.getOrDefault("connections", "16"))));
     }
 
@@ -92,13 +92,5 @@ public record ClusterSettings(
         Map<String, String> copy = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
         copy.putAll(values);
         return copy;
-    }
-
-    private static Duration atLeastASecond(String key, String text) {
-        Duration duration = SettingValues.duration(key, text);
-        if (duration.toSeconds() < 1 || duration.toDays() > 0) {
-            throw new IllegalArgumentException(key + " cannot be '" + text + "': use from 1s to 23h");
-        }
-        return duration;
     }
 }

@@ -46,8 +46,8 @@ public record Setting(String key, boolean live, UnaryOperator<String> reader) {
             text("cluster.user"),
             text("cluster.password"),
             text("cluster.schema"),
-            duration("cluster.timeout").readAtStart(),
-            duration("cluster.lease").readAtStart(),
+            clusterDuration("cluster.timeout"),
+            clusterDuration("cluster.lease"),
             count("cluster.connections").readAtStart());
 
     /** Finds a setting by its key, in any letter case. Throws {@link IllegalArgumentException} if there is none. */
@@ -113,6 +113,10 @@ public record Setting(String key, boolean live, UnaryOperator<String> reader) {
 
     private static Setting duration(String key) {
         return new Setting(key, true, value -> SettingValues.formatDuration(SettingValues.duration(key, value)));
+    }
+
+    private static Setting clusterDuration(String key) {
+        return new Setting(key, false, value -> SettingValues.formatDuration(SettingValues.secondsToHours(key, value)));
     }
 
     private static Setting sizeOrAuto(String key) {
