@@ -135,7 +135,24 @@ class DenseMapTest {
         map.set(colliding(1), "another's");
         found.open();
 
-        assertThat(reader.join()).isNull();
+        assertThat(reader.join()).isEqualTo("mine");
+    }
+
+    @Test
+    void aWriterThatFoundARemovedKeyNeverReplacesTheValueOfAnother() {
+        map.set(colliding(0), "mine");
+        Gate found = new Gate();
+        Key slow = colliding(0);
+        slow.onCompare = found;
+        Background<String> writer = Background.call(() -> map.set(slow, "new"));
+        found.awaitArrival();
+
+        map.set(colliding(0), null);
+        map.set(colliding(1), "another's");
+        found.open();
+
+        assertThat(writer.join()).isNull();
+        assertThat(List.of(map.get(colliding(0)), map.get(colliding(1)))).containsExactly("new", "another's");
     }
 
     @Test
