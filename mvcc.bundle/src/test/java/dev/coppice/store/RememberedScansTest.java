@@ -40,6 +40,24 @@ class RememberedScansTest {
     }
 
     @Test
+    void pagesWhoseRowsAreRemovedGiveWayToOneThatIsReadAnew() {
+        Fqn queue = path("/queue");
+        for (int i = 1000; i < 1500; i++) {
+            store.put(queue.child("" + i), "v", 1);
+        }
+        assertThat(store.children(queue).stream().count()).isEqualTo(500);
+        for (int i = 1000; i < 1400; i++) {
+            store.remove(queue.child("" + i));
+        }
+        scans.set(0);
+
+        for (int again = 0; again < 3; again++) {
+            assertThat(store.children(queue).iterator().next().name()).isEqualTo("1400");
+            assertThat(scans).hasValue(1);
+        }
+    }
+
+    @Test
     void aRangeIsReadFromTheStorageOnceAndFollowsEveryKindOfChange() {
         listing(store);
         try (Transaction before = store.begin(Isolation.REPEATABLE_READ)) {

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Caches the results of short forward scans as pages, so that a range is read from the storage once. Updates and
- * removals need no work here, because each row is checked against the {@link NodeCache} when it is read. Only creations
+ * removals need no work at their commit, because each row is checked against the {@link NodeCache} when it is read. Only creations
  * must be added to a page.
  *
  * <p>Invariant: pages do not overlap, and each lists every path of its range that exists at any commit from its own on.
@@ -25,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 final class ScanCache {
     /** Longer scans are not cached, and a page that grows this long is dropped. */
     private static final int TOO_MANY_ROWS = 1024;
+
+    /** A page is dropped when a scan passes this many removed rows in it, or a queue would be slower the older it is. */
+    private static final int TOO_MANY_REMOVED = 16;
 
     private static final int PAGE_OVERHEAD = 160;
     private static final int ROW_OVERHEAD = 32;
@@ -73,17 +76,22 @@ final class ScanCache {
     /** Returns the first part of the range at a pinned snapshot, from memory or else from the given scan. */
     Slice scan(Range range, int limit, long snapshot, Function<Range, Slice> fromStorage) {
         Page page = pageWith(range.from());
-        Slice known = page == null || page.asOf > snapshot ? null : read(page, range, limit, snapshot);
+        boolean usable = page != null && page.asOf <= snapshot;
+        Slice known = page != null && usable ? read(page, range, limit, snapshot) : null;
         if (known != null) {
             return known;
         }
         if (limit >= TOO_MANY_ROWS) {
             return fromStorage.apply(range);
         }
-        Fqn nextPage = pages.higherKey(range.from());
+        // A page that was dropped is read anew past its neighbours, so that emptied pages do not pile up side by side.
+        Fqn nextPage = usable ? null : pages.higherKey(range.from());
         Range gap = nextPage != null && range.contains(nextPage) ? new Range(range.from(), nextPage) : range;
         Slice slice = fromStorage.apply(gap);
         Range covered = slice.covered(gap);
+        if (usable) {
+            pages.subMap(covered.from(), covered.to()).values().forEach(this::forget);
+        }
         remember(covered, slice);
         return new Slice(slice.rows(), snapshot, range.beyond(covered.to()));
     }
@@ -153,7 +161,10 @@ final class ScanCache {
         return before != null && before.getValue().range.contains(path) ? before.getValue() : null;
     }
 
-    /** Returns null if the node cache no longer knows what has changed since the page was read. */
+    /**
+     * Drops the page and returns null if the node cache no longer knows what has changed since it was read, or many of
+     * its rows are removed.
+     */
     private @Nullable Slice read(Page page, Range range, int limit, long snapshot) {
         Fqn end = range.contains(page.range.to()) ? page.range.to() : range.to();
         int first = page.firstFrom(range.from());
@@ -163,6 +174,7 @@ final class ScanCache {
             end = page.rows.get(last).path();
         }
         List<Row> rows = new ArrayList<>(last - first);
+        int removed = 0;
         for (int i = first; i < last; i++) {
             Row row = page.rows.get(i);
             Version head = row.committed().isHead() ? row.committed() : cache.peek(row.path());
@@ -173,6 +185,9 @@ final class ScanCache {
             Version version = head == null ? row.committed() : head.asOf(snapshot);
             if (version != null && version.exists()) {
                 rows.add(version == row.committed() ? row : new Row(row.path(), version));
+            } else if (head != null && !head.exists() && ++removed >= TOO_MANY_REMOVED) {
+                forget(page);
+                return null;
             }
         }
         return new Slice(rows, snapshot, range.beyond(end));
