@@ -9,9 +9,11 @@ import dev.coppice.store.internal.MvccStore;
 import dev.coppice.testing.Stores;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -65,6 +67,24 @@ class TransactionLimitTest {
         });
 
         assertThat(store.get(A).getLong("n")).isEqualTo(3);
+    }
+
+    @Test
+    void aRehearsalLeavesItsMemoryToTheRealRun() {
+        long memoryForWrites = Runtime.getRuntime().maxMemory() / 3;
+        store.configure(Stores.settings("transactionLimit=" + memoryForWrites));
+        // A long path counts in full for each child, although they share it, so the test itself needs little memory.
+        Fqn parent = Fqn.of(Collections.nCopies(100, "x".repeat(4000)).toArray(String[]::new));
+        store.put(parent, Map.of());
+        long children = memoryForWrites * 6 / 10 / parent.length();
+
+        store.serialize(tx -> {
+            Savepoint start = tx.savepoint();
+            LongStream.range(0, children).forEach(i -> tx.put(parent.child("n" + i), "v", i));
+            tx.rollback(start);
+        });
+
+        assertThat(store.statistics()).containsEntry("retries", 0L);
     }
 
     @Test

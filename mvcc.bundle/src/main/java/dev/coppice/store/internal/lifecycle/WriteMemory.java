@@ -52,6 +52,15 @@ public final class WriteMemory {
         }
     }
 
+    /** Gives back what a transaction has reserved, before its end. Call it during a write. */
+    public void releaseAll(Lifecycle life) {
+        long bytes = life.reservedBytes();
+        if (bytes > 0) {
+            life.addReserved(-bytes);
+            release(bytes);
+        }
+    }
+
     void release(long bytes) {
         mutex.lock();
         try {

@@ -313,6 +313,10 @@ public final class MvccTransaction extends TransactionView implements Transactio
         asOneOperation(() -> budget.reserveAhead(bytes));
     }
 
+    void releaseMemory() {
+        asOneOperation(writing().budget()::releaseReservation);
+    }
+
     long memoryNeeded() {
         return writing == null ? 0 : writing.budget().peak();
     }

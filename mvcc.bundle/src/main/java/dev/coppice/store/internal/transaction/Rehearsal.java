@@ -47,6 +47,8 @@ final class Rehearsal implements AutoCloseable {
                 Object unused = work.apply(transaction);
             } finally {
                 transaction.rollback(start);
+                // The transaction stays open, and the real run needs that memory.
+                transaction.releaseMemory();
             }
         } catch (RuntimeException failure) {
             // Its data was stale, or else the real run will fail in the same way.

@@ -72,6 +72,12 @@ final class WriteBudget {
         }
     }
 
+    /** Gives the reservation back, once all writes have been undone. */
+    void releaseReservation() {
+        memory.releaseAll(life);
+        allowed = Math.min(limit, STEP_BYTES);
+    }
+
     long peak() {
         return peak;
     }
