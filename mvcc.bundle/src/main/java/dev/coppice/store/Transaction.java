@@ -79,6 +79,7 @@ public interface Transaction extends Tree, AutoCloseable {
      * outcome. An interrupt does not disturb a commit that has reached the storage.
      *
      * @throws ConflictException if it lost to another transaction
+     * @throws WaitException if the wait for the lock of a counter that it adds to times out or is interrupted
      * @throws StorageException if the storage failed
      */
     void commit();

@@ -113,11 +113,13 @@ public interface Tree {
     <T> Records<T> records(Fqn parent, Mapping<T> mapping);
 
     /**
-     * Adds to a number, and never conflicts with another add. A missing node or attribute counts as 0. Longs stay longs, and
+     * Adds to a number, in a way that does not conflict with other adds. A missing node or attribute counts as 0. Longs stay longs, and
      * become a decimal rather than overflow; a decimal on either side gives a decimal, and otherwise a double gives a double.
      *
      * <p>A transaction applies its adds at its commit, to the newest value, and interceptors hear of them then. If it reads or
-     * writes the node before that, or queries an index that may cover it, the add becomes an ordinary write at that point.
+     * writes the node before that, or gives an ancestor a deadline, or queries an index that may cover it, the add
+     * becomes an ordinary write at that point. So does an add below a node with a deadline that it has written. Removing an
+     * expired ancestor, or creating one that a trigger watches, is an ordinary write too. Those writes can conflict.
      *
      * @throws IllegalArgumentException if the delta is not a finite number of a stored type
      * @throws StoreException when the add is applied, if the attribute holds something other than a number

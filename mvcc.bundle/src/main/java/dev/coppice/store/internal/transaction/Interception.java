@@ -10,6 +10,7 @@ import dev.coppice.store.internal.hooks.Interceptors;
 import dev.coppice.store.internal.hooks.Rule;
 import dev.coppice.store.internal.hooks.RuleBook;
 import dev.coppice.store.internal.hooks.RuleSet;
+import dev.coppice.store.internal.versions.Deadlines;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -48,7 +49,7 @@ final class Interception {
     /** Says whether anybody must hear of a change to the path. Every write must ask. */
     boolean wants(Fqn path) {
         touchedRules |= path.equals(RuleSet.NODE);
-        return !interceptors.general().isEmpty() || isWatched(path);
+        return (!interceptors.general().isEmpty() && !isBookkeeping(path)) || isWatched(path);
     }
 
     boolean isWatched(Fqn path) {
@@ -87,7 +88,11 @@ final class Interception {
     }
 
     void beforeCommit() {
-        List<Change> net = interceptors.general().isEmpty() ? List.of() : writes.netChanges();
+        List<Change> net = interceptors.general().isEmpty()
+                ? List.of()
+                : writes.netChanges().stream()
+                        .filter(change -> !isBookkeeping(change.path()))
+                        .toList();
         if (!net.isEmpty()) {
             interceptors.general().forEach(each -> each.beforeCommit(transaction, net));
         }
@@ -118,6 +123,11 @@ final class Interception {
             case 1 -> rules.get(0) + " sets itself off";
             default -> String.join(" and ", rules) + " set each other off";
         };
+    }
+
+    /** Interceptors do not hear of these. One that draws a name would otherwise be called for that, and wait for itself. */
+    private static boolean isBookkeeping(Fqn path) {
+        return path.startsWith(Sequences.TOP) || path.startsWith(Deadlines.QUEUE);
     }
 
     private void applyRules(Change change, boolean first) {

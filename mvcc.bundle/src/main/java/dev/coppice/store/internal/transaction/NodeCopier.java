@@ -92,6 +92,13 @@ final class NodeCopier {
         }
     }
 
+    /** Locks a path that is about to be copied. */
+    void lock(Fqn path) {
+        if (!rehearsing) {
+            locks.lockForWrite(path);
+        }
+    }
+
     /** Takes locks on any keys, without taking the snapshot. */
     void lockAll(Iterable<?> keys) {
         keys.forEach(locks::lock);
@@ -108,9 +115,7 @@ final class NodeCopier {
             return own;
         }
         long snapshot = reader.snapshot();
-        if (!rehearsing) {
-            locks.lockForWrite(path);
-        }
+        lock(path);
         long copiedAt = reader.lastCommit();
         Version latest = reader.latest(path);
         if (mustBeUnchanged && !lenient && latest.commit() > snapshot) {

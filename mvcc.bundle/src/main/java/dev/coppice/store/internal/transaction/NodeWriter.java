@@ -1,21 +1,25 @@
 package dev.coppice.store.internal.transaction;
 
 import dev.coppice.store.Fqn;
+import dev.coppice.store.Node;
 import dev.coppice.store.internal.codec.NodeHeader;
 import dev.coppice.store.internal.commit.WorkingCopy;
 import dev.coppice.store.internal.versions.Deadlines;
 import dev.coppice.store.internal.versions.Paths;
 import dev.coppice.store.internal.versions.Version;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Puts the new state of one node into the {@link WriteSet}, with all that follows from it: its ancestors, its place in the
+ * Puts the new state of a node, or the removal of a subtree, into the {@link WriteSet}, with all that follows from it: its ancestors, its place in the
  * queue of deadlines, and the change that interceptors will hear of.
  *
  * <p>Invariant: in the transaction's own view, every node that it has written has all its ancestors. They are not locked, so
  * writers of siblings never meet; the commit keeps the tree whole instead.
  */
 final class NodeWriter {
+    private final TransactionView view;
     private final TreeReader reader;
     private final WriteSet writes;
     private final NodeCopier copier;
@@ -23,7 +27,13 @@ final class NodeWriter {
     private final Operations operations;
 
     NodeWriter(
-            TreeReader reader, WriteSet writes, NodeCopier copier, Interception interception, Operations operations) {
+            TransactionView view,
+            TreeReader reader,
+            WriteSet writes,
+            NodeCopier copier,
+            Interception interception,
+            Operations operations) {
+        this.view = view;
         this.reader = reader;
         this.writes = writes;
         this.copier = copier;
@@ -48,9 +58,37 @@ final class NodeWriter {
         operations.changed(copy.path(), copy.isWritten() ? copy.state() : copy.original(), written.state());
     }
 
-    /** Hides a node that somebody else has removed already, and that a snapshot would go on showing. */
-    void hide(WorkingCopy removed) {
-        writes.put(removed.with(null));
+    /** Returns the removed nodes as they were, parents first. Expired ones are among them. No add may be pending there. */
+    List<WorkingCopy> removeSubtree(WorkingCopy topCopy) {
+        if (!topCopy.state().exists()) {
+            return List.of();
+        }
+        Fqn top = topCopy.path();
+        reader.beforeRemoval();
+        List<WorkingCopy> subtree = view.asStored(() -> lockSubtree(top));
+        if (subtree.isEmpty()) {
+            throw copier.conflict(top, "was created after this transaction's snapshot");
+        }
+        subtree.forEach(copy -> write(copy, null));
+        return subtree;
+    }
+
+    private List<WorkingCopy> lockSubtree(Fqn top) {
+        List<WorkingCopy> subtree = new ArrayList<>();
+        long bytes = 0;
+        for (Fqn path :
+                reader.preloading(() -> view.walk(top).stream().map(Node::path).iterator())) {
+            WorkingCopy copy = copier.copy(path);
+            if (copy.state().exists()) {
+                subtree.add(copy);
+                bytes += Paths.weight(path) + copy.original().weight();
+                writes.ensureRoomFor(bytes);
+            } else {
+                // Somebody else has removed it already, and a snapshot would go on showing it.
+                writes.put(copy.with(null));
+            }
+        }
+        return subtree;
     }
 
     /** Checks that the path can be stored, and makes its ancestors exist. */

@@ -4,6 +4,7 @@ import dev.coppice.storage.Storage;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.internal.versions.Paths;
 import dev.coppice.store.internal.versions.Range;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -50,6 +51,18 @@ final class PendingAdds {
         return List.copyOf(deltas.subMap(range.from(), range.to()).keySet());
     }
 
+    /** The top and its descendants, as far as they have pending adds, parents first. */
+    List<Fqn> inSubtree(Fqn top) {
+        if (deltas.isEmpty()) {
+            return List.of();
+        }
+        List<Fqn> paths = new ArrayList<>();
+        for (int depth = top.depth(); depth <= deltas.lastKey().depth(); depth++) {
+            paths.addAll(within(Range.level(top, depth)));
+        }
+        return paths;
+    }
+
     /** The paths whose adds an index may be waiting for. The caller applies them. */
     List<Fqn> watched(Predicate<Fqn> isWatched) {
         List<Fqn> paths =
@@ -66,9 +79,11 @@ final class PendingAdds {
         budget.ensureRoomFor(0);
     }
 
-    /** Removes and returns the path's deltas. Call it during an operation, whose undo puts them back. */
-    Map<String, Number> take(Fqn path) {
-        return has(path) ? replace(path, Map.of()) : Map.of();
+    /** Removes and returns the deltas of paths that have some. Call it during an operation, whose undo puts them back. */
+    Map<Fqn, Map<String, Number>> take(List<Fqn> paths) {
+        Map<Fqn, Map<String, Number>> taken = new LinkedHashMap<>();
+        paths.forEach(path -> taken.put(path, replace(path, Map.of())));
+        return taken;
     }
 
     private Map<String, Number> replace(Fqn path, Map<String, Number> next) {

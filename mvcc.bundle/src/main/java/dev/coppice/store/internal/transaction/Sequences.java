@@ -16,7 +16,7 @@ import java.util.concurrent.atomic.AtomicLong;
  * Runtimes that share a storage reserve one number at a time, so that the numbers rise across all of them.
  */
 final class Sequences {
-    private static final Fqn TOP = Store.HIDDEN.child("sequences");
+    static final Fqn TOP = Store.HIDDEN.child("sequences");
     private static final String RESERVED = "reserved";
     private static final int MAX_BLOCK = 1024;
     private static final int MAX_CACHED_SEQUENCES = 1024;

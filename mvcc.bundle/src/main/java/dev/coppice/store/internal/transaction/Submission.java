@@ -34,6 +34,7 @@ final class Submission {
     private final WriteSet writes;
     private final PendingAdds adds;
     private final NodeCopier copier;
+    private final Settlement settlement;
     private final TreeWriter tree;
     private final PathLocks locks;
     private final Interception interception;
@@ -46,6 +47,12 @@ final class Submission {
 
     /** Where the transaction stood before its adds were applied. Null if it has none. */
     private @Nullable BeforeAdds beforeAdds;
+
+    /** Whether undoing the adds also undoes what interceptors did in their last call, which must then be made again. */
+    private boolean interceptorsCameAfterAdds;
+
+    /** Whether a participant has read or written after the adds. It is asked only once, so they cannot be undone then. */
+    private boolean participantsBuiltOnAdds;
 
     private int holdRequests;
 
@@ -63,6 +70,7 @@ final class Submission {
             WriteSet writes,
             PendingAdds adds,
             NodeCopier copier,
+            Settlement settlement,
             TreeWriter tree,
             PathLocks locks,
             Interception interception,
@@ -74,6 +82,7 @@ final class Submission {
         this.writes = writes;
         this.adds = adds;
         this.copier = copier;
+        this.settlement = settlement;
         this.tree = tree;
         this.locks = locks;
         this.interception = interception;
@@ -101,10 +110,20 @@ final class Submission {
     /** Makes the last writes, and returns the rules that all writes have been through. */
     private RuleSet prepare() {
         applyAdds();
-        interception.beforeCommit();
+        if (request == null || interceptorsCameAfterAdds) {
+            interceptorsCameAfterAdds = beforeAdds != null;
+            interception.beforeCommit();
+        }
         RuleSet rules = catchUpAndAdd();
-        life.prepareParticipants();
+        prepareParticipants();
         return adds.isEmpty() ? rules : catchUpAndAdd();
+    }
+
+    private void prepareParticipants() {
+        int undoMark = writes.mark();
+        int readCount = reader.readCount();
+        life.prepareParticipants();
+        participantsBuiltOnAdds |= beforeAdds != null && (writes.mark() != undoMark || reader.readCount() != readCount);
     }
 
     private RuleSet catchUpAndAdd() {
@@ -149,6 +168,7 @@ final class Submission {
             boolean first = beforeAdds == null || beforeAdds.counters.isEmpty();
             if (beforeAdds == null) {
                 long generation = interception.catchUp().generation();
+                settlement.keepReadsSoFar();
                 beforeAdds = new BeforeAdds(
                         reader.snapshot(),
                         reader.reads(),
@@ -163,7 +183,7 @@ final class Submission {
             if (first) {
                 reader.startAfresh();
             }
-            counters.forEach(tree::applyAdds);
+            settlement.applyAdds(counters);
         }
     }
 
@@ -171,7 +191,7 @@ final class Submission {
     private void undoAdds(Ending conflict, RuleSet rules, int repeats) {
         BeforeAdds before = Objects.requireNonNull(beforeAdds);
         // The undo would also take back what a late rule has done for the earlier writes.
-        if (repeats > MAX_REPEATS || rules.generation() != before.rulesGeneration) {
+        if (repeats > MAX_REPEATS || participantsBuiltOnAdds || rules.generation() != before.rulesGeneration) {
             throw life.fail(conflict);
         }
         writes.undoTo(before.undoMark);

@@ -183,7 +183,7 @@ public abstract class TransactionView extends View {
     /** Interceptors run meanwhile, and must not see expired nodes. */
     private void applyAdds(Writers.Parts writing, List<Fqn> paths) {
         showing(false, () -> {
-            paths.forEach(writing.tree()::applyAdds);
+            writing.settlement().applyAdds(paths);
             return true;
         });
     }

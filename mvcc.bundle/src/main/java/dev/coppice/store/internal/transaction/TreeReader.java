@@ -23,6 +23,7 @@ final class TreeReader {
     private final boolean usesSnapshot;
     private final Deadlines deadlines;
     private @Nullable ReadSet reads;
+    private int readCount;
     private long snapshot = Footprint.NO_COMMIT;
     private @Nullable Rehearsal rehearsal;
 
@@ -93,6 +94,15 @@ final class TreeReader {
         return deadline;
     }
 
+    long snapshotTime() {
+        return snapshotTime;
+    }
+
+    /** Changes with each read that a commit can depend on. */
+    int readCount() {
+        return readCount;
+    }
+
     long now() {
         return deadlines.now();
     }
@@ -116,6 +126,7 @@ final class TreeReader {
         Version version = peek(path);
         if (reads != null) {
             reads.add(path, version);
+            readCount++;
         }
         return version;
     }
@@ -199,6 +210,7 @@ final class TreeReader {
         life.checkOpen();
         if (reads != null) {
             reads.add(slice.covered(range));
+            readCount++;
         }
         return slice;
     }

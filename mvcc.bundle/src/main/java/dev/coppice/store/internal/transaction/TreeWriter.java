@@ -1,7 +1,6 @@
 package dev.coppice.store.internal.transaction;
 
 import dev.coppice.store.Fqn;
-import dev.coppice.store.Node;
 import dev.coppice.store.NotFoundException;
 import dev.coppice.store.Store;
 import dev.coppice.store.StoreException;
@@ -10,18 +9,13 @@ import dev.coppice.store.internal.codec.NodeHeader;
 import dev.coppice.store.internal.commit.WorkingCopy;
 import dev.coppice.store.internal.lifecycle.Ending;
 import dev.coppice.store.internal.lifecycle.Lifecycle;
-import dev.coppice.store.internal.versions.Deadlines;
-import dev.coppice.store.internal.versions.Paths;
-import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.function.BooleanSupplier;
 
 /**
- * The write operations of a transaction. Each settles what is outstanding on its path, gets a locked copy from the
- * {@link NodeCopier}, and hands the new state to the {@link NodeWriter}.
+ * The write operations of a transaction. Each gets a locked copy with nothing outstanding on it from the
+ * {@link Settlement}, and hands the new state to the {@link NodeWriter}.
  */
 final class TreeWriter {
     private final TransactionView view;
@@ -30,6 +24,7 @@ final class TreeWriter {
     private final PendingAdds adds;
     private final NodeCopier copier;
     private final NodeWriter nodes;
+    private final Settlement settlement;
     private final Operations operations;
     private final boolean readOnly;
 
@@ -43,6 +38,7 @@ final class TreeWriter {
             PendingAdds adds,
             NodeCopier copier,
             NodeWriter nodes,
+            Settlement settlement,
             Operations operations,
             boolean readOnly) {
         this.view = view;
@@ -51,6 +47,7 @@ final class TreeWriter {
         this.adds = adds;
         this.copier = copier;
         this.nodes = nodes;
+        this.settlement = settlement;
         this.operations = operations;
         this.readOnly = readOnly;
     }
@@ -65,7 +62,7 @@ final class TreeWriter {
     void lockForUpdate(Fqn path) {
         operations.run(() -> {
             if (!readOnly) {
-                settle(path);
+                settlement.settle(path);
             }
             copier.lockForUpdate(path);
             return true;
@@ -74,8 +71,7 @@ final class TreeWriter {
 
     void merge(Fqn path, byte[] attributes) {
         modify(() -> {
-            settle(path);
-            WorkingCopy copy = copier.copy(path);
+            WorkingCopy copy = settlement.copy(path);
             byte[] base = copy.state().attributes();
             nodes.write(copy, base == null ? attributes : AttributeCodec.merge(base, attributes));
             return true;
@@ -85,8 +81,7 @@ final class TreeWriter {
     /** The node keeps its deadline, unless the new attributes bring one. */
     boolean replace(Fqn path, byte[] attributes) {
         return modify(() -> {
-            settle(path);
-            WorkingCopy copy = copier.inspect(path);
+            WorkingCopy copy = settlement.inspect(path);
             boolean keepsDeadline = NodeHeader.deadlineOf(attributes) == NodeHeader.NEVER;
             nodes.write(
                     copy,
@@ -99,8 +94,7 @@ final class TreeWriter {
 
     boolean removeAttribute(Fqn path, String attribute) {
         return modify(() -> {
-            settle(path);
-            WorkingCopy copy = copier.inspect(path);
+            WorkingCopy copy = settlement.inspect(path);
             byte[] base = copy.state().attributes();
             byte[] rest = base == null ? null : AttributeCodec.without(base, attribute);
             if (rest != null) {
@@ -113,12 +107,12 @@ final class TreeWriter {
     void add(Fqn path, String attribute, Number delta) {
         modify(() -> {
             if (!path.isRoot()) {
-                removeExpiredAround(path.parent());
+                settlement.removeExpiredAround(path.parent());
             }
             WorkingCopy own = writes.get(path);
             adds.add(path, attribute, delta);
-            if (own != null && own.isWritten()) {
-                settle(path);
+            if ((own != null && own.isWritten()) || isBelowWrittenDeadline(path)) {
+                settlement.settle(path);
             } else {
                 // Now, so that reading them need not apply the add.
                 nodes.ensureAncestors(path);
@@ -127,27 +121,23 @@ final class TreeWriter {
         });
     }
 
-    /** Applies the pending adds to a node. */
-    void applyAdds(Fqn path) {
-        if (adds.has(path)) {
-            settle(path);
-        }
-    }
-
     /** Sets or lifts the deadline, and says whether the node exists. */
     boolean setDeadline(Fqn path, long wanted) {
         if (path.isRoot() || path.startsWith(Store.HIDDEN)) {
             throw new IllegalArgumentException("the root and hidden nodes cannot expire");
         }
         return modify(() -> {
-            settle(path);
-            WorkingCopy copy = copier.inspect(path);
+            // If they waited for the commit, adds could come after the deadline and create the node again.
+            settlement.applyAddsInSubtree(path);
+            WorkingCopy copy = settlement.inspect(path);
             byte[] base = copy.state().attributes();
             long deadline = wanted == NodeHeader.NEVER ? wanted : reader.noteOwnDeadline(wanted);
             long before = copy.state().deadline();
             if (base != null && deadline != before) {
-                if (deadline > before && before == copy.original().deadline()) {
-                    noteRenewal(before);
+                long committed = copy.original().deadline();
+                // A state with a later deadline has been renewed already, or was created anew.
+                if (before <= committed && committed < deadline) {
+                    noteRenewal(committed);
                 }
                 nodes.write(copy, NodeHeader.withDeadline(base, deadline));
             }
@@ -168,8 +158,8 @@ final class TreeWriter {
         }
         try {
             return modify(() -> {
-                settle(path);
-                return !removeSubtree(path).isEmpty();
+                settlement.applyAddsInSubtree(path);
+                return !nodes.removeSubtree(settlement.inspect(path)).isEmpty();
             });
         } catch (WriteBudget.TooLargeException tooLarge) {
             throw new StoreException(
@@ -188,7 +178,8 @@ final class TreeWriter {
     boolean removeStored(Fqn path, boolean isLeaf) {
         return modify(() -> {
             if (!isLeaf) {
-                return !removeSubtree(path).isEmpty();
+                settlement.applyAddsInSubtree(path);
+                return !nodes.removeSubtree(copier.inspect(path)).isEmpty();
             }
             WorkingCopy copy = copier.inspect(path);
             if (copy.state().exists()) {
@@ -213,15 +204,15 @@ final class TreeWriter {
             throw new IllegalArgumentException("cannot move " + from + " to " + to + ", which is itself or inside it");
         }
         modify(() -> {
-            settle(from);
-            settle(to);
-            if (!copier.inspect(from).state().exists()) {
+            settlement.applyAddsInSubtree(from);
+            settlement.settle(to);
+            if (!settlement.inspect(from).state().exists()) {
                 throw new NotFoundException("there is no node " + from);
             }
-            if (copier.inspect(to).state().exists()) {
+            if (settlement.inspect(to).state().exists()) {
                 throw new IllegalArgumentException("cannot move " + from + " to " + to + ", which exists");
             }
-            List<WorkingCopy> sources = removeSubtree(from);
+            List<WorkingCopy> sources = nodes.removeSubtree(copier.inspect(from));
             Iterator<Fqn> targets = reader.preloading(() -> sources.stream()
                             .map(source -> to.resolve(source.path().relativeTo(from)))
                             .iterator())
@@ -244,73 +235,20 @@ final class TreeWriter {
         return operations.run(operation);
     }
 
-    private void removeExpiredAround(Fqn path) {
-        Fqn expired = view.findExpired(Objects.requireNonNull(path, "path"));
-        if (expired != null) {
-            operations.run(() -> removeIfStillExpired(expired));
+    /** Says whether the transaction has written an ancestor that has a deadline, which its commit could come after. */
+    private boolean isBelowWrittenDeadline(Fqn path) {
+        for (Fqn step = path; step.depth() > 1; step = step.parent()) {
+            WorkingCopy own = writes.get(step.parent());
+            if (own != null && own.state().deadline() != NodeHeader.NEVER) {
+                return true;
+            }
         }
-    }
-
-    /**
-     * Makes the path what the transaction's user takes it for: an expired subtree around it is removed, and pending adds to it
-     * are applied. Each is an operation of its own, so that interceptors have heard of it before the next change is made.
-     */
-    private void settle(Fqn path) {
-        if (!adds.has(path)) {
-            removeExpiredAround(path);
-            return;
-        }
-        operations.run(() -> {
-            // Taken first: the walk over an expired subtree would apply them, and they would be removed with it.
-            Map<String, Number> deltas = adds.take(path);
-            removeExpiredAround(path);
-            WorkingCopy copy = copier.copy(path);
-            nodes.write(copy, Sums.applyTo(path, copy.state().attributes(), deltas));
-            return true;
-        });
-    }
-
-    /** Somebody else may have removed the node, and created it anew, while this transaction waited for its lock. */
-    private boolean removeIfStillExpired(Fqn top) {
-        long deadline = copier.copyUnchanged(top).state().deadline();
-        return reader.timeIfDue(deadline) != Deadlines.NONE_DUE
-                && !removeSubtree(top).isEmpty();
+        return false;
     }
 
     private void noteRenewal(long deadline) {
         long before = renewedDeadline;
         renewedDeadline = Math.min(before, deadline);
         writes.onUndo(() -> renewedDeadline = before);
-    }
-
-    /** Returns the removed nodes as they were, parents first. Expired ones are among them. */
-    private List<WorkingCopy> removeSubtree(Fqn top) {
-        if (!copier.inspect(top).state().exists()) {
-            return List.of();
-        }
-        reader.beforeRemoval();
-        List<WorkingCopy> subtree = view.asStored(() -> lockSubtree(top));
-        if (subtree.isEmpty()) {
-            throw copier.conflict(top, "was created after this transaction's snapshot");
-        }
-        subtree.forEach(copy -> nodes.write(copy, null));
-        return subtree;
-    }
-
-    private List<WorkingCopy> lockSubtree(Fqn top) {
-        List<WorkingCopy> subtree = new ArrayList<>();
-        long bytes = 0;
-        for (Fqn path :
-                reader.preloading(() -> view.walk(top).stream().map(Node::path).iterator())) {
-            WorkingCopy copy = copier.copy(path);
-            if (copy.state().exists()) {
-                subtree.add(copy);
-                bytes += Paths.weight(path) + copy.original().weight();
-                writes.ensureRoomFor(bytes);
-            } else {
-                nodes.hide(copy);
-            }
-        }
-        return subtree;
     }
 }

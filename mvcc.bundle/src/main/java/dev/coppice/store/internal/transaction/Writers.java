@@ -17,6 +17,7 @@ public final class Writers {
             PendingAdds adds,
             Interception interception,
             Operations operations,
+            Settlement settlement,
             TreeWriter tree,
             Submission submission) {}
 
@@ -68,15 +69,18 @@ public final class Writers {
         Interception interception = new Interception(rules, interceptors, transaction, writes);
         Operations operations = new Operations(life, writes, interception);
         NodeCopier copier = new NodeCopier(reader, life, writes, pathLocks, purpose, now.acceptWriteSkew());
-        NodeWriter nodes = new NodeWriter(reader, writes, copier, interception, operations);
+        NodeWriter nodes = new NodeWriter(transaction, reader, writes, copier, interception, operations);
         PendingAdds adds = new PendingAdds(writes, budget);
-        TreeWriter tree = new TreeWriter(transaction, reader, writes, adds, copier, nodes, operations, now.readOnly());
+        Settlement settlement = new Settlement(transaction, reader, adds, copier, nodes, operations);
+        TreeWriter tree = new TreeWriter(
+                transaction, reader, writes, adds, copier, nodes, settlement, operations, now.readOnly());
         return new Parts(
                 budget,
                 writes,
                 adds,
                 interception,
                 operations,
+                settlement,
                 tree,
                 new Submission(
                         life,
@@ -84,6 +88,7 @@ public final class Writers {
                         writes,
                         adds,
                         copier,
+                        settlement,
                         tree,
                         pathLocks,
                         interception,
