@@ -3,6 +3,7 @@ package dev.coppice.query;
 import dev.coppice.store.Fqn;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 
 /**
  * Something that is stored with the data and compiled when it is used. All kinds share one set of names, which are ASCII
@@ -17,8 +18,38 @@ public sealed interface Definition {
         return getClass().getSimpleName().toLowerCase(Locale.ROOT);
     }
 
-    /** Finds the children of a node by an attribute. Those that lack it are left out, and never clash. */
-    record Index(String name, Fqn on, String attribute, boolean unique) implements Definition {}
+    /**
+     * Finds and orders the children of a node by one attribute or several. Children that lack the first are left out. If it is
+     * unique, no two children may be equal in all the attributes; one that lacks any of them never clashes.
+     */
+    record Index(String name, Fqn on, List<String> attributes, boolean unique) implements Definition {
+        private static final int MAX_ATTRIBUTES = 8;
+
+        /**
+         * Defines an index that serves equalities on its first attributes, and a range or an order on what follows them.
+         *
+         * @throws IllegalArgumentException unless there are one to eight attributes, all different
+         */
+        public Index {
+            attributes = List.copyOf(attributes);
+            if (attributes.isEmpty()
+                    || attributes.size() > MAX_ATTRIBUTES
+                    || Set.copyOf(attributes).size() < attributes.size()) {
+                throw new IllegalArgumentException(
+                        "an index takes 1 to " + MAX_ATTRIBUTES + " different attributes, not " + attributes);
+            }
+        }
+
+        /** Defines an index on one attribute. */
+        public Index(String name, Fqn on, String attribute, boolean unique) {
+            this(name, on, List.of(attribute), unique);
+        }
+
+        /** The first attribute. */
+        public String attribute() {
+            return attributes.get(0);
+        }
+    }
 
     /** The rows of a path or another view that pass a filter, which may be empty. */
     record View(String name, String on, String where) implements Definition {}

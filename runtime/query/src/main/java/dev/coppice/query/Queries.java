@@ -77,7 +77,41 @@ public interface Queries {
     long count(Query query);
 
     /**
-     * Says in a line how the rows would be found, and names the index if one is used.
+     * Returns the first page of the rows. The query's limit is the size of a page.
+     *
+     * @throws QueryException as {@link #select(Query)} does, or if the limit is 0
+     */
+    Page page(Query query);
+
+    /**
+     * Returns the rows that follow an earlier page. A row that has not changed since the first page is on exactly one page.
+     *
+     * @param query the query of the earlier page, apart from its limit
+     * @param token what {@link Page#next} gave
+     * @throws QueryException as {@link #page(Query)} does, or if the token is malformed or belongs to another query
+     */
+    Page page(Query query, String token);
+
+    /**
+     * Computes aggregates over the rows that {@link #select(Query)} would return, without keeping them. The result has an
+     * attribute for each aggregate that has a value, and the path of the rows' parent.
+     *
+     * @throws QueryException as {@link #select(Query)} does, if two aggregates have one name, or if a value does not suit its
+     *     aggregate
+     */
+    Row aggregate(Query query, Aggregate... aggregates);
+
+    /**
+     * Does {@link #aggregate} for each group of rows that are equal in some attributes, and adds those to its result. Rows
+     * that lack an attribute are equal in it. The query's order and limit apply to the groups, so its sort keys name these
+     * attributes or aggregates. Groups that are equal in them come in the order of the attributes.
+     *
+     * @throws QueryException as {@link #aggregate} does, if a sort key names neither, or if the groups do not fit in memory
+     */
+    List<Row> group(Query query, List<String> attributes, Aggregate... aggregates);
+
+    /**
+     * Says in a line how the rows would be found and sorted, and names the indexes that are used.
      *
      * @throws QueryException if the query does not compile or lacks a parameter
      */

@@ -12,7 +12,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One version of a node, as a query found it. It stays usable after its results are closed.
+ * One version of a node, as a query found it, or the {@linkplain Aggregate aggregates} of some rows. It stays usable after its results are closed.
  *
  * <p>The typed getters behave as those of {@link dev.coppice.store.Node}. They throw {@link NotFoundException} if the attribute
  * is missing, and {@link StoreException} if its value has another type.

@@ -4,8 +4,10 @@ import dev.coppice.metadata.Attachment;
 import dev.coppice.metadata.LockHolder;
 import dev.coppice.metadata.MetaObjectRegistry;
 import dev.coppice.prefetch.Results;
+import dev.coppice.query.Aggregate;
 import dev.coppice.query.Definition;
 import dev.coppice.query.DefinitionInfo;
+import dev.coppice.query.Page;
 import dev.coppice.query.Queries;
 import dev.coppice.query.Query;
 import dev.coppice.query.Row;
@@ -61,6 +63,26 @@ record Session(Parts parts, Caller caller) implements Queries {
     @Override
     public long count(Query query) {
         return parts.queries().run(caller, query, Execution::count);
+    }
+
+    @Override
+    public Page page(Query query) {
+        return parts.queries().page(caller, query, null);
+    }
+
+    @Override
+    public Page page(Query query, String token) {
+        return parts.queries().page(caller, query, Objects.requireNonNull(token, "token"));
+    }
+
+    @Override
+    public Row aggregate(Query query, Aggregate... aggregates) {
+        return parts.queries().run(caller, query, execution -> execution.aggregate(List.of(aggregates)));
+    }
+
+    @Override
+    public List<Row> group(Query query, List<String> attributes, Aggregate... aggregates) {
+        return parts.queries().group(caller, query, List.copyOf(attributes), List.of(aggregates));
     }
 
     @Override

@@ -86,6 +86,9 @@ public final class Catalog {
         if (definition instanceof Definition.Index index) {
             stored.putAll(
                     Map.of("on", index.on().toString(), "attribute", index.attribute(), "unique", index.unique()));
+            if (index.attributes().size() > 1) {
+                stored.put("attributes", index.attributes());
+            }
         } else if (definition instanceof Definition.View view) {
             stored.putAll(Map.of("on", view.on(), "where", view.where()));
         } else if (definition instanceof Definition.Function function) {
@@ -108,7 +111,9 @@ public final class Catalog {
                 new Definition.Index(
                         name,
                         Fqn.parse(text.apply("on")),
-                        text.apply("attribute"),
+                        stored.containsKey("attributes")
+                                ? names(stored, "attributes")
+                                : List.of(text.apply("attribute")),
                         Boolean.TRUE.equals(stored.get("unique")));
             case "view" -> new Definition.View(name, text.apply("on"), text.apply("where"));
             case "function" -> new Definition.Function(name, names(stored, "parameters"), text.apply("body"));

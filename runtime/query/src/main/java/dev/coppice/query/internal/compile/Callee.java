@@ -1,5 +1,6 @@
 package dev.coppice.query.internal.compile;
 
+import dev.coppice.query.internal.plan.Ordering;
 import dev.coppice.query.internal.plan.Planner;
 import dev.coppice.query.internal.plan.Source;
 import dev.coppice.query.internal.script.Calls;
@@ -24,6 +25,7 @@ record Callee(Planner planner, String kind, int arity, Supplier<Compiled> compil
     @Override
     public Stream<Node> rows(Run run) {
         Source source = ((Compiled.Rows) compiled.get()).source().get();
-        return planner.plan(source, run.transaction(), Map.of(), index -> {}).rows(run);
+        return planner.plan(source, Ordering.BY_NAME, run.transaction(), Map.of(), index -> {})
+                .rows(run);
     }
 }

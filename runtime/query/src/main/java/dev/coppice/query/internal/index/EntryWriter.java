@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 /** Writes the entries of one index in one transaction, and enforces its uniqueness. */
 final class EntryWriter {
     private record Move(
-            String child, @Nullable Object from, @Nullable Object to) {}
+            String child, @Nullable List<?> from, @Nullable List<?> to) {}
 
     private final Store store;
     private final Transaction tx;
@@ -31,8 +31,8 @@ final class EntryWriter {
         List<Move> moves = new ArrayList<>(changes.size());
         for (Change change : changes) {
             String child = change.path().name();
-            Object from = valueIn(change.before());
-            Object to = valueIn(change.after());
+            List<?> from = valuesIn(change.before());
+            List<?> to = valuesIn(change.after());
             if (!Values.areEqual(from, to)) {
                 moves.add(new Move(child, from, to));
             }
@@ -53,12 +53,12 @@ final class EntryWriter {
     }
 
     /** Returns the length of the entry's name. */
-    int add(String child, Object value) {
-        Fqn entry = index.entries().child(index.entryName(child, value));
-        String owner = index.isExclusive(value) ? lockAndReadOwner(entry) : null;
+    int add(String child, List<?> values) {
+        Fqn entry = index.entries().child(index.entryName(child, values));
+        String owner = index.isExclusive(values) ? lockAndReadOwner(entry) : null;
         // A transaction that is older than the index may have changed the owner without the index hearing of it yet.
-        if (owner != null && !owner.equals(child) && (isCertainlyTaken(owner) || has(owner, value))) {
-            throw index.clash(value, child, owner);
+        if (owner != null && !owner.equals(child) && (isCertainlyTaken(owner) || has(owner, values))) {
+            throw index.clash(values, child, owner);
         }
         tx.put(entry, Index.CHILD, child);
         return entry.name().length();
@@ -72,8 +72,8 @@ final class EntryWriter {
                 && (tx.get(path).exists() || store.get(path).exists());
     }
 
-    private void remove(String child, Object value) {
-        Fqn entry = index.entries().child(index.entryName(child, value));
+    private void remove(String child, List<?> values) {
+        Fqn entry = index.entries().child(index.entryName(child, values));
         String owner = lockAndReadOwner(entry);
         if (owner == null || owner.equals(child)) {
             tx.remove(entry);
@@ -94,7 +94,7 @@ final class EntryWriter {
      * reached. The value's entry is locked by now. So any other child with the value either has that entry, or has been
      * unchanged since the index was added and lies ahead of the builder.
      */
-    private void checkChildrenNotYetIndexed(String child, Object value) {
+    private void checkChildrenNotYetIndexed(String child, List<?> values) {
         // From the store, since reading it in the transaction would conflict with each of the builder's commits.
         IndexState state = IndexState.read(store, index);
         boolean incomplete = switch (state.phase()) {
@@ -105,10 +105,10 @@ final class EntryWriter {
         };
         if (incomplete) {
             for (Node other : store.children(index.parent(), state.next(), null)) {
-                if (Values.areEqual(other.get(index.attribute()), value)
+                if (Values.areEqual(index.valuesOf(other::get), values)
                         && !other.name().equals(child)
-                        && has(other.name(), value)) {
-                    throw index.clash(value, child, other.name());
+                        && has(other.name(), values)) {
+                    throw index.clash(values, child, other.name());
                 }
             }
         }
@@ -120,11 +120,11 @@ final class EntryWriter {
     }
 
     /** Says whether a child has the value, counting this transaction's writes and every commit so far. */
-    private boolean has(String child, Object value) {
-        return Values.areEqual(tx.getForUpdate(index.parent().child(child)).get(index.attribute()), value);
+    private boolean has(String child, List<?> values) {
+        return Values.areEqual(index.valuesOf(tx.getForUpdate(index.parent().child(child))::get), values);
     }
 
-    private @Nullable Object valueIn(@Nullable Map<String, Object> attributes) {
-        return attributes == null ? null : attributes.get(index.attribute());
+    private @Nullable List<?> valuesIn(@Nullable Map<String, Object> attributes) {
+        return attributes == null ? null : index.valuesOf(attributes::get);
     }
 }

@@ -7,24 +7,26 @@ import dev.coppice.query.internal.script.Values;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
 import dev.coppice.store.Tree;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One version of an index, and the layout of its entries. They are ordinary nodes, so they share the writer's transaction,
  * snapshots, log and backups, and a scan of them counts as a read of that range.
  *
- * <p>An entry is named by its {@linkplain IndexKeys key} and its child. In a unique index it is named by the key alone, so
- * two writers of one value write the same node, and meet at its lock or at the commit, whatever their isolation.
+ * <p>An entry is named by the {@linkplain IndexKeys keys} of its values and by its child. In a unique index it is named by the keys
+ * alone, so two writers of one value write the same node, and meet at its lock or at the commit, whatever their isolation.
  */
 public record Index(Definition.Index definition, String id) {
     static final Fqn ALL_ENTRIES = Catalog.TOP.child("entries");
 
     /** The one attribute of an entry. */
     static final String CHILD = "child";
-
-    /** A longer name of a child is cut, and followed by its digest. */
-    private static final int LONGEST_CHILD_NAME = 2000;
 
     public static Optional<Index> of(Catalog.Entry entry) {
         return entry.definition() instanceof Definition.Index index
@@ -52,8 +54,8 @@ public record Index(Definition.Index definition, String id) {
         return definition.on();
     }
 
-    public String attribute() {
-        return definition.attribute();
+    public List<String> attributes() {
+        return definition.attributes();
     }
 
     /** The parent of its entries, whose own attributes are its {@link IndexState}. */
@@ -66,16 +68,16 @@ public record Index(Definition.Index definition, String id) {
         return new Catalog(view).idOf(name()).equals(Optional.of(id));
     }
 
-    /** The name of the entry that a child with this value has. */
-    public String entryName(String child, Object value) {
-        String key = IndexKeys.keyOf(value);
-        if (isExclusive(value)) {
-            return key;
-        }
-        return key
-                + (child.length() <= LONGEST_CHILD_NAME
-                        ? child
-                        : child.substring(0, LONGEST_CHILD_NAME) + IndexKeys.digest(child));
+    /** The name of the entry that a child with these values has. */
+    public String entryName(String child, List<?> values) {
+        String keys = IndexKeys.keysOf(values);
+        return isExclusive(values) ? keys : keys + IndexKeys.keyOfName(child);
+    }
+
+    /** The name of a child's entry, or null if it has none. */
+    public @Nullable String entryName(Node child) {
+        List<?> values = valuesOf(child::get);
+        return values == null ? null : entryName(child.name(), values);
     }
 
     /** The name of an entry's child, or null if the entry has been removed. */
@@ -83,23 +85,30 @@ public record Index(Definition.Index definition, String id) {
         return (String) entry.get(CHILD);
     }
 
-    /** Says whether a child's present value is the one that the entry was written for. */
-    boolean matches(String entryName, Node child) {
-        Object value = child.get(attribute());
-        return value != null && entryName(child.name(), value).equals(entryName);
+    /** A child's value or null for each attribute. Null if it lacks the first, and so has no entry. */
+    @Nullable
+    List<?> valuesOf(Function<String, @Nullable Object> child) {
+        List<@Nullable Object> values = new ArrayList<>(attributes().size());
+        for (String attribute : attributes()) {
+            values.add(child.apply(attribute));
+        }
+        return values.get(0) == null ? null : values;
     }
 
     String rule() {
         return ruleOf(name(), id);
     }
 
-    /** Says whether only one child may have the value. NaN equals nothing, so it never clashes. */
-    boolean isExclusive(Object value) {
-        return definition.unique() && Values.areEqual(value, value);
+    /** Says whether only one child may have the values. NaN and a missing value equal nothing, so they never clash. */
+    boolean isExclusive(List<?> values) {
+        return definition.unique() && values.stream().allMatch(value -> Values.areEqual(value, value));
     }
 
-    QueryException clash(Object value, String child, String owner) {
+    QueryException clash(List<?> values, String child, String owner) {
+        String shared = IntStream.range(0, values.size())
+                .mapToObj(i -> attributes().get(i) + " = " + Values.toText(values.get(i)))
+                .collect(Collectors.joining(" and "));
         return new QueryException("the unique index '" + name() + "' is broken: " + parent().child(child) + " and "
-                + parent().child(owner) + " would both have " + attribute() + " = " + Values.toText(value));
+                + parent().child(owner) + " would both have " + shared);
     }
 }

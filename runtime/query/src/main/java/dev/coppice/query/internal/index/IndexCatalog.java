@@ -35,14 +35,15 @@ final class IndexCatalog {
 
     static void markReady(Transaction tx, Index index) {
         new IndexState(IndexState.Phase.READY, "").write(tx, index);
-        tx.put(
-                BUILT,
-                index.name(),
-                List.of(
-                        index.id(),
-                        index.parent().toString(),
-                        index.attribute(),
-                        index.definition().unique()));
+        // Release 0.1 reads the first four items, so further attributes follow them.
+        List<String> attributes = index.attributes();
+        List<Object> parts = new ArrayList<>(List.of(
+                index.id(),
+                index.parent().toString(),
+                attributes.get(0),
+                index.definition().unique()));
+        parts.addAll(attributes.subList(1, attributes.size()));
+        tx.put(BUILT, index.name(), parts);
     }
 
     /** Leaves the entries to the {@link IndexMaintenance}, since there may be more than fit in a transaction. */
@@ -72,8 +73,9 @@ final class IndexCatalog {
         List<Index> indexes = new ArrayList<>();
         view.get(BUILT).attributes().forEach((name, value) -> {
             if (value instanceof List<?> parts && parts.get(1).equals(path)) {
-                Definition.Index definition =
-                        new Definition.Index(name, parent, (String) parts.get(2), (Boolean) parts.get(3));
+                List<String> attributes = new ArrayList<>(List.of((String) parts.get(2)));
+                parts.subList(4, parts.size()).forEach(further -> attributes.add((String) further));
+                Definition.Index definition = new Definition.Index(name, parent, attributes, (Boolean) parts.get(3));
                 indexes.add(new Index(definition, (String) parts.get(0)));
             }
         });

@@ -79,18 +79,18 @@ final class IndexInterceptor implements RuleInterceptor {
     private static void check(Transaction snapshot, Index index, Consumer<String> problems) {
         String title = "the index '" + index.name() + "'";
         for (Node child : snapshot.children(index.parent())) {
-            Object value = child.get(index.attribute());
-            if (value != null
+            String entry = index.entryName(child);
+            if (entry != null
                     && !child.name()
-                            .equals(Index.childOf(
-                                    snapshot.get(index.entries().child(index.entryName(child.name(), value)))))) {
+                            .equals(Index.childOf(snapshot.get(index.entries().child(entry))))) {
                 problems.accept(title + " lacks " + child.path());
             }
         }
         for (Node entry : snapshot.children(index.entries())) {
             String child = Index.childOf(entry);
             if (child == null
-                    || !index.matches(entry.name(), snapshot.get(index.parent().child(child)))) {
+                    || !entry.name()
+                            .equals(index.entryName(snapshot.get(index.parent().child(child))))) {
                 problems.accept(title + " has a stale entry for '" + child + "'");
             }
         }

@@ -1,6 +1,5 @@
 package dev.coppice.query.internal.index;
 
-import dev.coppice.query.internal.script.Condition;
 import dev.coppice.query.internal.script.Numbers;
 import dev.coppice.query.internal.script.Values;
 import dev.coppice.support.Digests;
@@ -10,6 +9,7 @@ import java.time.Instant;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Encodes values as text whose order, by code points, is that of {@link Values#compare}. Two values get the same key
@@ -20,12 +20,16 @@ import java.util.stream.Collectors;
  *
  * <p>A body that would be too long is cut, and then followed by U+0001, U+0004 and a digest of the whole value. Such keys
  * lie in the right place among all others, except those with the same cut body. Bytes and lists have no order, and their
- * body is a digest alone.
+ * body is a digest alone. The key of a missing value follows all others.
  */
 public final class IndexKeys {
     /** In code points or digits. With it, the keys of eight attributes and a child's name fit in one node name. */
     private static final int LONGEST_BODY = 100;
 
+    /** In code points. A longer name of a child is cut, and followed by its digest. */
+    private static final int LONGEST_NAME = 1000;
+
+    private static final String MISSING = "z\0";
     private static final int DIGEST_BYTES = 16;
     private static final char END = '\0';
     private static final String CUT = "\1\4";
@@ -39,8 +43,42 @@ public final class IndexKeys {
 
     private static final int EXPONENT_DIGITS = 9;
 
+    /** The keys of all values. */
+    public static final Range PRESENT = new Range("", MISSING);
+
+    /** The key of a missing value. */
+    public static final Range ABSENT = Range.startingWith(MISSING);
+
+    public static final Range ALL = new Range("", ABSENT.to());
+    public static final Range LISTS = Range.startingWith("x");
+
+    /** Where values lie relative to a bound. */
+    public enum Side {
+        AT,
+        ABOVE,
+        BELOW
+    }
+
+    /**
+     * The entries whose names share a start, and whose order among themselves the key at its end does not decide.
+     *
+     * @param equal whether their values are all equal. If not, they are cut or have no order.
+     */
+    public record Ties(Range range, boolean equal) {}
+
     /** The entry names from {@code from} up to, but not including, {@code to}. */
     public record Range(String from, String to) {
+        /** The start must end in an ASCII character, as every key does. */
+        public static Range startingWith(String start) {
+            int last = start.length() - 1;
+            return new Range(start, start.substring(0, last) + (char) (start.charAt(last) + 1));
+        }
+
+        /** This range of one attribute's keys, among the entries that start with the keys of the attributes before it. */
+        public Range under(String prefix) {
+            return new Range(prefix + from, prefix + to);
+        }
+
         public Range intersect(Range other) {
             return new Range(
                     Values.compare(from, other.from) > 0 ? from : other.from,
@@ -50,12 +88,50 @@ public final class IndexKeys {
 
     private IndexKeys() {}
 
-    public static String keyOf(Object value) {
-        return typeOf(value) + bodyOf(value) + END;
+    public static String keyOf(@Nullable Object value) {
+        return value == null ? MISSING : typeOf(value) + bodyOf(value) + END;
+    }
+
+    public static String keysOf(List<?> values) {
+        StringBuilder keys = new StringBuilder();
+        values.forEach(value -> keys.append(keyOf(value)));
+        return keys.toString();
+    }
+
+    /** The ties of the key that starts at an offset of an entry's name. */
+    public static Ties tiesAt(String entry, int offset) {
+        char type = entry.charAt(offset);
+        if (type == 'v' || type == 'x') {
+            return new Ties(Range.startingWith(entry.substring(0, offset + 1)), false);
+        }
+        String throughKey = entry.substring(0, entry.indexOf(END, offset) + 1);
+        int cut = throughKey.indexOf(CUT, offset);
+        return new Ties(Range.startingWith(cut < 0 ? throughKey : entry.substring(0, cut + CUT.length())), cut < 0);
+    }
+
+    /** The part of a child's name that its entry keeps, and is ordered by. */
+    public static String startOfName(String child) {
+        return mayBeCut(child) ? child.substring(0, child.offsetByCodePoints(0, LONGEST_NAME)) : child;
+    }
+
+    /** Says whether other names may have the same {@linkplain #startOfName start}. */
+    public static boolean mayBeCut(String child) {
+        return child.length() >= LONGEST_NAME && child.codePointCount(0, child.length()) >= LONGEST_NAME;
+    }
+
+    /** The entries, after their keys, of all the names that are cut to the same start as this one. */
+    public static Range namesCutLike(String child) {
+        // A digest is hexadecimal.
+        return new Range("", "g").under(startOfName(child));
+    }
+
+    static String keyOfName(String child) {
+        String start = startOfName(child);
+        return start.length() == child.length() ? child : start + digest(child);
     }
 
     /** Covers every value of the bound's type on that side of it, the bound itself, and perhaps some close neighbours. */
-    public static Range rangeOf(Condition.Side side, Object bound) {
+    public static Range rangeOf(Side side, Object bound) {
         char type = typeOf(bound);
         String key = type + bodyOf(bound);
         // The escapes in a text follow U+0001 with U+0002 or U+0003, so only a cut matches.
@@ -69,7 +145,7 @@ public final class IndexKeys {
         };
     }
 
-    static String digest(String text) {
+    private static String digest(String text) {
         return HexFormat.of().formatHex(Digests.sha256(Wtf8.encode(text)), 0, DIGEST_BYTES);
     }
 

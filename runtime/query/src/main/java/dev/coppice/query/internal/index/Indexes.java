@@ -134,12 +134,12 @@ public final class Indexes implements AutoCloseable {
                 rows < EARLY_CHECK_ROWS && chars < EARLY_CHECK_CHARS && children.hasNext();
                 rows++) {
             Node child = children.next();
-            Object value = child.get(index.attribute());
-            if (value != null && index.isExclusive(value)) {
-                String key = IndexKeys.keyOf(value);
+            List<?> values = index.valuesOf(child::get);
+            if (values != null && index.isExclusive(values)) {
+                String key = IndexKeys.keysOf(values);
                 String owner = owners.put(key, child.name());
                 if (owner != null) {
-                    throw index.clash(value, child.name(), owner);
+                    throw index.clash(values, child.name(), owner);
                 }
                 chars += key.length() + child.name().length();
             }

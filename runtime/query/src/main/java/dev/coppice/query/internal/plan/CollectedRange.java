@@ -8,12 +8,13 @@ import dev.coppice.store.Node;
 import dev.coppice.store.Store;
 import dev.coppice.store.Transaction;
 import java.util.Iterator;
+import java.util.List;
 import java.util.NavigableSet;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a range of an index where children can change meanwhile. One that moved within the range could be met twice or
+ * Reads ranges of indexes where children can change meanwhile. One that moved within them could be met twice or
  * never, so their names are collected first, and are the positions. If there are too many, it scans instead.
  */
 final class CollectedRange implements AccessPath {
@@ -21,18 +22,18 @@ final class CollectedRange implements AccessPath {
 
     private final Store store;
     private final Transaction tx;
-    private final Index index;
-    private final IndexKeys.Range range;
+    private final Fqn parent;
+    private final List<IndexRanges> ranges;
     private final ChildPrefetcher prefetcher;
     private final NavigableSet<String> names = new TreeSet<>();
     private long bytesLeft = Runtime.getRuntime().maxMemory() / 16;
     private @Nullable AccessPath chosen;
 
-    CollectedRange(Store store, Transaction tx, Index index, IndexKeys.Range range, ChildPrefetcher prefetcher) {
+    CollectedRange(Store store, Transaction tx, Fqn parent, List<IndexRanges> ranges, ChildPrefetcher prefetcher) {
         this.store = store;
         this.tx = tx;
-        this.index = index;
-        this.range = range;
+        this.parent = parent;
+        this.ranges = ranges;
         this.prefetcher = prefetcher;
     }
 
@@ -44,14 +45,20 @@ final class CollectedRange implements AccessPath {
                 chosen = this::namedAfter;
             } else {
                 names.clear();
-                chosen = new ChildScan(tx, index.parent());
+                chosen = new ChildScan(tx, parent);
             }
         }
         return chosen.openAfter(position);
     }
 
-    /** Says whether the names fit, and the index was in force until the last of them was read. */
+    /** Says whether the names fit, and each index was in force until the last of them was read. */
     private boolean collect(Transaction view) {
+        return ranges.stream()
+                .allMatch(each -> each.ranges().stream().allMatch(range -> collect(view, each.index(), range))
+                        && each.index().isDefinedIn(view));
+    }
+
+    private boolean collect(Transaction view, Index index, IndexKeys.Range range) {
         for (Node entry : view.children(index.entries(), range.from(), range.to())) {
             String name = Index.childOf(entry);
             if (name != null && names.add(name)) {
@@ -61,12 +68,12 @@ final class CollectedRange implements AccessPath {
                 }
             }
         }
-        return index.isDefinedIn(view);
+        return true;
     }
 
     private Cursor namedAfter(@Nullable String position) {
         Iterator<Fqn> rest = names.tailSet(AccessPath.successorOf(position), true).stream()
-                .map(index.parent()::child)
+                .map(parent::child)
                 .iterator();
         Iterator<Fqn> paths = prefetcher.readAhead(rest, path -> path);
         return () -> {

@@ -1,6 +1,5 @@
 package dev.coppice.query.internal.plan;
 
-import dev.coppice.query.Query;
 import dev.coppice.query.QueryException;
 import dev.coppice.query.internal.script.Attributes;
 import dev.coppice.query.internal.script.Observer;
@@ -9,6 +8,7 @@ import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
 import dev.coppice.store.Transaction;
 import dev.coppice.support.Spelling;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -30,7 +30,7 @@ public final class Notes implements Observer {
     /** How many children are tried with the filters, if an index gave no row to try them with. */
     private static final int SAMPLE_ROWS = 100;
 
-    private final String order;
+    private final Set<String> named = new HashSet<>();
     private final @Nullable Consumer<String> listener;
     private final Set<String> present = new HashSet<>();
     private final Set<String> matched = new HashSet<>();
@@ -42,14 +42,18 @@ public final class Notes implements Observer {
     private boolean reported;
 
     /** With no listener, it does nothing. */
-    public Notes(Query query, @Nullable Consumer<String> listener) {
-        this.order = query.order();
+    public Notes(@Nullable Consumer<String> listener) {
         this.listener = listener;
     }
 
     /** Has the filters of a run report here. */
     public Run watch(Run run) {
         return listener == null ? run : run.observedBy(this);
+    }
+
+    /** Takes note of attributes that the query names outside its filters. */
+    void expect(Collection<String> attributes) {
+        named.addAll(attributes);
     }
 
     @Override
@@ -111,9 +115,7 @@ public final class Notes implements Observer {
     private void reportAttributes(Transaction tx, Source source, Consumer<String> notes) {
         Set<String> missing = new TreeSet<>();
         source.filters().forEach(filter -> missing.addAll(filter.attributes()));
-        if (!order.isEmpty()) {
-            missing.add(order);
-        }
+        missing.addAll(named);
         missing.removeAll(present);
         Set<String> known = new TreeSet<>();
         boolean anyChild = false;

@@ -1,32 +1,56 @@
 package dev.coppice.query.internal.plan;
 
 import dev.coppice.query.internal.index.Index;
-import dev.coppice.query.internal.index.IndexKeys;
 import dev.coppice.query.internal.script.Run;
 import dev.coppice.query.internal.script.Script;
 import dev.coppice.store.Isolation;
 import dev.coppice.store.Node;
 import dev.coppice.store.Store;
 import dev.coppice.store.Transaction;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** How one run of a query finds its rows. Each row is one version of a node, which the filters and the reader both see. */
 public final class Plan {
+    /** More branches are not merged but sorted, since each would read a page of entries for the first row. */
+    private static final int MAX_MERGED_BRANCHES = 256;
+
     private final Store store;
     private final Transaction tx;
     private final Source source;
-    private final @Nullable IndexChoice choice;
+    private final Ordering ordering;
+    private final List<IndexChoice> choices;
+    private final List<Branch> branches;
     private final ChildPrefetcher prefetcher;
+    private final SortMemory.Share memory;
 
-    Plan(Store store, Transaction tx, Source source, @Nullable IndexChoice choice, ChildPrefetcher prefetcher) {
+    /** The choices together hold every row. With none, the children are scanned. */
+    Plan(
+            Store store,
+            Transaction tx,
+            Source source,
+            Ordering ordering,
+            List<IndexChoice> choices,
+            ChildPrefetcher prefetcher,
+            SortMemory.Share memory) {
         this.store = store;
         this.tx = tx;
         this.source = source;
-        this.choice = choice;
+        this.ordering = ordering;
+        this.choices = choices;
+        this.branches =
+                choices.stream().flatMap(choice -> choice.branches().stream()).toList();
         this.prefetcher = prefetcher;
+        this.memory = memory;
+    }
+
+    /** Drops what is being read ahead, and gives back the memory for sorting. Any thread may call it. */
+    public void close() {
+        prefetcher.cancel();
+        memory.close();
     }
 
     /** Gives the rows to a script, which must read them all before it writes. */
@@ -64,38 +88,100 @@ public final class Plan {
         return source;
     }
 
+    Store store() {
+        return store;
+    }
+
+    Ordering ordering() {
+        return ordering;
+    }
+
+    List<Branch> branches() {
+        return branches;
+    }
+
+    ChildPrefetcher prefetcher() {
+        return prefetcher;
+    }
+
+    SortMemory.Share memory() {
+        return memory;
+    }
+
+    Node child(String name) {
+        return tx.get(source.parent().child(name)).snapshot();
+    }
+
     boolean usesIndex() {
-        return choice != null;
+        return !choices.isEmpty();
+    }
+
+    /** Says whether the rows are found in the plan's order, so that it can stop at a limit. */
+    boolean leadsInOrder() {
+        return choices.isEmpty()
+                ? ordering.keys().isEmpty()
+                : branches.size() <= MAX_MERGED_BRANCHES
+                        && choices.stream().allMatch(choice -> choice.leadsInOrder(ordering));
+    }
+
+    /** The order that is cheapest to follow. */
+    Ordering naturalOrder() {
+        List<Index> indexes =
+                choices.stream().map(IndexChoice::index).distinct().toList();
+        return indexes.size() == 1 ? Ordering.ascending(indexes.get(0).attributes()) : Ordering.BY_NAME;
+    }
+
+    Plan orderedBy(Ordering other) {
+        return new Plan(store, tx, source, other, choices, prefetcher, memory);
     }
 
     String describe() {
-        String way = choice == null ? "scan the children of " + source.parent() : choice.describe();
-        return source.filters().isEmpty() ? way : way + ", then filter";
+        StringBuilder text = new StringBuilder(
+                choices.isEmpty()
+                        ? "scan the children of "
+                        : choices.stream()
+                                .map(IndexChoice::describe)
+                                .collect(Collectors.joining(", and ", "use ", " in ")));
+        text.append(source.parent());
+        int keys = ordering.keys().size();
+        int served = leadsInOrder()
+                ? choices.stream()
+                        .mapToInt(choice -> choice.keysServed(ordering))
+                        .min()
+                        .orElse(0)
+                : 0;
+        if (served > 0) {
+            text.append(", in the order of ").append(ordering.describe(0, served));
+        }
+        if (branches.stream().anyMatch(Branch::missesRows)) {
+            text.append(", then scan for rows that lack ")
+                    .append(ordering.attributes().get(0));
+        }
+        if (!source.filters().isEmpty()) {
+            text.append(", then filter");
+        }
+        if (served < keys) {
+            text.append(served == 0 ? ", then sort by " : ", then sort ties by ")
+                    .append(ordering.describe(served, keys));
+        }
+        return text.toString();
     }
 
-    /** Drops what is being read ahead. Any thread may call it. */
-    void cancel() {
-        prefetcher.cancel();
-    }
-
-    private AccessPath candidates(boolean interleavesWrites) {
-        if (choice == null) {
+    /** The children that may pass the filters, in no particular order. */
+    AccessPath candidates(boolean interleavesWrites) {
+        if (choices.isEmpty() || choices.get(0).isWhole()) {
             return new ChildScan(tx, source.parent());
         }
-        Index index = choice.index();
-        IndexKeys.Range range = choice.range();
-        IndexReader reader = new IndexReader(tx, index, prefetcher);
-        Object value = choice.value();
-        if (value != null) {
-            return new ValueLookup(tx, index, value, reader);
+        if (branches.size() == 1 && branches.get(0).isOneValue()) {
+            return new ValueLookup(tx, branches.get(0), prefetcher);
         }
-        if (interleavesWrites || tx.isolation() == Isolation.READ_COMMITTED) {
-            return new CollectedRange(store, tx, index, range, prefetcher);
-        }
-        return position -> reader.open(range, AccessPath.successorOf(position));
+        List<IndexRanges> ranges = IndexRanges.of(branches);
+        return interleavesWrites || tx.isolation() == Isolation.READ_COMMITTED
+                ? new CollectedRange(store, tx, source.parent(), ranges, prefetcher)
+                : new IndexUnion(tx, ranges, prefetcher);
     }
 
-    private boolean passes(Node row, Supplier<Run> runs) {
+    boolean passes(Node row, Supplier<Run> runs) {
         Run run = runs.get();
         run.step(1);
         for (Script filter : source.filters()) {

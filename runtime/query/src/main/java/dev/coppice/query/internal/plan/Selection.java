@@ -22,25 +22,26 @@ final class Selection implements BatchSource<Selection.Place, Row> {
 
     private final Execution execution;
     private final Runnable release;
-    private final SortMemory.Share memory;
-    private final AccessPath unsorted;
-    private @Nullable Sorter sorted;
+
+    /** Null if the rows are sorted as a whole before the first is given. */
+    private final @Nullable AccessPath streamed;
+
+    private @Nullable List<Ranked> sorted;
 
     /** Kept from batch to batch, since the store reads ahead only for a scan that has gone on for some pages. */
     private @Nullable Cursor cursor;
 
     private @Nullable Place cursorPlace;
 
-    Selection(Execution execution, SortMemory sortMemory, Runnable release) {
+    Selection(Execution execution, Runnable release) {
         this.execution = execution;
         this.release = release;
-        this.memory = sortMemory.newShare();
-        this.unsorted = execution.plan().rows(!execution.ownSnapshot(), execution.runs());
+        this.streamed = execution.streamedRows();
     }
 
     @Override
     public Batch<Place, Row> fetch(Place place) {
-        Batch<Place, Row> batch = execution.query().order().isEmpty() ? fetchUnsorted(place) : fetchSorted(place);
+        Batch<Place, Row> batch = streamed == null ? fetchSorted(place) : fetchStreamed(streamed, place);
         if (batch.next() == null) {
             execution.notes().report(execution.plan(), execution.runs());
         }
@@ -59,13 +60,11 @@ final class Selection implements BatchSource<Selection.Place, Row> {
 
     @Override
     public void resultsClosed() {
-        memory.close();
-        execution.plan().cancel();
         release.run();
     }
 
-    private Batch<Place, Row> fetchUnsorted(Place place) {
-        Cursor hits = cursor != null && place.equals(cursorPlace) ? cursor : unsorted.openAfter(place.position);
+    private Batch<Place, Row> fetchStreamed(AccessPath path, Place place) {
+        Cursor hits = cursor != null && place.equals(cursorPlace) ? cursor : path.openAfter(place.position);
         // After a failure, the cursor may be past rows that were never handed out.
         cursor = null;
         long left = execution.query().maxRows() - place.rows;
@@ -89,12 +88,12 @@ final class Selection implements BatchSource<Selection.Place, Row> {
 
     private Batch<Place, Row> fetchSorted(Place place) {
         if (sorted == null) {
-            sorted = Sorter.sort(execution, memory);
+            sorted = execution.sortedRows(execution.query().maxRows()).collect(null);
         }
         List<Row> rows = new ArrayList<>();
         int next = Math.toIntExact(place.rows);
         for (long bytes = 0; next < sorted.size() && bytes < BATCH_BYTES; next++) {
-            Row row = sorted.get(next);
+            Row row = Rows.of(sorted.get(next).node());
             rows.add(row);
             bytes += Rows.weigh(row);
         }

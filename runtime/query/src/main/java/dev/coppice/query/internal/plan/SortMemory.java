@@ -3,7 +3,7 @@ package dev.coppice.query.internal.plan;
 import dev.coppice.query.QueryException;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** The memory that all open sorted results of one store may take together. */
+/** The memory that all open sorted results and all groups of one store may take together. */
 final class SortMemory {
     /** A sort may always take this much, so that large sorts never make a small one fail. */
     private static final long GUARANTEED_BYTES = 256 << 10;
@@ -40,13 +40,12 @@ final class SortMemory {
             return exceeds(limit / 2);
         }
 
-        boolean isFull() {
-            return exceeds(limit);
-        }
-
-        QueryException exhausted() {
-            return new QueryException("sorting needs more than " + (limit >> 20)
-                    + "m of memory, counting other sorted results that are open; add a limit or a filter");
+        /** Throws {@link QueryException} if too much is taken. Its message names the work, and what would help. */
+        void check(String work, String remedy) {
+            if (exceeds(limit)) {
+                throw new QueryException(work + " needs more than " + (limit >> 20)
+                        + "m of memory, counting other sorted results that are open; " + remedy);
+            }
         }
 
         void close() {

@@ -1,117 +1,113 @@
 package dev.coppice.query.internal.plan;
 
-import dev.coppice.query.Row;
-import dev.coppice.query.internal.script.Attributes;
-import dev.coppice.query.internal.script.Values;
-import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
+import java.util.AbstractList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.PriorityQueue;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sorts a query's rows in memory, and keeps no more of them than its limit. Rows that lack the attribute come last, and
- * equal ones by name.
+ * Sorts rows in memory, and keeps no more of them than a limit.
  *
- * <p>In the query's own snapshot, a row can be read again and is the same. So when memory gets short, only the sort keys
- * and paths are kept, and rows of any size can be sorted.
+ * <p>In the query's own snapshot, a row can be read again and is the same. So when memory gets short, only the positions are
+ * kept, and rows of any size can be sorted.
  */
 final class Sorter {
-    private static final int BYTES_PER_ENTRY = 150;
-
     private static final class Entry {
-        final @Nullable Object key;
-        final Fqn path;
+        final Position position;
 
         @Nullable
-        Row row;
+        Node node;
 
-        Entry(@Nullable Object key, Fqn path) {
-            this.key = key;
-            this.path = path;
+        long weight;
+
+        Entry(Position position, @Nullable Node node) {
+            this.position = position;
+            keep(node);
         }
 
-        long weight() {
-            return row == null
-                    ? BYTES_PER_ENTRY + Values.weigh(key) + Values.weigh(path.name())
-                    : Rows.weigh(row) + Values.weigh(key);
+        void keep(@Nullable Node version) {
+            node = version;
+            weight = position.weight() + (version == null ? 0 : Rows.weigh(Rows.of(version)));
         }
     }
 
-    private final Execution execution;
+    private final Ordering ordering;
+    private final long limit;
     private final SortMemory.Share memory;
+    private final @Nullable Function<String, Node> reread;
     private final Comparator<Entry> order;
 
     /** The last row is at the head, where a better one replaces it. */
     private final PriorityQueue<Entry> kept;
 
-    private List<Entry> sorted = List.of();
-    private boolean keysOnly;
+    private long bytes;
+    private boolean positionsOnly;
 
-    private Sorter(Execution execution, SortMemory.Share memory) {
-        Comparator<Object> ascending = Values::compare;
-        Comparator<@Nullable Object> keys =
-                Comparator.nullsLast(execution.query().descending() ? ascending.reversed() : ascending);
-        Comparator<Entry> byKey = (a, b) -> keys.compare(a.key, b.key);
-        this.execution = execution;
+    /** The function reads a row again by its name. It is null if the row might have changed by then. */
+    Sorter(Ordering ordering, long limit, SortMemory.Share memory, @Nullable Function<String, Node> reread) {
+        this.ordering = ordering;
+        this.limit = limit;
         this.memory = memory;
-        this.order = byKey.thenComparing(entry -> entry.path);
+        this.reread = reread;
+        this.order = (a, b) -> ordering.compare(a.position, b.position);
         this.kept = new PriorityQueue<>(order.reversed());
     }
 
-    static Sorter sort(Execution execution, SortMemory.Share memory) {
-        try {
-            Sorter sorter = new Sorter(execution, memory);
-            sorter.readAll();
-            return sorter;
-        } catch (RuntimeException | Error failure) {
-            memory.giveAllBack();
-            throw failure;
-        }
-    }
-
-    int size() {
-        return sorted.size();
-    }
-
-    Row get(int index) {
-        Entry entry = sorted.get(index);
-        return entry.row == null ? Rows.of(execution.plan().transaction().get(entry.path)) : entry.row;
-    }
-
-    private void readAll() {
-        String attribute = execution.query().order();
-        Cursor rows = execution.plan().rows(false, execution.runs()).openAfter(null);
-        for (Cursor.Hit hit = rows.next(); hit != null; hit = rows.next()) {
-            Object key = Attributes.valueOf(execution.plan().transaction(), hit.node(), attribute);
-            execution.notes().attributeRead(attribute, key != null);
-            offer(new Entry(key, hit.node().path()), hit.node());
-        }
-        sorted = kept.stream().sorted(order).toList();
-        kept.clear();
-    }
-
-    private void offer(Entry entry, Node node) {
-        if (kept.size() >= execution.query().maxRows()) {
-            if (kept.isEmpty() || order.compare(entry, kept.element()) > 0) {
+    void offer(Ranked row) {
+        if (kept.size() >= limit) {
+            if (kept.isEmpty() || ordering.compare(row.position(), kept.element().position) > 0) {
                 return;
             }
-            memory.add(-kept.remove().weight());
+            take(-kept.remove().weight);
         }
-        entry.row = keysOnly ? null : Rows.of(node);
+        Entry entry = new Entry(row.position(), positionsOnly ? null : row.node());
         kept.add(entry);
-        memory.add(entry.weight());
-        if (!keysOnly && execution.ownSnapshot() && memory.isHalfFull()) {
-            keysOnly = true;
-            memory.giveAllBack();
+        take(entry.weight);
+        if (!positionsOnly && reread != null && memory.isHalfFull()) {
+            positionsOnly = true;
+            take(-bytes);
             for (Entry each : kept) {
-                each.row = null;
-                memory.add(each.weight());
+                each.keep(null);
+                take(each.weight);
             }
         }
-        if (memory.isFull()) {
-            throw memory.exhausted();
-        }
+        memory.check("sorting", "add a limit or a filter");
+    }
+
+    /** Ends the input. The memory stays taken. */
+    List<Ranked> toList() {
+        List<Entry> sorted = kept.stream().sorted(order).toList();
+        kept.clear();
+        return new AbstractList<>() {
+            @Override
+            public Ranked get(int index) {
+                Entry entry = sorted.get(index);
+                Node node =
+                        entry.node == null ? Objects.requireNonNull(reread).apply(entry.position.name()) : entry.node;
+                return new Ranked(node, entry.position);
+            }
+
+            @Override
+            public int size() {
+                return sorted.size();
+            }
+        };
+    }
+
+    /** Ends the input. The memory is given back after the last row. */
+    RankedRows drain() {
+        return RankedRows.of(toList()).then(() -> {
+            take(-bytes);
+            return RankedRows.NONE;
+        });
+    }
+
+    private void take(long more) {
+        bytes += more;
+        memory.add(more);
     }
 }

@@ -1,6 +1,6 @@
 package dev.coppice.query.internal.plan;
 
-import dev.coppice.query.internal.script.Condition;
+import dev.coppice.query.internal.script.Alternatives;
 import dev.coppice.query.internal.script.Script;
 import dev.coppice.store.Fqn;
 import java.util.List;
@@ -11,7 +11,10 @@ import java.util.List;
  * @param filters the innermost view's first, and the query's own last
  */
 public record Source(Fqn parent, List<Script> filters) {
-    public List<Condition> conditions() {
-        return filters.stream().flatMap(filter -> filter.conditions().stream()).toList();
+    public Alternatives alternatives() {
+        return filters.stream()
+                .map(Script::alternatives)
+                .reduce(Alternatives::and)
+                .orElse(Alternatives.ANY_ROW);
     }
 }

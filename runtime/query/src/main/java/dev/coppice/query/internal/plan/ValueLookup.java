@@ -1,21 +1,22 @@
 package dev.coppice.query.internal.plan;
 
 import dev.coppice.query.internal.index.Index;
-import dev.coppice.query.internal.index.IndexKeys;
-import dev.coppice.query.internal.script.Condition;
 import dev.coppice.store.Isolation;
 import dev.coppice.store.Transaction;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads the children that have one value, through an index. They come in the order of their names, which are the
+ * Reads the children that have one value in each attribute of an index. They come in the order of their names, which are the
  * positions, so a {@link ChildScan} can take over at any point.
  */
-record ValueLookup(Transaction tx, Index index, Object value, IndexReader reader) implements AccessPath {
+record ValueLookup(Transaction tx, Branch branch, ChildPrefetcher prefetcher) implements AccessPath {
     @Override
     public Cursor openAfter(@Nullable String position) {
-        String last = position == null ? null : index.entryName(position, value);
-        Cursor entries = reader.open(IndexKeys.rangeOf(Condition.Side.AT, value), AccessPath.successorOf(last));
+        Index index = branch.index();
+        String last = position == null ? null : index.entryName(position, branch.values());
+        Cursor entries =
+                new IndexReader(tx, index, prefetcher).open(List.of(branch.range()), AccessPath.successorOf(last));
         return new Cursor() {
             private @Nullable String reached = position;
             private @Nullable Cursor scan;

@@ -7,46 +7,86 @@ import java.util.function.Function;
 import org.apache.commons.jexl3.parser.JexlNode;
 
 /**
- * A comparison of an attribute with something that is the same for every row, which an index can answer.
+ * A comparison of an attribute with something that is the same for every row, which an index can answer. A row that lacks
+ * the attribute meets no condition.
  *
  * @param bound gives the value from the query's parameters
  */
-public record Condition(String attribute, Side side, Function<Map<String, ?>, Optional<Object>> bound) {
-    /** Where the attribute lies relative to the bound. The bound is always included, since the filter tests each row again. */
-    public enum Side {
-        AT,
-        ABOVE,
-        BELOW
+public record Condition(String attribute, Kind kind, Function<Map<String, ?>, Optional<Object>> bound) {
+    /** How the attribute relates to the bound. */
+    public enum Kind {
+        EQUAL,
+        GREATER,
+        AT_LEAST,
+        LESS,
+        AT_MOST,
+        /** If the bound is a list, the attribute is one of its items, or a list of them. */
+        MATCHING,
+        /** There is no bound. */
+        PRESENT
     }
 
-    /** The conditions among the parts of a filter that {@code &&} joins. */
-    static List<Condition> allOf(JexlNode tree) {
-        JexlNode node = Syntax.withoutBrackets(tree);
+    /** Empty if the node is no such comparison. */
+    static Optional<Condition> of(JexlNode node) {
         return switch (Syntax.kindOf(node)) {
-            case "JexlScript", "AndNode" ->
-                Syntax.childrenOf(node).stream()
-                        .flatMap(part -> allOf(part).stream())
-                        .toList();
-            case "EQNode", "EQSNode" -> either(node, Side.AT, Side.AT);
-            case "GTNode", "GENode" -> either(node, Side.ABOVE, Side.BELOW);
-            case "LTNode", "LENode" -> either(node, Side.BELOW, Side.ABOVE);
-            default -> List.of();
+            case "EQNode", "EQSNode" -> either(node, Kind.EQUAL, Kind.EQUAL);
+            case "GTNode" -> either(node, Kind.GREATER, Kind.LESS);
+            case "GENode" -> either(node, Kind.AT_LEAST, Kind.AT_MOST);
+            case "LTNode" -> either(node, Kind.LESS, Kind.GREATER);
+            case "LENode" -> either(node, Kind.AT_MOST, Kind.AT_LEAST);
+            case "NENode", "NESNode" ->
+                presence(operand(node, 0), operand(node, 1)).or(() -> presence(operand(node, 1), operand(node, 0)));
+            case "ERNode" -> matching(operand(node, 0), operand(node, 1));
+            default -> Optional.empty();
         };
     }
 
-    private static List<Condition> either(JexlNode comparison, Side ofLeft, Side ofRight) {
-        JexlNode left = Syntax.withoutBrackets(comparison.jjtGetChild(0));
-        JexlNode right = Syntax.withoutBrackets(comparison.jjtGetChild(1));
-        return of(left, ofLeft, right).or(() -> of(right, ofRight, left)).stream()
-                .toList();
+    private static Optional<Condition> either(JexlNode comparison, Kind ofLeft, Kind ofRight) {
+        JexlNode left = operand(comparison, 0);
+        JexlNode right = operand(comparison, 1);
+        return comparing(left, ofLeft, right).or(() -> comparing(right, ofRight, left));
     }
 
-    private static Optional<Condition> of(JexlNode attribute, Side side, JexlNode bound) {
-        Optional<Object> literal = Syntax.exactLiteral(bound);
-        Optional<String> parameter = Syntax.identifier(bound).filter(name -> name.startsWith("$"));
+    private static Optional<Condition> comparing(JexlNode attribute, Kind kind, JexlNode bound) {
         return Syntax.attribute(attribute)
-                .filter(name -> literal.isPresent() || parameter.isPresent())
+                .flatMap(name -> constant(bound).map(value -> new Condition(name, kind, value)));
+    }
+
+    private static Optional<Condition> presence(JexlNode attribute, JexlNode other) {
+        return Syntax.attribute(attribute)
+                .filter(name -> Syntax.isNull(other))
+                .map(name -> new Condition(name, Kind.PRESENT, parameters -> Optional.empty()));
+    }
+
+    private static Optional<Condition> matching(JexlNode attribute, JexlNode among) {
+        if (!List.of("ArrayLiteral", "SetLiteral").contains(Syntax.kindOf(among))) {
+            return comparing(attribute, Kind.MATCHING, among);
+        }
+        List<Function<Map<String, ?>, Optional<Object>>> items = Syntax.childrenOf(among).stream()
+                .flatMap(item -> constant(Syntax.withoutBrackets(item)).stream())
+                .toList();
+        return Syntax.attribute(attribute)
+                .filter(name -> items.size() == among.jjtGetNumChildren())
                 .map(name -> new Condition(
-                        name, side, values -> literal.or(() -> parameter.map(key -> values.get(key.substring(1))))));
+                        name,
+                        Kind.MATCHING,
+                        parameters -> Optional.of(items.stream()
+                                .flatMap(item -> item.apply(parameters).stream())
+                                .toList())));
+    }
+
+    /** Empty unless the node is a literal or a parameter. */
+    private static Optional<Function<Map<String, ?>, Optional<Object>>> constant(JexlNode node) {
+        Optional<Object> literal = Syntax.exactLiteral(node);
+        if (literal.isPresent()) {
+            return Optional.of(parameters -> literal);
+        }
+        return Syntax.identifier(node)
+                .filter(name -> name.startsWith("$"))
+                .map(name -> parameters -> Optional.ofNullable(parameters.get(name.substring(1))));
+    }
+
+    private static JexlNode operand(JexlNode comparison, int index) {
+        return Syntax.withoutBrackets(comparison.jjtGetChild(index));
     }
 }

@@ -23,7 +23,7 @@ public final class Script {
     private final Code code;
     private final int slots;
     private final int depth;
-    private final List<Condition> conditions;
+    private final Alternatives alternatives;
     private final Set<String> parameters;
     private final Set<String> attributes;
 
@@ -37,7 +37,7 @@ public final class Script {
         this.depth = compiler.maxDepth() + 2;
         this.parameters = compiler.parameters();
         this.attributes = compiler.attributes();
-        this.conditions = power == Power.FILTER ? Condition.allOf(tree) : List.of();
+        this.alternatives = power == Power.FILTER ? Alternatives.of(tree) : Alternatives.ANY_ROW;
     }
 
     /** Runs a body with one value for each of its arguments, and returns its result. */
@@ -55,8 +55,8 @@ public final class Script {
     }
 
     /** What every row that passes this filter must meet. */
-    public List<Condition> conditions() {
-        return conditions;
+    public Alternatives alternatives() {
+        return alternatives;
     }
 
     /** The names of its {@code $} variables. */

@@ -141,7 +141,7 @@ public final class Values {
         return "'" + (text.length() > QUOTED_LENGTH ? text.substring(0, QUOTED_LENGTH) + "..." : text) + "'";
     }
 
-    static String typeOf(@Nullable Object value) {
+    public static String typeOf(@Nullable Object value) {
         return value == null ? "null" : TYPE_NAMES.get(rank(value));
     }
 

@@ -2,7 +2,6 @@ package dev.coppice.query.internal.index;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.coppice.query.internal.script.Condition;
 import dev.coppice.query.internal.script.Numbers;
 import dev.coppice.query.internal.script.Values;
 import java.math.BigDecimal;
@@ -52,13 +51,13 @@ class IndexKeysTest {
             Object value = near(bound, random);
             int order = Values.compare(value, bound);
             String entry = IndexKeys.keyOf(value) + "child";
-            assertThat(holds(Condition.Side.AT, bound, entry))
+            assertThat(holds(IndexKeys.Side.AT, bound, entry))
                     .as("%s at %s", value, bound)
                     .isEqualTo(order == 0);
-            assertThat(order < 0 || holds(Condition.Side.ABOVE, bound, entry))
+            assertThat(order < 0 || holds(IndexKeys.Side.ABOVE, bound, entry))
                     .as("%s above %s", value, bound)
                     .isTrue();
-            assertThat(order > 0 || holds(Condition.Side.BELOW, bound, entry))
+            assertThat(order > 0 || holds(IndexKeys.Side.BELOW, bound, entry))
                     .as("%s below %s", value, bound)
                     .isTrue();
         }
@@ -67,9 +66,9 @@ class IndexKeysTest {
     @Test
     void aRangeLeavesOutNumbersThatShareADoubleWithItsBound() {
         long bound = (1L << 60) + 1;
-        assertThat(holds(Condition.Side.ABOVE, bound, IndexKeys.keyOf(bound - 1)))
+        assertThat(holds(IndexKeys.Side.ABOVE, bound, IndexKeys.keyOf(bound - 1)))
                 .isFalse();
-        assertThat(holds(Condition.Side.BELOW, bound, IndexKeys.keyOf(bound + 1)))
+        assertThat(holds(IndexKeys.Side.BELOW, bound, IndexKeys.keyOf(bound + 1)))
                 .isFalse();
     }
 
@@ -93,7 +92,7 @@ class IndexKeysTest {
         return Integer.signum(Values.compare(IndexKeys.keyOf(a), IndexKeys.keyOf(b)));
     }
 
-    private static boolean holds(Condition.Side side, Object bound, String entry) {
+    private static boolean holds(IndexKeys.Side side, Object bound, String entry) {
         IndexKeys.Range range = IndexKeys.rangeOf(side, bound);
         return Values.compare(range.from(), entry) <= 0 && Values.compare(entry, range.to()) < 0;
     }
