@@ -27,7 +27,7 @@ import java.util.function.UnaryOperator;
 /** The {@code meta:} commands. */
 final class MetaCommands {
     private static final String DEFINITION =
-            "index|view|function|procedure|trigger NAME [--on SOURCE] [--attribute A] [--unique] [--where EXPR] [--params A,B] [--body SCRIPT]";
+            "index|view|function|procedure|trigger NAME [--on SOURCE] [--attribute A...] [--unique] [--where EXPR] [--params A,B] [--body SCRIPT]";
 
     private static final Map<String, List<String>> OPTIONS = Map.of(
             "index", List.of("--on", "--attribute", "--unique"),
@@ -43,7 +43,7 @@ final class MetaCommands {
                 new Command(
                         "meta:create", DEFINITION, """
                         Define an index, a view, a function, a procedure or a trigger
-                          index NAME --on PATH --attribute A [--unique]
+                          index NAME --on PATH --attribute A [--attribute B]... [--unique]
                           view NAME --on SOURCE --where EXPR
                           function|procedure NAME --params a,b --body SCRIPT
                           trigger NAME --on PATH --body SCRIPT   with before, after, name and path; fail('why') rejects the write""", call -> call.queries().create(definitionOf(call, Map.of()))),
@@ -70,28 +70,29 @@ final class MetaCommands {
     }
 
     private static void alter(Call call) {
-        Map<String, String> old = new HashMap<>(
+        Map<String, List<String>> old = new HashMap<>(
                 optionsOf(find(call.queries().definitions(), call.operand(1)).definition()));
         old.remove("--unique");
         call.queries().alter(definitionOf(call, old));
     }
 
-    private static Definition definitionOf(Call call, Map<String, String> defaults) {
+    private static Definition definitionOf(Call call, Map<String, List<String>> defaults) {
         String kind = SettingValues.choice(
                 "the kind", call.operand(0), OPTIONS.keySet().stream().sorted().toList());
         String name = call.operand(1);
-        Map<String, String> options = new HashMap<>(defaults);
-        call.arguments().options().forEach((option, value) -> {
+        Map<String, List<String>> options = new HashMap<>(defaults);
+        call.arguments().values().forEach((option, value) -> {
             if (!OPTIONS.getOrDefault(kind, List.of()).contains(option)) {
                 throw new CommandException("this kind takes " + String.join(", ", OPTIONS.getOrDefault(kind, List.of()))
                         + ", not " + option);
             }
             options.put(option, value);
         });
-        UnaryOperator<String> required = option -> Optional.ofNullable(options.get(option))
+        Function<String, List<String>> values = option -> Optional.ofNullable(options.get(option))
                 .orElseThrow(() -> new CommandException(option + " is missing; see --help"));
-        List<String> parameters = Arrays.stream(
-                        options.getOrDefault("--params", "").split(",", -1))
+        UnaryOperator<String> required = option -> values.apply(option).get(0);
+        UnaryOperator<String> optional = option -> options.containsKey(option) ? required.apply(option) : "";
+        List<String> parameters = Arrays.stream(optional.apply("--params").split(",", -1))
                 .map(String::strip)
                 .filter(each -> !each.isEmpty())
                 .toList();
@@ -100,32 +101,44 @@ final class MetaCommands {
                 new Definition.Index(
                         name,
                         Call.parsePath(required.apply("--on")),
-                        required.apply("--attribute"),
+                        values.apply("--attribute"),
                         options.containsKey("--unique"));
             case "view" ->
-                new Definition.View(
-                        name, Call.parseSource(required.apply("--on")), options.getOrDefault("--where", ""));
+                new Definition.View(name, Call.parseSource(required.apply("--on")), optional.apply("--where"));
             case "function" -> new Definition.Function(name, parameters, required.apply("--body"));
             case "procedure" -> new Definition.Procedure(name, parameters, required.apply("--body"));
             default -> new Definition.Trigger(name, Call.parsePath(required.apply("--on")), required.apply("--body"));
         };
     }
 
-    private static Map<String, String> optionsOf(Definition definition) {
-        Map<String, String> options = new TreeMap<>(Comparator.reverseOrder());
+    private static Map<String, List<String>> optionsOf(Definition definition) {
+        Map<String, List<String>> options = new TreeMap<>(Comparator.reverseOrder());
+        BiConsumer<String, String> set = (option, value) -> options.put(option, List.of(value));
         if (definition instanceof Definition.Index index) {
-            options.putAll(Map.of("--on", index.on().toString(), "--attribute", index.attribute()));
-            options.putAll(index.unique() ? Map.of("--unique", "") : Map.of());
+            set.accept("--on", index.on().toString());
+            options.put("--attribute", index.attributes());
+            if (index.unique()) {
+                set.accept("--unique", "");
+            }
         } else if (definition instanceof Definition.View view) {
-            options.putAll(Map.of("--on", view.on(), "--where", view.where()));
+            Map.of("--on", view.on(), "--where", view.where()).forEach(set);
         } else if (definition instanceof Definition.Function function) {
-            options.putAll(Map.of("--params", String.join(",", function.parameters()), "--body", function.body()));
+            Map.of("--params", String.join(",", function.parameters()), "--body", function.body())
+                    .forEach(set);
         } else if (definition instanceof Definition.Procedure procedure) {
-            options.putAll(Map.of("--params", String.join(",", procedure.parameters()), "--body", procedure.body()));
+            Map.of("--params", String.join(",", procedure.parameters()), "--body", procedure.body())
+                    .forEach(set);
         } else if (definition instanceof Definition.Trigger trigger) {
-            options.putAll(Map.of("--on", trigger.on().toString(), "--body", trigger.body()));
+            Map.of("--on", trigger.on().toString(), "--body", trigger.body()).forEach(set);
         }
         return options;
+    }
+
+    private static Object shownValue(String option, List<String> values) {
+        if (option.equals("--unique")) {
+            return true;
+        }
+        return values.size() == 1 ? values.get(0) : values;
     }
 
     private static void drop(Call call) {
@@ -146,8 +159,7 @@ final class MetaCommands {
         for (DefinitionInfo info : all) {
             Map<String, Object> parts = new LinkedHashMap<>();
             optionsOf(info.definition())
-                    .forEach((option, value) ->
-                            parts.put(option.substring(2), option.equals("--unique") ? (Object) true : value));
+                    .forEach((option, values) -> parts.put(option.substring(2), shownValue(option, values)));
             table.row(info.definition().name(), info.definition().kind(), info.isReady() ? "ready" : "building", parts);
         }
         table.end();

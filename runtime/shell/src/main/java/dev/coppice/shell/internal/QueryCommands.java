@@ -1,6 +1,8 @@
 package dev.coppice.shell.internal;
 
 import dev.coppice.prefetch.Results;
+import dev.coppice.query.Page;
+import dev.coppice.query.Queries;
 import dev.coppice.query.Query;
 import dev.coppice.query.Row;
 import dev.coppice.query.Statement;
@@ -10,10 +12,13 @@ import dev.coppice.shell.internal.command.CommandException;
 import dev.coppice.shell.internal.command.Listing;
 import dev.coppice.transfer.internal.json.JsonValues;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The {@code query:} commands. */
 final class QueryCommands {
-    static final String QUERY_OPTIONS = "[--where EXPR] [--order ATTR] [--descending] [--limit N]";
+    static final String QUERY_OPTIONS = "[--where EXPR] [--order ATTR] [--descending] [--then KEY...] [--limit N]";
+
+    private static final int PAGE_ROWS = 100;
 
     private QueryCommands() {}
 
@@ -21,11 +26,13 @@ final class QueryCommands {
         return List.of(
                 new Command(
                         "query:select",
-                        "SOURCE [PARAMETER...] " + QUERY_OPTIONS + " " + Listing.OPTIONS
-                                + " [--count] [--explain] [--json]",
+                        "SOURCE [PARAMETER...] " + QUERY_OPTIONS + " " + Listing.OPTIONS + " [--page] [--after TOKEN] "
+                                + Summaries.OPTIONS + " [--explain] [--json]",
                         """
                         Find children of a path, or rows of a view
-                        In EXPR, attributes are variables: --where 'age > 10 && kind == "ash"'. A PARAMETER such as least:=10 sets $least.""",
+                        In EXPR, attributes are variables: --where 'age > 10 && kind == "ash"'. A PARAMETER such as least:=10 sets $least.
+                        --then ATTR or --then ATTR:desc adds a sort key. --page prints --limit rows, and a token for --after.
+                        With --group, the order and the limit are those of the groups: --group land --count --order count.""",
                         QueryCommands::select),
                 new Command("query:call", "NAME [ARG...] [--json]", """
                         Run a function or a procedure
@@ -45,14 +52,29 @@ final class QueryCommands {
 
     private static void select(Call call) {
         Query query = queryOf(call, 0, 1);
+        Summaries summaries = new Summaries(call);
+        boolean paged = call.has("--page") || call.has("--after");
+        if (paged && (summaries.areWanted() || call.has("--skip") || call.has("--all"))) {
+            throw new CommandException(
+                    "--page and --after cannot be combined with --skip, --all, groups or aggregates");
+        }
         if (call.has("--explain")) {
-            call.out().value(call.queries().explain(query));
-        } else if (call.has("--count")) {
-            call.out().value(call.queries().count(query));
+            call.out().value(summaries.explain(query));
+        } else if (summaries.areWanted()) {
+            summaries.print(query);
+        } else if (paged) {
+            printPage(call, call.has("--limit") ? query : query.limit(PAGE_ROWS));
         } else {
             Listing listing = new Listing(call);
             print(call, listing, call.queries().select(query.limit(listing.rowsNeeded())));
         }
+    }
+
+    private static void printPage(Call call, Query query) {
+        Queries queries = call.queries();
+        Page page =
+                call.option("--after").map(token -> queries.page(query, token)).orElseGet(() -> queries.page(query));
+        new Listing(call).printPage(page.rows(), page.next(), call.tree());
     }
 
     private static void call(Call call) {
@@ -63,6 +85,11 @@ final class QueryCommands {
                                 .skip(1)
                                 .map(QueryCommands::argumentOf)
                                 .toArray());
+        printResult(call, result);
+    }
+
+    /** No result prints nothing, except in JSON. */
+    static void printResult(Call call, @Nullable Object result) {
         if (result != null) {
             call.out().value(result);
         } else if (call.out().isJson()) {
@@ -112,13 +139,21 @@ final class QueryCommands {
 
     /** Reads a query from its options, and from the operands with its source and its first parameter. */
     static Query queryOf(Call call, int source, int firstParameter) {
+        if (call.has("--then") && call.option("--order").orElse("").isEmpty()) {
+            throw new CommandException("--then needs --order, which gives the first sort key");
+        }
         return new Query(
                 Call.parseSource(call.operand(source)),
                 call.option("--where").orElse(""),
                 call.option("--order").orElse(""),
                 call.has("--descending"),
                 call.number("--limit", 0, Long.MAX_VALUE, Long.MAX_VALUE),
-                call.assignments(firstParameter));
+                call.assignments(firstParameter),
+                call.values("--then").stream().map(QueryCommands::sortKeyOf).toList());
+    }
+
+    private static Query.SortKey sortKeyOf(String word) {
+        return new Query.SortKey(word.replaceFirst(":(asc|desc)\\z", ""), word.endsWith(":desc"));
     }
 
     private static void print(Call call, Listing listing, Results<Row> results) {

@@ -31,7 +31,8 @@ import java.util.stream.StreamSupport;
 final class TransferCommands {
     private static final String STANDARD_STREAM = "-";
     private static final Set<String> FLAGS = Set.of("text", "append", "replace");
-    private static final List<String> QUERY_OPTIONS = List.of("--where", "--order", "--descending", "--limit");
+    private static final List<String> QUERY_OPTIONS =
+            List.of("--where", "--order", "--descending", "--then", "--limit");
 
     private TransferCommands() {}
 

@@ -29,6 +29,65 @@ class QueryCommandsTest {
     }
 
     @Test
+    void selectSortsBySeveralKeys() throws Exception {
+        assertThat(shell.run("query:select /t --order kind --then age:desc"))
+                .map(row -> row.split(" ", 2)[0])
+                .containsExactly("NAME", "c", "a", "b");
+        shell.assertFails("query:select /t --then age", "--order");
+    }
+
+    @Test
+    void selectGivesPagesAndRefusesAnotherQuerysToken() throws Exception {
+        String first = shell.run("query:select /t --order age --limit 2 --page --columns age --json")
+                .get(0);
+        assertThat(first).startsWith("{\"rows\":[{\"name\":\"a\",\"attributes\":{\"age\":3}},{\"name\":\"c\"");
+        String token = first.replaceAll(".*\"next\":\"(.*)\"}", "$1");
+
+        assertThat(shell.run("query:select /t --order age --columns age --json --after " + token))
+                .containsExactly("{\"rows\":[{\"name\":\"b\",\"attributes\":{\"age\":30}}],\"next\":null}");
+        assertThat(shell.run("query:select /t --order age --after " + token))
+                .hasSize(2)
+                .last()
+                .asString()
+                .startsWith("b");
+        shell.assertFails("query:select /t --order kind --after " + token, "another query");
+        shell.assertFails("query:select /t --after nonsense", "malformed");
+        shell.assertFails("query:select /t --page --count", "cannot be combined");
+    }
+
+    @Test
+    void oneAggregateIsPrintedBareAndSeveralAsATable() throws Exception {
+        assertThat(shell.run(
+                        "query:select /t --sum age; query:select /t --max kind; query:select /t --min none --json"))
+                .containsExactly("53", "oak", "null");
+        assertThat(shell.run("query:select /t --count --sum age")).containsExactly("COUNT  SUM(AGE)", "3      53");
+        assertThat(shell.run("query:select /t --count --min age --json"))
+                .containsExactly("{\"count\":3,\"min(age)\":3}");
+        shell.assertFails("query:select /t --sum kind", "/t/a", "not a number");
+    }
+
+    @Test
+    void groupsAreListedOrderedAndLimited() throws Exception {
+        assertThat(shell.run("query:select /t --group kind --count --average age"))
+                .containsExactly("KIND  COUNT  AVERAGE(AGE)", "ash   2      11.5", "oak   1      30");
+        assertThat(shell.run("query:select /t --group kind --count --order count --limit 1 --json"))
+                .containsExactly("[{\"kind\":\"oak\",\"count\":1}]");
+        assertThat(shell.run("query:select /t --group kind --explain"))
+                .containsExactly("scan the children of /t, then group by kind");
+    }
+
+    @Test
+    void anIndexTakesSeveralAttributesAndKeepsThemWhenItIsAltered() throws Exception {
+        shell.run("meta:create index i --on /t --attribute kind --attribute age; meta:alter index i --unique");
+
+        assertThat(shell.run("meta:list --json").get(0)).contains("\"attribute\":[\"kind\",\"age\"]");
+        assertThat(shell.run("query:select /t --where 'kind == \"ash\"' --order age --explain"))
+                .containsExactly("use index i for one value of kind in /t, in the order of age, then filter");
+        shell.assertFails("store:put /t/d age:=3 kind=ash", "kind = ash and age = 3");
+        shell.assertFails("meta:create index j --on /t --attribute a --attribute a", "different attributes");
+    }
+
+    @Test
     void definitionsAreCreatedAlteredAndDroppedWithTheirDependents() throws Exception {
         shell.run(
                 "meta:create function old --params a --body 'a > 10'; meta:create view elders --on /t --where 'old(age)'");

@@ -8,29 +8,37 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * The words of one call, sorted into operands and options. After {@code --}, every word is an operand. The values
- * of an option that is repeated are joined by line feeds.
+ * The words of one call, sorted into operands and options. After {@code --}, every word is an operand.
+ *
+ * @param values each option's values, of which there are several if it is repeated
  */
-public record Arguments(List<String> operands, Map<String, String> options) {
+public record Arguments(List<String> operands, Map<String, List<String>> values) {
     public static final String HELP = "--help";
+
+    /** The options, with the values of one that is repeated joined by line feeds. */
+    public Map<String, String> options() {
+        Map<String, String> joined = new LinkedHashMap<>();
+        values.forEach((option, all) -> joined.put(option, String.join("\n", all)));
+        return joined;
+    }
 
     public static Arguments parse(Command command, List<String> words) {
         Usage usage = command.usage();
         List<String> operands = new ArrayList<>();
-        Map<String, String> options = new LinkedHashMap<>();
+        Map<String, List<String>> options = new LinkedHashMap<>();
         for (Iterator<String> rest = words.iterator(); rest.hasNext(); ) {
             String word = rest.next();
             if (word.equals("--")) {
                 rest.forEachRemaining(operands::add);
             } else if (word.equals(HELP)) {
-                return new Arguments(List.of(), Map.of(HELP, ""));
+                return new Arguments(List.of(), Map.of(HELP, List.of("")));
             } else if (word.startsWith("--")) {
                 String[] option = word.split("=", 2);
                 String value = valueOf(command, option, rest);
                 if (options.containsKey(option[0]) && !usage.repeats(option[0])) {
                     throw misuse(command, option[0] + " is given twice");
                 }
-                options.merge(option[0], value, (earlier, later) -> earlier + "\n" + later);
+                options.computeIfAbsent(option[0], any -> new ArrayList<>()).add(value);
             } else {
                 operands.add(word);
             }

@@ -30,11 +30,16 @@ public record Call(Arguments arguments, Services services, Session session, Outp
     }
 
     public boolean has(String option) {
-        return arguments.options().containsKey(option);
+        return arguments.values().containsKey(option);
     }
 
     public Optional<String> option(String name) {
         return Optional.ofNullable(arguments.options().get(name));
+    }
+
+    /** The values of an option that may be repeated. Empty if it is not given. */
+    public List<String> values(String option) {
+        return arguments.values().getOrDefault(option, List.of());
     }
 
     /** The whole number that an option gives, or the fallback. */

@@ -3,13 +3,16 @@ package dev.coppice.shell.internal.command;
 import dev.coppice.query.Row;
 import dev.coppice.store.Tree;
 import dev.coppice.support.Spelling;
+import dev.coppice.transfer.internal.json.JsonValues;
 import dev.coppice.transfer.internal.json.NestedValues;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /** Prints nodes with their attributes: in one cell, or with a column for each. */
 public final class Listing {
@@ -62,6 +65,22 @@ public final class Listing {
                             .orElse("")));
         }
         page.end();
+    }
+
+    /** Prints a page and the token of the next: as a message after the rows, or with them in one JSON object. */
+    public void printPage(List<Row> rows, Optional<String> next, Tree tree) {
+        Output out = call.out();
+        if (out.isJson()) {
+            String shown = rows.stream()
+                    .map(row -> "{\"name\":" + JsonValues.toJson(row.name()) + ",\"attributes\":"
+                            + JsonValues.toJson(valuesOf(row, tree)) + "}")
+                    .collect(Collectors.joining(","));
+            out.line("{\"rows\":[" + shown + "],\"next\":"
+                    + next.map(JsonValues::toJson).orElse("null") + "}");
+        } else {
+            print(rows.iterator(), tree, true);
+            next.ifPresent(token -> out.message("the next page is --after " + token));
+        }
     }
 
     private Map<String, Object> valuesOf(Row row, Tree tree) {
