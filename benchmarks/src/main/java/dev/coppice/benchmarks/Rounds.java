@@ -5,6 +5,7 @@ import dev.coppice.benchmarks.report.Result;
 import dev.coppice.benchmarks.report.Sample;
 import dev.coppice.benchmarks.workloads.ClusterRig;
 import dev.coppice.benchmarks.workloads.Dataset;
+import dev.coppice.benchmarks.workloads.Ends;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -29,6 +30,7 @@ final class Rounds implements AutoCloseable {
     /** The engines that hold {@link #loaded}, by variant. */
     private final Map<String, Worker> workers = new HashMap<>();
 
+    private final Ends ends = new Ends();
     private @Nullable Dataset loaded;
     private @Nullable ClusterRig cluster;
 
@@ -75,6 +77,7 @@ final class Rounds implements AutoCloseable {
             worker.finish();
         }
         workers.clear();
+        ends.close();
         if (cluster != null) {
             cluster.close();
             cluster = null;
@@ -102,6 +105,9 @@ final class Rounds implements AutoCloseable {
         if (workload.method() instanceof Workload.OnPostgres method) {
             cluster = cluster == null ? new ClusterRig(options.jvmOptions()) : cluster;
             return cluster.run(variant, method.operation(), method.processes(), workload.threads(), options.length());
+        }
+        if (workload.method() instanceof Workload.OnEnds method) {
+            return ends.run(method.way(), variant, options.length());
         }
         if (workload.method() instanceof Workload.ByJmh method) {
             return byJmh(method.benchmark(), workload.threads(), variant);

@@ -9,11 +9,13 @@ import dev.coppice.benchmarks.report.Unit;
 import dev.coppice.benchmarks.workloads.Accounts;
 import dev.coppice.benchmarks.workloads.ClusterRig;
 import dev.coppice.benchmarks.workloads.Dataset;
+import dev.coppice.benchmarks.workloads.Ends;
 import dev.coppice.benchmarks.workloads.Footprint;
 import dev.coppice.benchmarks.workloads.Measure;
 import dev.coppice.benchmarks.workloads.Ycsb;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 
 /** Everything that can be run, by suite. Neighbours with the same data set share its loading. */
 final class Suites {
@@ -42,6 +44,7 @@ final class Suites {
         suites.pressure();
         suites.mechanisms();
         suites.records();
+        suites.order();
         suites.scale();
         suites.cluster();
         return suites.workloads;
@@ -123,6 +126,19 @@ final class Suites {
         suite = "records";
         jmh("record-read", "TypedRecords.read", 1, "records, by-hand");
         jmh("record-write", "TypedRecords.write", 1, "records, by-hand");
+    }
+
+    private void order() {
+        suite = "order";
+        for (Ends.Way way : Ends.Way.values()) {
+            String variants = way == Ends.Way.LAST_IN_RANGE ? "thousand, thousand-unindexed" : "million, thousand";
+            add(
+                    way.name().toLowerCase(Locale.ROOT).replace('_', '-'),
+                    1,
+                    Unit.PER_SECOND,
+                    variants,
+                    new Workload.OnEnds(way));
+        }
     }
 
     private void scale() {

@@ -4,6 +4,7 @@ import dev.coppice.benchmarks.report.Sample;
 import dev.coppice.benchmarks.report.Unit;
 import dev.coppice.benchmarks.workloads.ClusterRig;
 import dev.coppice.benchmarks.workloads.Dataset;
+import dev.coppice.benchmarks.workloads.Ends;
 import dev.coppice.benchmarks.workloads.Measure;
 import java.util.List;
 
@@ -26,6 +27,9 @@ record Workload(String suite, String name, int threads, Unit unit, List<String> 
 
     /** On PostgreSQL, by processes that divide the threads. */
     record OnPostgres(ClusterRig.Operation operation, int processes) implements Method {}
+
+    /** On the stores of {@link Ends}, in the runner's own JVM. */
+    record OnEnds(Ends.Way way) implements Method {}
 
     /** By JMH, in a new JVM. */
     record ByJmh(String benchmark) implements Method {}
