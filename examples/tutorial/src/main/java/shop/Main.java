@@ -31,6 +31,8 @@ public final class Main {
             System.out.println("Takings: " + reports.takings());
             System.out.println("Latest: " + reports.latest(1));
             System.out.println("Largest of tea: " + reports.largest("tea", 1));
+            reports.printAll(2);
+            System.out.println("Sales: " + reports.sales());
         }
     }
 }
