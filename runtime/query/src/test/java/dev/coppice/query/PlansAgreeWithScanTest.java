@@ -124,8 +124,9 @@ class PlansAgreeWithScanTest extends QueryFixture {
                 .orderBy("")
                 .limit(Long.MAX_VALUE);
         assertThat(view.explain(scan)).startsWith("scan");
-        Comparator<Row> order =
-                query.order().isEmpty() ? (a, b) -> 0 : by(new Query.SortKey(query.order(), query.descending()));
+        Comparator<Row> order = query.order().isEmpty()
+                ? Comparator.comparing(Row::path)
+                : by(new Query.SortKey(query.order(), query.descending()));
         for (Query.SortKey key : query.tieBreakers()) {
             order = order.thenComparing(by(key));
         }
