@@ -55,9 +55,11 @@ final class EntryWriter {
     /** Returns the length of the entry's name. */
     int add(String child, List<?> values) {
         Fqn entry = index.entries().child(index.entryName(child, values));
-        String owner = index.isExclusive(values) ? lockAndReadOwner(entry) : null;
+        boolean exclusive = index.isExclusive(values);
+        String knownOwner = exclusive ? Index.childOf(tx.get(entry)) : null;
+        String owner = exclusive ? lockAndReadOwner(entry) : null;
         // A transaction that is older than the index may have changed the owner without the index hearing of it yet.
-        if (owner != null && !owner.equals(child) && (isCertainlyTaken(owner) || has(owner, values))) {
+        if (owner != null && !owner.equals(child) && (isCertainlyTaken(owner, knownOwner) || has(owner, values))) {
             throw index.clash(values, child, owner);
         }
         tx.put(entry, Index.CHILD, child);
@@ -65,11 +67,14 @@ final class EntryWriter {
     }
 
     /** An owner that has expired still has its entry. Locking it, as {@link #has} does, removes both. */
-    private boolean isCertainlyTaken(String owner) {
+    private boolean isCertainlyTaken(String owner, @Nullable String knownOwner) {
         Fqn path = index.parent().child(owner);
-        // The store is asked too, since the owner may be newer than a snapshot that accepts write skew.
+        // An owner that only the entry's lock revealed is newer than a snapshot that accepts write skew, so the store
+        // is asked.
+        // For any other, the store would overlook a deadline that this transaction has set.
         return tx.rules().hasSeenAllWrites(IndexCatalog.RULE_KIND, index.rule())
-                && (tx.get(path).exists() || store.get(path).exists());
+                && (tx.get(path).exists()
+                        || (!owner.equals(knownOwner) && store.get(path).exists()));
     }
 
     private void remove(String child, List<?> values) {
