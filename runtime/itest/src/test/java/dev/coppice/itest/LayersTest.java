@@ -73,6 +73,7 @@ class LayersTest {
             store : keys codec backup versions lifecycle hooks commit view transaction maintenance . component
             query : script catalog index plan compile edit .
             disk  : io folder table log memtable run merge format1 .
+            cluster : database locks storage .
             """)
     void aPackageOfAnEngineUsesOnlyThoseBeforeIt(String module, String order) {
         String engine = TOP + module + ".internal";
