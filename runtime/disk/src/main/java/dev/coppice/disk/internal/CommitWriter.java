@@ -8,6 +8,7 @@ import dev.coppice.storage.Commit;
 import dev.coppice.storage.Durability;
 import java.io.IOException;
 import java.util.List;
+import java.util.concurrent.locks.ReentrantLock;
 
 /** The way of a batch into the log and the active memtable. One thread at a time writes, and any may sync. */
 final class CommitWriter {
@@ -16,6 +17,9 @@ final class CommitWriter {
     private final Checkpointer checkpointer;
     private final DiskSpace space;
     private final Admission admission;
+
+    /** Held for each batch, so that another thread can replace the log between two. */
+    private final ReentrantLock committing = new ReentrantLock();
 
     CommitWriter(Memtables memtables, RedoLog log, Checkpointer checkpointer, DiskSpace space, Admission admission) {
         this.memtables = memtables;
@@ -27,6 +31,29 @@ final class CommitWriter {
 
     /** After a throw reads show none of the commits, and a recovery finds none unless the disk fails twice. */
     void write(List<Commit> commits, Footprint footprint, Durability durability) throws IOException {
+        committing.lock();
+        try {
+            admitAndAppend(commits, footprint, durability);
+        } finally {
+            committing.unlock();
+        }
+    }
+
+    /**
+     * Replaces a log that is larger than that, as a huge commit leaves it. It does nothing while a batch is under way, since
+     * commits move the log on by themselves.
+     */
+    void replaceLogIfAbove(long bytes) throws IOException {
+        if (log.liveBytes() > bytes && committing.tryLock()) {
+            try {
+                checkpointer.replaceLog();
+            } finally {
+                committing.unlock();
+            }
+        }
+    }
+
+    private void admitAndAppend(List<Commit> commits, Footprint footprint, Durability durability) throws IOException {
         admission.admit(commits, footprint.diskBytes());
         if (log.isSuspect()) {
             checkpointer.replaceSuspectLog();

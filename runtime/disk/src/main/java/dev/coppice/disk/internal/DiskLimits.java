@@ -44,6 +44,11 @@ record DiskLimits(
         return Math.min(4 << 20, indexBytes / 8);
     }
 
+    /** The most that the segment in use and the next take, unless a commit has stretched one. */
+    long idleLogBytes() {
+        return 4L * segmentBytes;
+    }
+
     /** As many as one checkpoint frees. */
     int spareSegments() {
         return (int) (logBytes / segmentBytes) + 2;

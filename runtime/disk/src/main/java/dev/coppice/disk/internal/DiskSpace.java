@@ -85,6 +85,11 @@ final class DiskSpace implements Room {
         }
     }
 
+    /** Says whether commits of that size leave little more, with the reserve, than it takes to clean one table. */
+    boolean isNearlyUsedUpBy(long bytes) {
+        return unpromisedBytes() - 2 * bytes < 2L * tableBytes() - tableBytes() / 4 - reserve.bytes();
+    }
+
     /** Gives up the reserve if the log may need it. */
     void provideForRemovals() throws IOException {
         if (reserve.bytes() > 0 && unpromisedBytes() < tableBytes() / 2) {

@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  * In the background, the {@link Checkpointer} writes a memtable as a new run, and the {@link Merger} keeps the runs few.
  * The {@link NodeReader} looks through all of them, newest first.
  *
- * <p>Locks are taken in this order: the merger's, the checkpointer's, the catalog's, the memtables', the log's.
+ * <p>Locks are taken in this order: the writer's, the merger's, the checkpointer's, the catalog's, the memtables', the log's.
  */
 final class DiskStorage implements Storage {
 
@@ -46,6 +46,7 @@ final class DiskStorage implements Storage {
     private final GuardedFolder folder;
     private final Closeable claim;
     private final boolean readOnly;
+    private final long idleLogBytes;
     private final @Nullable ReadAhead readAhead;
 
     private final TableFiles tables;
@@ -86,6 +87,7 @@ final class DiskStorage implements Storage {
         this.folder = folder;
         this.claim = claim;
         this.readOnly = readOnly;
+        this.idleLogBytes = limits.idleLogBytes();
         PrefetchService prefetch = services.prefetch();
         this.readAhead = prefetch == null ? null : new ReadAhead(prefetch, limits.readAheadBytes());
         this.logChore = chore("coppice-log", limits.syncInterval(), this::tendLog);
@@ -103,8 +105,8 @@ final class DiskStorage implements Storage {
                     memtables, log, catalog, space, limits, checkpointChore::runSoon, mergeChore::runSoon);
             this.merger = new Merger(catalog, limits.tiers(), space, readAhead);
             this.reader = new NodeReader(memtables, catalog, gaps, readAhead, this::askForMerge);
-            this.writer =
-                    new CommitWriter(memtables, log, checkpointer, space, new Admission(space, this::reclaimSpace));
+            this.writer = new CommitWriter(
+                    memtables, log, checkpointer, space, new Admission(space, log, checkpointer, merger, reader));
             this.pacer = new Pacer(memtables, checkpointer, catalog, merger, limits.memtableBytes());
             this.restart = new Restart(folder, catalog, memtables, log, checkpointer, !readOnly);
             restart.recover(space);
@@ -198,7 +200,7 @@ final class DiskStorage implements Storage {
             if (!merger.compact(progress)) {
                 throw new StorageException("the store was closed during the compaction");
             }
-            log.deleteSpares();
+            shrinkLog();
             space.review();
         } catch (IOException failure) {
             throw failure("cannot compact", failure);
@@ -269,10 +271,10 @@ final class DiskStorage implements Storage {
         }
     }
 
-    /** Writes one memtable. If there is none, the store is idle, and gives back the space of its spare segments. */
+    /** Writes one memtable. If there is none, the store is idle, and gives back the space of its log. */
     void tendCheckpoints() throws IOException {
         if (memtables.lastCommit() == catalog.checkpoint().commit()) {
-            log.deleteSpares();
+            shrinkLog();
         }
         checkpointer.writeOne();
         checkpointer.replaceSuspectLog();
@@ -297,11 +299,9 @@ final class DiskStorage implements Storage {
         }
     }
 
-    private void reclaimSpace() throws IOException {
+    private void shrinkLog() throws IOException {
+        writer.replaceLogIfAbove(idleLogBytes);
         log.deleteSpares();
-        checkpointer.writeAll();
-        log.deleteSpares();
-        merger.reclaim();
     }
 
     private void askForMerge(KeyRange range) {

@@ -33,6 +33,36 @@ class CostsTest {
     }
 
     @Test
+    void theMergesThatScansAskForLeaveNoTrailOfTinyTables() throws IOException {
+        Rig store = new Rig(Limits.small()).open();
+        for (int from = 0; from < 40 * 1300; from += 1300) {
+            store.putAll(from, from + 1300, i -> new byte[1]);
+            store.checkpoint();
+            store.putAll(from, from + 1300, i -> i % 10 == 0 ? new byte[2] : null);
+            store.checkpoint();
+            store.scan(Rig.node(from), Rig.node(from + 1300), 1024, false);
+            store.settle();
+        }
+
+        assertThat(store.figure("disk.tables")).isLessThan(10);
+        store.assertMatchesModel();
+    }
+
+    @Test
+    void anIdleStoreGivesBackTheLogThatALargeCommitStretched() throws IOException {
+        Rig store = new Rig(Limits.small()).open();
+        store.putAll(0, 1000, i -> Rig.noise(i, 1000));
+
+        store.checkpoint();
+        store.checkpoint();
+
+        assertThat(store.files(".redo")).isEmpty();
+        store.put(Rig.node(0), new byte[1]);
+        store.kill();
+        store.open().assertMatchesModel();
+    }
+
+    @Test
     void anIdleStoreAndOneThatIsOnlyOpenedAndReadWriteNothing() throws IOException {
         load(3000, true);
         for (int i = 0; i < 2; i++) {

@@ -82,6 +82,20 @@ class DamagedTablesTest {
     }
 
     @Test
+    void losingTheLastDiskBlockOfALargeTableLosesNoNode() throws IOException {
+        Rig store = new Rig(DiskLimits.standard()).open();
+        store.putAll(0, 3000, i -> Rig.noise(i, 100));
+        store.storage.close();
+        String table = store.files(".table").get(0);
+        byte[] bytes = store.disk.bytesOf(table);
+        Arrays.fill(bytes, bytes.length - 4096, bytes.length, (byte) 0);
+        store.disk.put(table, bytes);
+
+        store.open().assertMatchesModel();
+        assertThat(store.problems()).singleElement().asString().contains("no node is lost");
+    }
+
+    @Test
     void theLostRangeIsNamedByItsPaths() throws IOException {
         rig.disk.flip(rig.files(".table").get(0), 330, 1);
 

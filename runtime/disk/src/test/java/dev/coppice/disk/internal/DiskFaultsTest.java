@@ -3,8 +3,10 @@ package dev.coppice.disk.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.coppice.disk.internal.io.SimulatedDisk;
 import dev.coppice.storage.Commit;
 import dev.coppice.storage.Durability;
+import dev.coppice.store.Progress;
 import dev.coppice.store.StorageException;
 import dev.coppice.testing.Background;
 import dev.coppice.testing.Stores;
@@ -191,6 +193,48 @@ class DiskFaultsTest {
         }
         rig.failAt();
         rig.assertMatchesModel();
+    }
+
+    @Test
+    void noSegmentIsUsedAgainBeforeTheManifestOfAKilledProcessIsDurable() throws IOException {
+        commit(3);
+        rig.checkpoint();
+        AtomicBoolean renamed = new AtomicBoolean();
+        rig.disk.fault = (operation, file) -> {
+            if (renamed.get()) {
+                throw new SimulatedDisk.PowerCut();
+            }
+            renamed.set(operation.equals("rename") && file.equals("manifest"));
+        };
+        rig.storage.close();
+        rig.failAt();
+        rig.open();
+
+        List<SimulatedDisk> cuts = new ArrayList<>();
+        rig.disk.fault = (operation, file) -> cuts.add(rig.disk.afterCut(new Random(1), 0));
+        commit(1);
+
+        assertThat(cuts).isNotEmpty();
+        for (SimulatedDisk cut : cuts) {
+            assertThat(new Rig(cut, rig.limits).open().contents()).hasSize(3);
+        }
+    }
+
+    @Test
+    void aSalvageGoesOnPastASegmentThatCannotBeReadAndNamesIt() throws IOException {
+        commit(3);
+        rig.checkpoint();
+        commit(1);
+        rig.kill();
+        rig.disk.fault = (operation, file) -> {
+            if (file.equals(FIRST_SEGMENT)) {
+                throw new IOException("a bad sector");
+            }
+        };
+        List<String> lost = new ArrayList<>();
+
+        assertThat(Salvage.scan(rig.disk, node -> {}, lost::add, Progress.NONE)).isEqualTo(3);
+        assertThat(lost).singleElement().asString().contains(FIRST_SEGMENT, "a bad sector");
     }
 
     @Test

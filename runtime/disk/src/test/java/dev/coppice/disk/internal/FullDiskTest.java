@@ -7,7 +7,11 @@ import dev.coppice.store.Fqn;
 import dev.coppice.store.Progress;
 import dev.coppice.store.StorageException;
 import java.io.IOException;
+import java.util.Base64;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.IntFunction;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -110,6 +114,94 @@ class FullDiskTest {
                 .hasMessageContaining("the disk is full")
                 .hasMessageNotContaining("damage");
         rig.assertMatchesModel();
+    }
+
+    @Test
+    void commitsThatWriteMoreThanTheyRemoveCannotUseUpTheReserve() {
+        rig.putAll(200_000, 205_000, i -> new byte[1]);
+        assertThatThrownBy(() -> {
+                    for (; ; next++) {
+                        replace(Rig.node(200_000 + next), Rig.node(next), VALUE_BYTES);
+                        workInTheBackground();
+                    }
+                })
+                .hasMessageContaining("the disk is full");
+
+        assertThat(rig.disk.size("reserve")).isEqualTo(128 << 10);
+        for (int i = 0; i < 500; i++) {
+            replace(Rig.node(i), Fqn.of("removed", "node " + i), 20);
+        }
+        rig.put(Fqn.of("again"), new byte[1]);
+        rig.assertMatchesModel();
+    }
+
+    @Test
+    void theLogOfRemovalsThatTakeMoreThanTheyFreeDoesNotFillTheDisk() {
+        rig.disk.capacity = CAPACITY / 2;
+        int count = fillWithTinyNodes(Rig::node, 10);
+
+        for (int i = 0; i < count / 2; i++) {
+            rig.remove(Rig.node(i));
+        }
+
+        rig.put(Fqn.of("again"), new byte[1]);
+        rig.assertMatchesModel();
+    }
+
+    /** The nodes are all key, as the entries of an index are, so a tombstone is as large as its node. */
+    @Test
+    void theTombstonesOfThinlySpreadRemovalsDoNotFillTheDisk() throws IOException {
+        rig.storage.close();
+        rig.limits = Limits.small(128 << 10);
+        rig.disk.capacity = 4 * CAPACITY;
+        rig.open();
+        int count = fillWithTinyNodes(FullDiskTest::entry, 0);
+
+        for (int first = 0; first < count / 12; first += 100) {
+            Map<Fqn, byte[]> removals = new HashMap<>();
+            for (long i = first; i < first + 100; i++) {
+                removals.put(entry((int) (i * 7919 % count)), null);
+            }
+            rig.commit(rig.commitOf(removals));
+        }
+
+        rig.put(Fqn.of("again"), new byte[1]);
+        rig.assertMatchesModel();
+    }
+
+    @Test
+    void theLogOfALargeCommitMakesRoomForTheNext() {
+        rig.putAll(0, 700, i -> Rig.noise(i, VALUE_BYTES));
+        rig.putAll(700, 1100, i -> Rig.noise(i, VALUE_BYTES));
+
+        rig.assertMatchesModel();
+    }
+
+    private void replace(Fqn removed, Fqn created, int bytes) {
+        Map<Fqn, byte[]> changes = new HashMap<>();
+        changes.put(removed, null);
+        changes.put(created, Rig.noise(next, bytes));
+        rig.commit(rig.commitOf(changes));
+    }
+
+    /** Returns how many were added before some were refused. */
+    private int fillWithTinyNodes(IntFunction<Fqn> paths, int valueBytes) {
+        assertThatThrownBy(() -> {
+                    for (; ; next += 100) {
+                        Map<Fqn, byte[]> creations = new HashMap<>();
+                        for (int i = next; i < next + 100; i++) {
+                            creations.put(paths.apply(i), Rig.noise(i, valueBytes));
+                        }
+                        rig.commit(rig.commitOf(creations));
+                        rig.storage.tendRuns();
+                    }
+                })
+                .hasMessageContaining("the disk is full");
+        return next;
+    }
+
+    private static Fqn entry(int number) {
+        return Fqn.of(Rig.node(number).name() + Base64.getUrlEncoder().encodeToString(Rig.noise(number, 30)));
     }
 
     /** Adds nodes until one is refused, and returns how many were not. */

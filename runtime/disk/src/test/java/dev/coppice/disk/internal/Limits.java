@@ -45,13 +45,17 @@ final class Limits {
 
     /** The standard layout, with tables of 64 KB, and nothing on a timer. */
     static DiskLimits small() {
+        return small(64 << 10);
+    }
+
+    static DiskLimits small(int tableBytes) {
         return new DiskLimits(
                 256 << 10,
                 256 << 10,
                 32 << 10,
                 1 << 20,
                 Layout.STANDARD,
-                new TableSizes(64 << 10, 64 << 10),
+                new TableSizes(tableBytes, tableBytes),
                 new Tiers(6, 4096),
                 NEVER,
                 NEVER);

@@ -4,6 +4,7 @@ import dev.coppice.disk.internal.io.DamageException;
 import dev.coppice.disk.internal.io.Folder;
 import dev.coppice.disk.internal.log.SegmentFormat.Frame;
 import dev.coppice.storage.Commit;
+import dev.coppice.support.IoErrors;
 import java.io.IOException;
 import java.util.NavigableSet;
 import org.jspecify.annotations.Nullable;
@@ -13,10 +14,27 @@ final class LogScan {
     /** Hears of damage. If it returns, the scan goes on. */
     interface DamageHandler {
         void accept(DamageException damage) throws DamageException;
+
+        /** Hears that the rest of a segment cannot be read, as at a bad sector. */
+        default void unreadable(String file, IOException failure) throws IOException {
+            accept(
+                    failure instanceof DamageException damage
+                            ? damage
+                            : new DamageException(file + " cannot be read to its end: " + IoErrors.describe(failure)));
+        }
     }
 
-    static final DamageHandler FAIL = damage -> {
-        throw damage;
+    /** Keeps a failed read apart from damage, since trying again may help. */
+    static final DamageHandler FAIL = new DamageHandler() {
+        @Override
+        public void accept(DamageException damage) throws DamageException {
+            throw damage;
+        }
+
+        @Override
+        public void unreadable(String file, IOException failure) throws IOException {
+            throw failure;
+        }
     };
 
     private final Folder folder;
@@ -58,24 +76,15 @@ final class LogScan {
                 onDamage.accept(missingSegment(expected));
             }
             expected = segment + 1;
-            try (SegmentReader reader = open(segment)) {
-                if (reader != null) {
-                    long offset = segment == start.segment() ? start.offset() : SegmentFormat.FIRST_FRAME;
-                    readSegment(reader, segment, offset, replay);
-                }
+            try (SegmentReader reader = new SegmentReader(folder, segment)) {
+                long offset = segment == start.segment() ? start.offset() : SegmentFormat.FIRST_FRAME;
+                readSegment(reader, segment, offset, replay);
+            } catch (IOException failure) {
+                onDamage.unreadable(locate(segment), failure);
             }
         }
         if (lastSynced > end.commit()) {
             onDamage.accept(missingUpTo(lastSynced));
-        }
-    }
-
-    private @Nullable SegmentReader open(long segment) throws IOException {
-        try {
-            return new SegmentReader(folder, segment);
-        } catch (DamageException damage) {
-            onDamage.accept(damage);
-            return null;
         }
     }
 

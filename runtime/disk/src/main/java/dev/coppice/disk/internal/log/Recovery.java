@@ -75,7 +75,7 @@ public final class Recovery {
                 if (frame != null) {
                     return LogPosition.startOf(first, frame.commit() - 1);
                 }
-            } catch (DamageException reportedByTheScan) {
+            } catch (IOException reportedByTheScan) {
                 // The next segment may tell.
             }
         }

@@ -88,6 +88,11 @@ public final class RedoLog implements Closeable {
         return segments.hasLive();
     }
 
+    /** The size of the segments that are not spares. */
+    public long liveBytes() throws IOException {
+        return segments.liveBytes();
+    }
+
     public long syncs() {
         return syncs.sum();
     }

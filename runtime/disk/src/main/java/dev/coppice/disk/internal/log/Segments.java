@@ -46,6 +46,10 @@ final class Segments {
     @GuardedBy("mutex")
     private long nextBytes;
 
+    /** A killed process may not have made the manifest durable that turned them into spares, so a cut could revive them. */
+    @GuardedBy("mutex")
+    private boolean hasInheritedSpares;
+
     /** Hands the next segment to the appending thread. Only filled under the mutex. */
     private final AtomicReference<@Nullable Segment> prepared = new AtomicReference<>();
 
@@ -57,12 +61,27 @@ final class Segments {
         this.firstLive = firstLive;
         this.nextNumber = files.isEmpty() ? firstLive : Math.max(firstLive, files.last() + 1);
         this.nextBytes = smallestBytes();
+        this.hasInheritedSpares = files.lower(firstLive) != null;
     }
 
     boolean hasLive() {
         mutex.lock();
         try {
             return files.ceiling(firstLive) != null;
+        } finally {
+            mutex.unlock();
+        }
+    }
+
+    /** The size of the files that are not spares. */
+    long liveBytes() throws IOException {
+        mutex.lock();
+        try {
+            long bytes = 0;
+            for (long segment : files.tailSet(firstLive)) {
+                bytes += folder.size(SegmentFormat.fileName(segment));
+            }
+            return bytes;
         } finally {
             mutex.unlock();
         }
@@ -142,10 +161,20 @@ final class Segments {
         }
     }
 
+    /** The spares, which may be changed or deleted from here on. */
+    @GuardedBy("mutex")
+    private NavigableSet<Long> spares() throws IOException {
+        if (hasInheritedSpares) {
+            folder.sync();
+            hasInheritedSpares = false;
+        }
+        return files.headSet(firstLive, false);
+    }
+
     @GuardedBy("mutex")
     private void trimSpares(int keep) throws IOException {
         int kept = 0;
-        for (long spare : List.copyOf(files.headSet(firstLive))) {
+        for (long spare : List.copyOf(spares())) {
             String name = SegmentFormat.fileName(spare);
             // One that a huge commit has stretched is not worth its space.
             if (kept < keep && folder.size(name) <= 2L * largestBytes) {
@@ -159,7 +188,7 @@ final class Segments {
 
     @GuardedBy("mutex")
     private Segment create(long number) throws IOException {
-        Long spare = files.headSet(firstLive, false).pollLast();
+        Long spare = spares().pollLast();
         String draft = spare == null ? DRAFT : SegmentFormat.fileName(spare);
         String name = SegmentFormat.fileName(number);
         int salt = ThreadLocalRandom.current().nextInt();

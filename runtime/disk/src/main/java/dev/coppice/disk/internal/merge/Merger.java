@@ -7,6 +7,7 @@ import dev.coppice.disk.internal.run.Runs;
 import dev.coppice.disk.internal.run.Slice;
 import dev.coppice.disk.internal.table.KeyRange;
 import dev.coppice.disk.internal.table.ReadAhead;
+import dev.coppice.disk.internal.table.Table;
 import dev.coppice.disk.internal.table.TableDamage;
 import dev.coppice.store.Progress;
 import java.io.IOException;
@@ -113,6 +114,29 @@ public final class Merger {
         merging.lock();
         try {
             cleanAll();
+        } finally {
+            merging.unlock();
+        }
+    }
+
+    /**
+     * Cleans every table, however little of it is dead, in the room of one. The oldest go first, so that the tombstones in
+     * the newer ones hide nothing by their turn. It leaves that to a compaction if one is under way.
+     */
+    public void sweep() throws IOException {
+        if (compacting) {
+            return;
+        }
+        merging.lock();
+        try {
+            Runs sound = mergeable();
+            for (int index = sound.count() - 1; index >= 0; index--) {
+                Runs run = sound.between(index, index + 1);
+                for (Table table : run.tables()) {
+                    cleanTable(run, table);
+                    catalog.awaitDeletions();
+                }
+            }
         } finally {
             merging.unlock();
         }
@@ -232,10 +256,14 @@ public final class Merger {
     @GuardedBy("merging")
     private boolean startRequested() {
         KeyRange range = requested.getAndSet(null);
-        if (range != null) {
-            underWay.push(new Merge(Merge.Kind.REWRITE, mergeable(), range));
+        Runs sound = mergeable();
+        if (range == null || sound.count() == 0) {
+            return false;
         }
-        return range != null;
+        // Otherwise each request would leave a tiny table in the oldest run, which other merges seldom reach.
+        Run oldest = sound.newestFirst().get(sound.count() - 1);
+        underWay.push(new Merge(Merge.Kind.REWRITE, sound, oldest.withSmallNeighbours(range, room.tableBytes() / 8)));
+        return true;
     }
 
     @GuardedBy("merging")
@@ -284,17 +312,21 @@ public final class Merger {
             exhaustedWhenFull = full;
             return false;
         }
-        Runs run = all.between(finding.runIndex(), finding.runIndex() + 1);
+        cleanTable(all.between(finding.runIndex(), finding.runIndex() + 1), finding.table());
+        if (full) {
+            catalog.awaitDeletions();
+        }
+        return true;
+    }
+
+    @GuardedBy("merging")
+    private void cleanTable(Runs run, Table table) throws IOException {
         for (Slice slice : run.newestFirst().get(0).slices()) {
-            if (slice.table() == finding.table()) {
+            if (slice.table() == table) {
                 Merge cleaning = new Merge(Merge.Kind.CLEANING, run, slice.range());
                 room.withReserve(() -> cleaning.mergePiece(catalog, room.tableBytes(), readAhead, () -> stopped));
                 pieces.increment();
             }
         }
-        if (full) {
-            catalog.awaitDeletions();
-        }
-        return true;
     }
 }

@@ -55,6 +55,19 @@ public final class Run {
         return first > last ? List.of() : slices.subList(first, last + 1);
     }
 
+    /** Extends a range at each end over the nearest slice that reaches beyond it, if that has fewer bytes than a limit. */
+    public KeyRange withSmallNeighbours(KeyRange range, int smallBytes) {
+        List<Slice> before = slicesIn(KeyRange.ALL.below(range.from()));
+        List<Slice> after = slicesIn(KeyRange.ALL.startingAt(range.to()));
+        Slice previous = before.isEmpty() ? null : before.get(before.size() - 1);
+        Slice next = after.isEmpty() ? null : after.get(0);
+        return new KeyRange(
+                previous != null && previous.bytes() < smallBytes
+                        ? previous.range().from()
+                        : range.from(),
+                next != null && next.bytes() < smallBytes ? next.range().to() : range.to());
+    }
+
     /** Returns the slice whose range has the key, or null if none does. */
     public @Nullable Slice sliceOf(SearchKey key) {
         Slice slice = slices.get(starts.partOf(key.bytes()));

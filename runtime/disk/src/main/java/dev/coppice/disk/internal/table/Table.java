@@ -217,6 +217,11 @@ public final class Table implements Closeable {
             for (int section = 0; section < directory.sections(); section++) {
                 directory.readFilter(section);
             }
+            byte[] padding = new byte[TableId.paddingFor(id.size())];
+            int paddingOffset = id.directoryOffset(1) - padding.length;
+            if (!Arrays.equals(file.readRaw(paddingOffset, padding.length), padding)) {
+                throw file.damage(paddingOffset, "the padding is not blank");
+            }
             int footer = id.size() - TableId.FOOTER_BYTES;
             if (!Arrays.equals(file.readRaw(footer, TableId.FOOTER_BYTES), id.footer())) {
                 throw file.damage(footer, "the footer is not whole");

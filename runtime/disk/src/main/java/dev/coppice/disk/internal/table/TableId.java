@@ -24,6 +24,11 @@ import java.util.regex.Pattern;
 public record TableId(long number, int size, int salt, int directoryLength) {
     static final int FOOTER_BYTES = 20;
 
+    private static final int DISK_BLOCK = 4096;
+
+    /** A smaller table would grow too much by the padding. */
+    private static final int SMALLEST_PADDED = 256 << 10;
+
     private static final long MAGIC = new ByteReader("COPPTAB2".getBytes(US_ASCII), 0).readLong();
     private static final Pattern NAME = Pattern.compile("([0-9]{1,18})\\.table");
 
@@ -59,7 +64,16 @@ public record TableId(long number, int size, int salt, int directoryLength) {
 
     /** Where copy 0 or copy 1 of the directory lies. */
     int directoryOffset(int copy) {
-        return size - FOOTER_BYTES - (2 - copy) * directoryLength;
+        int second = size - FOOTER_BYTES - directoryLength;
+        return copy == 1 ? second : second - paddingFor(size) - directoryLength;
+    }
+
+    /**
+     * The zeros between the copies of the directory, which keep them out of one disk block. The size of the table may be
+     * given with or without them.
+     */
+    static int paddingFor(int size) {
+        return size < SMALLEST_PADDED ? 0 : DISK_BLOCK;
     }
 
     byte[] footer() {

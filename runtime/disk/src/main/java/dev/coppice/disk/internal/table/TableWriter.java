@@ -13,7 +13,7 @@ import java.util.concurrent.ThreadLocalRandom;
  * Writes a table from entries in ascending order, in memory that does not depend on how many or how large they are.
  *
  * <pre>
- * table:   section+ directory directory footer
+ * table:   section+ directory padding directory footer
  * section: (largeValue* dataBlock)+ index filter
  * </pre>
  *
@@ -114,6 +114,8 @@ public final class TableWriter implements Closeable {
         directory.write(block);
         block.write(filterLengths.array(), 0, filterLengths.size());
         int directoryLength = writeBlock(block.array(), 0, block.size(), Compression.NONE);
+        int padding = TableId.paddingFor(position() + directoryLength + TableId.FOOTER_BYTES);
+        unwritten.write(new byte[padding], 0, padding);
         writeBlock(block.array(), 0, block.size(), Compression.NONE);
         TableId id = new TableId(number, position() + TableId.FOOTER_BYTES, salt, directoryLength);
         unwritten.write(id.footer(), 0, TableId.FOOTER_BYTES);
