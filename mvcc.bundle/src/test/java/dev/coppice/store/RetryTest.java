@@ -94,6 +94,18 @@ class RetryTest {
     }
 
     @Test
+    void workThatDrawsFromSequencesKeepsItsPrecedence() {
+        store.update(tx -> {
+            tx.nextName("sequence" + attempts.incrementAndGet());
+            if (attempts.get() < 14) {
+                throw tx.abort("loses for no path, so that its claim widens to everything");
+            }
+        });
+
+        assertThat(attempts).hasValue(14);
+    }
+
+    @Test
     void workThatSpoilsItselfFailsInsteadOfLoopingForEver() {
         assertThatThrownBy(() -> store.update(tx -> {
                     tx.put(A, "count", tx.children(LIST).count());

@@ -84,12 +84,16 @@ public final class OtherRuntimes {
         catchUp();
     }
 
+    /** It does not throw, since it follows a commit whose outcome must not be hidden. A hold that is left lapses by itself. */
     public void letGo() {
         mutex.lock();
         try {
             if (--holdRequests == 0) {
                 storage.favourThisStore(Duration.ZERO);
             }
+        } catch (StorageException unreachable) {
+            System.getLogger(OtherRuntimes.class.getName())
+                    .log(System.Logger.Level.DEBUG, "cannot end a hold on other runtimes", unreachable);
         } finally {
             mutex.unlock();
         }

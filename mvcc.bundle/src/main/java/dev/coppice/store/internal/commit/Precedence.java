@@ -1,5 +1,6 @@
 package dev.coppice.store.internal.commit;
 
+import dev.coppice.store.Store;
 import dev.coppice.store.internal.lifecycle.Lifecycle;
 import java.time.Duration;
 import java.util.List;
@@ -90,7 +91,9 @@ public final class Precedence {
                 if (claim.thread != request.thread()) {
                     return claim;
                 }
-                claim.bypassedByOwnThread = true;
+                // Drawing from a sequence commits a hidden node, which is no sign that the work spoils itself.
+                claim.bypassedByOwnThread |= request.footprint().writes().stream()
+                        .anyMatch(copy -> !copy.path().startsWith(Store.HIDDEN));
             }
         }
         return null;

@@ -1,7 +1,6 @@
 package dev.coppice.store.internal.transaction;
 
 import dev.coppice.store.Fqn;
-import dev.coppice.store.StorageException;
 import dev.coppice.store.StoreException;
 import dev.coppice.store.internal.commit.CommitPipeline;
 import dev.coppice.store.internal.commit.CommitRequest;
@@ -235,17 +234,7 @@ final class Submission {
             participants.end(life.isCommitted());
         }
         for (; holdRequests > 0; holdRequests--) {
-            stopHoldingBack();
-        }
-    }
-
-    private void stopHoldingBack() {
-        try {
             others.letGo();
-        } catch (StorageException unreachable) {
-            // The hold lapses by itself, and the outcome of the commit must not be hidden.
-            System.getLogger(Submission.class.getName())
-                    .log(System.Logger.Level.DEBUG, "cannot end a hold on other runtimes", unreachable);
         }
     }
 }

@@ -115,6 +115,10 @@ public final class NodeCache {
         if (head != null) {
             return head;
         }
+        if (stored.commit() > published) {
+            // It may be of a commit that the storage has shown and then refused.
+            return head(path);
+        }
         RecentMisses.Miss miss = new RecentMisses.Miss(path, stored, published);
         if (stored.weight() > RecentMisses.MAX_NODE_BYTES) {
             head = load(path, miss);
