@@ -16,6 +16,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.osgi.framework.Bundle;
+import org.osgi.framework.startlevel.BundleStartLevel;
+import org.osgi.framework.startlevel.FrameworkStartLevel;
 
 /** What a listener writes is not lost, whatever is stopped while it is behind. {@link KarafIT} has Karaf's shutdown. */
 class CleanStopIT {
@@ -78,6 +80,13 @@ class CleanStopIT {
         Store store = container.service(Store.class);
         Background.until(() -> container.has(Queries.class));
         Bundle auditor = container.installAndStart(SlowAuditor.writeBundle(folder));
+        // As the newest bundle of the highest start level, it is the first that the framework stops.
+        int highest = container
+                .context()
+                .getBundle(0)
+                .adapt(FrameworkStartLevel.class)
+                .getStartLevel();
+        auditor.adapt(BundleStartLevel.class).setStartLevel(highest);
         IntStream.range(0, SlowAuditor.ORDERS).forEach(i -> store.put(Fqn.of("orders", "" + i), "n", i));
         return auditor;
     }

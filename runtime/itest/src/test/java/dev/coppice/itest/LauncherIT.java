@@ -177,7 +177,8 @@ class LauncherIT {
     void wrongUsageIsStatusTwo() throws Exception {
         coppice.run("--bogus").assertFails(2, "--bogus", "usage");
         coppice.run("missing.gosh").assertFails(2, "missing.gosh");
-        coppice.run("--set", "store.colour=red", "-c", "").assertFails(2, "store.colour", "store.durability");
+        coppice.run("--set", "store.durabilty=write", "-c", "").assertFails(2, "did you mean store.durability?");
+        coppice.run("--set", "colour=red", "-c", "").assertFails(2, "colour", "store.durability");
         coppice.run("--set", "store.durability=never", "-c", "").assertFails(2, "sync, write");
         assertThat(folder.resolve("coppice-data")).doesNotExist();
         coppice.run("--set", "store.storage=tape", "-c", "").assertFails(2, "tape", "disk, memory");

@@ -81,13 +81,13 @@ class WiringIT {
         felix.install(Container.DISK);
         felix.service(Store.class).put(NODE, "v", 1);
         felix.bundle("coppice-disk").stop();
-        byte[] database = Files.readAllBytes(folder.resolve("nodes.db"));
+        byte[] manifest = Files.readAllBytes(folder.resolve("manifest"));
 
-        Files.writeString(folder.resolve("nodes.db"), "not a database, and long enough to have a header".repeat(100));
+        Files.writeString(folder.resolve("manifest"), "not a manifest, and long enough to have a header".repeat(100));
         felix.bundle("coppice-disk").start();
         assertThat(felix.has(Store.class)).isFalse();
 
-        Files.write(folder.resolve("nodes.db"), database);
+        Files.write(folder.resolve("manifest"), manifest);
         felix.configure("store", "folder=" + folder, "cache.heap=1m");
         assertThat(felix.service(Store.class).get(NODE).getLong("v")).isEqualTo(1);
     }
