@@ -50,7 +50,7 @@ final class Leftovers {
         return node.attributes().values().stream().anyMatch(List.class::isInstance);
     }
 
-    /** Recognizes an array that was stored without a shape, as version 0.1 stored them. */
+    /** Recognizes an array that was stored without a shape, as the first release stored them. */
     private static boolean resemblesArray(Node node) {
         return node.attributes().isEmpty()
                 && node.children().iterator().hasNext()

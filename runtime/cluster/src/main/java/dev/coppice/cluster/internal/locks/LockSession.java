@@ -31,7 +31,7 @@ final class LockSession {
     /** All owners together hold no more than this, which is a third of the server's default lock table. */
     static final int STRIPES = 2048;
 
-    /** Release 0.1 takes the same locks, so runtimes that use them without a store can be upgraded one by one. */
+    /** The first release takes the same locks, so runtimes that use them without a store can be upgraded one by one. */
     private static final int DEFAULT_LOCK_CLASS = 0x436F7003;
 
     private static final String HOLDER = """

@@ -35,7 +35,7 @@ final class IndexCatalog {
 
     static void markReady(Transaction tx, Index index) {
         new IndexState(IndexState.Phase.READY, "").write(tx, index);
-        // Release 0.1 reads the first four items, so further attributes follow them.
+        // The first release reads the first four items, so further attributes follow them.
         List<String> attributes = index.attributes();
         List<Object> parts = new ArrayList<>(List.of(
                 index.id(),

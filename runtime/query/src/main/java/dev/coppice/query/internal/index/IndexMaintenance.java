@@ -154,7 +154,7 @@ final class IndexMaintenance implements AutoCloseable {
     }
 
     private void remove(Orphan orphan) {
-        // A runtime of release 0.1 that drops an index does not know this kind of rule, and leaves it in force.
+        // A runtime of the first release that drops an index does not know this kind of rule, and leaves it in force.
         orphan.rule.ifPresent(rule -> writes.compute(Isolation.READ_COMMITTED, tx -> {
             if (tx.rules().hasSeenAllWrites(IndexCatalog.RULE_KIND, rule)) {
                 tx.rules().remove(IndexCatalog.RULE_KIND, rule);

@@ -13,7 +13,7 @@ import java.util.Optional;
  * @param next the first name of a child that the builder has not reached
  */
 record IndexState(Phase phase, String next) {
-    /** Release 0.1 wrote format 1, and stored no state. */
+    /** The first release wrote format 1, and stored no state. */
     static final long FORMAT = 2;
 
     /** The names of all but the first two are stored. */
