@@ -39,13 +39,14 @@ final class BloomFilter {
             return true;
         }
         int line = lineOf(filter, hash);
+        // No early exit: the processor cannot predict it, and would wait for this line before it fetches the next
+        // run's.
+        int allSet = 1;
         for (int probe = 0; probe < PROBES; probe++) {
             int bit = bitOf(hash, probe);
-            if ((filter[line + bit / Byte.SIZE] & (1 << (bit % Byte.SIZE))) == 0) {
-                return false;
-            }
+            allSet &= filter[line + bit / Byte.SIZE] >>> (bit % Byte.SIZE);
         }
-        return true;
+        return allSet != 0;
     }
 
     /** By the ten bits that the probes leave. */
