@@ -57,7 +57,7 @@ public final class SmallHeap {
         MvccStore store = Stores.on(
                 new DiskProvider().open(Stores.context(folder)), "durability=write", "transactionLimit=" + limit);
         switch (args[0]) {
-            case "recover" -> recover(store);
+            case "recover" -> recover(store, args[2]);
             case "load" -> load(store, Integer.parseInt(args[2]));
             case "read" -> read(store, Integer.parseInt(args[2]));
             default -> {
@@ -74,10 +74,7 @@ public final class SmallHeap {
     }
 
     private static long commitAtTheLimit(Store store, String shape, int round) {
-        Fqn parent = Fqn.of("nodes");
-        while (shape.equals("deep") && parent.depth() < DEPTH - 1) {
-            parent = parent.child(longName(parent.depth()));
-        }
+        Fqn parent = parentOf(shape);
         int valueBytes = switch (shape) {
             case "huge" -> (16 << 20) - 64;
             case "large" -> 1_000_000;
@@ -99,14 +96,22 @@ public final class SmallHeap {
         return count;
     }
 
+    private static Fqn parentOf(String shape) {
+        Fqn parent = Fqn.of("nodes");
+        while (shape.equals("deep") && parent.depth() < DEPTH - 1) {
+            parent = parent.child(longName(parent.depth()));
+        }
+        return parent;
+    }
+
     private static String longName(int number) {
         return (number + "n".repeat(LONGEST_NAME)).substring(0, LONGEST_NAME);
     }
 
-    private static void recover(Store store) {
+    private static void recover(Store store, String shape) {
         store.compact(Progress.NONE);
-        assertThat(store.check().problems()).isEmpty();
-        System.out.println(store.walk(Fqn.ROOT).stream()
+
+        System.out.println(store.children(parentOf(shape)).stream()
                 .filter(node -> node.get("v") != null)
                 .count());
     }

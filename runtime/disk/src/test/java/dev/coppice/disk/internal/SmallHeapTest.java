@@ -24,7 +24,7 @@ class SmallHeapTest {
         String written = SmallHeap.run("128m", shape, folder.toString(), rounds);
 
         assertThat(Long.parseLong(written)).isPositive();
-        assertThat(SmallHeap.run("128m", "recover", folder.toString())).isEqualTo(written);
+        assertThat(SmallHeap.run("128m", "recover", folder.toString(), shape)).isEqualTo(written);
     }
 
     @Test
