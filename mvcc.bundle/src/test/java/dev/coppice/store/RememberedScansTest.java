@@ -12,7 +12,13 @@ import dev.coppice.testing.SteeredStorage;
 import dev.coppice.testing.Stores;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Random;
+import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -54,6 +60,53 @@ class RememberedScansTest {
         for (int again = 0; again < 3; again++) {
             assertThat(store.children(queue).iterator().next().name()).isEqualTo("1400");
             assertThat(scans).hasValue(1);
+        }
+    }
+
+    @Test
+    void theEndOfARangeIsReadFromTheStorageOnceAndFollowsChanges() {
+        IntStream.range(100, 300).forEach(i -> store.put(TOP.child("n" + i), "v", 1));
+        scans.set(0);
+        Supplier<List<String>> lastTwo = () ->
+                store.children(TOP).reversed().stream().limit(2).map(Node::name).toList();
+        assertThat(lastTwo.get()).containsExactly("n299", "n298");
+
+        store.put(TOP.child("z"), "v", 1);
+        store.remove(TOP.child("n299"));
+        int before = scans.get();
+
+        assertThat(lastTwo.get()).containsExactly("z", "n298");
+        assertThat(scans).hasValue(before);
+    }
+
+    @Test
+    void scansOfAnyRangeInEitherDirectionAgreeWithASortedSetWhicheverPagesAreCached() {
+        Random random = new Random(1);
+        TreeSet<String> model = new TreeSet<>(List.of("b", "d", "f"));
+        Supplier<String> anyName = () -> "n" + (1000 + random.nextInt(600));
+        for (int step = 0; step < 3000; step++) {
+            String name = anyName.get();
+            if (random.nextInt(3) == 0) {
+                assertThat(store.remove(TOP.child(name))).isEqualTo(model.remove(name));
+            } else {
+                store.put(TOP.child(name), "v", 1);
+                model.add(name);
+            }
+            if (step % 100 == 0) {
+                // It empties the cache of scans, so that pages are laid out anew.
+                store.check();
+            }
+            List<String> bounds =
+                    Stream.of(anyName.get(), anyName.get()).sorted().toList();
+            Nodes nodes = store.children(TOP, bounds.get(0), bounds.get(1));
+            NavigableSet<String> expected = model.subSet(bounds.get(0), true, bounds.get(1), false);
+            boolean backward = random.nextBoolean();
+            int limit = random.nextInt(100);
+
+            assertThat((backward ? nodes.reversed() : nodes)
+                            .stream().limit(limit).map(Node::name).toList())
+                    .isEqualTo((backward ? expected.descendingSet() : expected)
+                            .stream().limit(limit).toList());
         }
     }
 

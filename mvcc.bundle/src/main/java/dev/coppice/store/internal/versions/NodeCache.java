@@ -177,7 +177,7 @@ public final class NodeCache {
 
     /** Returns the first part of a range at a pinned snapshot, from the cached scans or else from the given scan. */
     Slice scan(Range range, int limit, long snapshot, Function<Range, Slice> fromStorage) {
-        return range.backward() ? fromStorage.apply(range) : scans.scan(range, limit, snapshot, fromStorage);
+        return scans.scan(range, limit, snapshot, fromStorage);
     }
 
     /** Keeps the cached scans complete. Call it before the commit that creates the path is published. */

@@ -66,7 +66,7 @@ public record Range(Fqn from, Fqn to, boolean backward) {
     /** What a scan has read when {@code rest} is left. */
     Range without(@Nullable Range rest) {
         if (rest == null) {
-            return this;
+            return backward ? reversed() : this;
         }
         return backward ? new Range(rest.to, to) : new Range(from, rest.from);
     }

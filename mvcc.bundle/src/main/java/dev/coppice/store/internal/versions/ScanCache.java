@@ -15,7 +15,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Caches the results of short forward scans as pages, so that a range is read from the storage once. Updates and
+ * Caches the results of short scans as pages, so that a range is read from the storage once. Updates and
  * removals need no work at their commit, because each row is checked against the {@link NodeCache} when it is read. Only creations
  * must be added to a page.
  *
@@ -73,9 +73,9 @@ final class ScanCache {
         return bytes;
     }
 
-    /** Returns the first part of the range at a pinned snapshot, from memory or else from the given scan. */
+    /** Returns the part of the range that comes first in its direction, at a pinned snapshot, from memory or else from the given scan. */
     Slice scan(Range range, int limit, long snapshot, Function<Range, Slice> fromStorage) {
-        Page page = pageWith(range.from());
+        Page page = range.backward() ? pageBefore(range.to()) : pageWith(range.from());
         boolean usable = page != null && page.asOf <= snapshot;
         Slice known = page != null && usable ? read(page, range, limit, snapshot) : null;
         if (known != null) {
@@ -85,15 +85,25 @@ final class ScanCache {
             return fromStorage.apply(range);
         }
         // A page that was dropped is read anew past its neighbours, so that emptied pages do not pile up side by side.
-        Fqn nextPage = usable ? null : pages.higherKey(range.from());
-        Range gap = nextPage != null && range.contains(nextPage) ? new Range(range.from(), nextPage) : range;
+        Range gap = usable ? range : untilNextPage(range);
         Slice slice = fromStorage.apply(gap);
         Range covered = slice.covered(gap);
         if (usable) {
             pages.subMap(covered.from(), covered.to()).values().forEach(this::forget);
         }
         remember(covered, slice);
-        return new Slice(slice.rows(), snapshot, range.beyond(covered.to()));
+        return new Slice(slice.rows(), snapshot, range.beyond(range.backward() ? covered.from() : covered.to()));
+    }
+
+    /** The part of the range that a scan passes before it meets another page. */
+    private Range untilNextPage(Range range) {
+        if (!range.backward()) {
+            Fqn next = pages.higherKey(range.from());
+            return next != null && range.contains(next) ? new Range(range.from(), next) : range;
+        }
+        Map.Entry<Fqn, Page> below = pages.lowerEntry(range.to());
+        Fqn end = below == null ? null : below.getValue().range.to();
+        return end != null && range.contains(end) ? new Range(end, range.to(), true) : range;
     }
 
     /** The committer calls it for each path that a commit adds to the storage, before that commit is published. */
@@ -161,15 +171,28 @@ final class ScanCache {
         return before != null && before.getValue().range.contains(path) ? before.getValue() : null;
     }
 
+    /** The page that has the paths just below this one. */
+    private @Nullable Page pageBefore(Fqn path) {
+        Map.Entry<Fqn, Page> before = pages.lowerEntry(path);
+        return before != null
+                        && Storage.ORDER.compare(path, before.getValue().range.to()) <= 0
+                ? before.getValue()
+                : null;
+    }
+
     /**
      * Drops the page and returns null if the node cache no longer knows what has changed since it was read, or many of
      * its rows are removed.
      */
     private @Nullable Slice read(Page page, Range range, int limit, long snapshot) {
+        Fqn start = range.contains(page.range.from()) ? page.range.from() : range.from();
         Fqn end = range.contains(page.range.to()) ? page.range.to() : range.to();
-        int first = page.firstFrom(range.from());
+        int first = start.equals(page.range.from()) ? 0 : page.firstFrom(start);
         int last = end.equals(page.range.to()) ? page.rows.size() : page.firstFrom(end);
-        if (last - first > limit) {
+        if (last - first > limit && range.backward()) {
+            first = last - limit;
+            start = page.rows.get(first).path();
+        } else if (last - first > limit) {
             last = first + limit;
             end = page.rows.get(last).path();
         }
@@ -190,7 +213,7 @@ final class ScanCache {
                 return null;
             }
         }
-        return new Slice(rows, snapshot, range.beyond(end));
+        return new Slice(rows, snapshot, range.beyond(range.backward() ? start : end));
     }
 
     private void remember(Range range, Slice slice) {
