@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.coppice.disk.internal.io.Folder;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Progress;
 import dev.coppice.store.StorageException;
@@ -109,7 +110,8 @@ class StoreFolderTest {
             assertThat(owner.inputReader(UTF_8).readLine()).isEqualTo("idle");
             assertThatThrownBy(this::openReadOnly).hasMessageContaining("in use by another process");
             Path copy = Files.createDirectory(folder.resolveSibling("copy"));
-            for (String name : folder.toFile().list()) {
+            // Even an idle owner prepares its next log file, and renames that draft at any moment.
+            for (String name : folder.toFile().list((parent, file) -> !file.endsWith(Folder.DRAFT_SUFFIX))) {
                 Files.copy(folder.resolve(name), copy.resolve(name));
             }
             folder = copy;
