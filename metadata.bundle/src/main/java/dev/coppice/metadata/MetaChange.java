@@ -25,7 +25,7 @@ public interface MetaChange extends AutoCloseable {
      */
     void lockToDrop(MetaName name);
 
-    /** Has later waits in this process end early once the condition is true, as {@link LockHolder#yieldWhen} describes. */
+    /** Has later waits for a lock end early once the condition is true, as {@link LockHolder#yieldWhen} describes. */
     void yieldWhen(BooleanSupplier condition);
 
     /** Returns a mark of the locks so far. */

@@ -2,6 +2,7 @@ package dev.coppice.metadata;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import org.osgi.annotation.versioning.ConsumerType;
 import org.osgi.annotation.versioning.ProviderType;
 
@@ -39,11 +40,24 @@ public interface SharedMetaLocks {
     void share(MetaName name, Duration timeout);
 
     /**
+     * The same, for a caller with a {@linkplain LockHolder#yieldWhen yield condition}. Once that is true, a wait should end in a
+     * retryable {@link ObjectInUseException}. The default ignores it.
+     */
+    default void share(MetaName name, Duration timeout, BooleanSupplier mustYield) {
+        share(name, timeout);
+    }
+
+    /**
      * Returns once no other process has the shared lock, or can get it before {@link #readmit}.
      *
      * @throws ObjectInUseException if the time runs out; it names the holders
      */
     void exclude(MetaName name, Duration timeout);
+
+    /** The same, with a yield condition as in {@link #share(MetaName, Duration, BooleanSupplier)}. */
+    default void exclude(MetaName name, Duration timeout, BooleanSupplier mustYield) {
+        exclude(name, timeout);
+    }
 
     /** Undoes {@link #exclude}. It does not throw. */
     void readmit(MetaName name);

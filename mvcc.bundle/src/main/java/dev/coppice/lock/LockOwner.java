@@ -49,7 +49,7 @@ public interface LockOwner extends AutoCloseable {
     /** Says whether this owner holds the key. */
     boolean holds(Object key);
 
-    /** Says whether another owner in this process is waiting for one of its locks. Any thread may call it. */
+    /** Says whether another owner waits for one of its locks. Any thread may call it. A remote strategy may tell only at a later call. */
     boolean hasWaiters();
 
     /** Says whether this owner's locks bind other processes too. */

@@ -9,7 +9,7 @@ import org.osgi.annotation.versioning.ConsumerType;
  * Locks that an outside authority grants, and that bind other processes too. The authority queues the waits and finds
  * the deadlocks, since only it sees them all, so there are no local slots. The manager adds re-entrance.
  *
- * <p>Calls for one owner come one at a time, except for {@link #cancel}.
+ * <p>Calls for one owner come one at a time, except for {@link #cancel} and {@link #hasWaiters}.
  */
 @ConsumerType
 public interface RemoteLockTable extends LockTable {
@@ -34,6 +34,14 @@ public interface RemoteLockTable extends LockTable {
 
     /** Asks the authority, and throws {@link LockLostException} if the owner has lost its locks. */
     void checkHeld(LockOwner owner);
+
+    /**
+     * Says whether somebody, in any process, waits for one of the owner's locks. Any thread may call it, and it must not block,
+     * so it may give the answer only at a later call. The default never knows of a waiter.
+     */
+    default boolean hasWaiters(LockOwner owner) {
+        return false;
+    }
 
     @Override
     default Object slotOf(Object key) {

@@ -28,7 +28,7 @@ public interface Transaction extends Tree, AutoCloseable {
     boolean isOpen();
 
     /**
-     * Says whether another transaction of this runtime is waiting for one of its locks. An extension that makes transactions
+     * Says whether another transaction is waiting for one of its locks. An extension that makes transactions
      * wait for something else uses it to prevent deadlocks that the store cannot see. Any thread may call it.
      */
     boolean isBlockingOthers();

@@ -70,8 +70,9 @@ final class Change implements MetaChange {
 
     @Override
     public void prepare() {
-        Deadline deadline = Deadline.after(cache.timeout());
-        names().forEach(name -> excludeOtherProcesses(name, deadline));
+        // A commit does not yield: it is about to release what the others wait for.
+        Request request = new Request(user, false, Deadline.after(cache.timeout()), null);
+        names().forEach(name -> excludeOtherProcesses(name, request));
         cache.run(state -> {
             prepared = true;
             state.updateAvailability();
@@ -136,7 +137,7 @@ final class Change implements MetaChange {
             cache.run(state -> acquireLocally(state, step, request));
             // Under a strategy whose readers take no lock, other processes keep reading until the commit is prepared.
             if (cache.strategy().readersLock()) {
-                excludeOtherProcesses(step.name, request.deadline());
+                excludeOtherProcesses(step.name, request);
             }
         } catch (RuntimeException | Error failure) {
             rollback(before);
@@ -160,10 +161,10 @@ final class Change implements MetaChange {
                         () -> state.readersOf(name).map(Blocker::reader).toList());
     }
 
-    private void excludeOtherProcesses(MetaName name, Deadline deadline) {
+    private void excludeOtherProcesses(MetaName name, Request request) {
         SharedMetaLocks shared = cache.sharedLocks();
         if (shared != null && !excluded.containsKey(name)) {
-            shared.exclude(name, deadline.left());
+            shared.exclude(name, request.deadline().left(), request::mustYield);
             excluded.put(name, shared);
         }
     }

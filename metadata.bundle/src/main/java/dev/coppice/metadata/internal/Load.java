@@ -162,7 +162,7 @@ final class Load {
         loaders.add(loader);
         SharedMetaLocks shared = cache.sharedLocks();
         if (shared != null && loader.isAlterable()) {
-            shared.share(object.name(), request.deadline().left());
+            shared.share(object.name(), request.deadline().left(), request::mustYield);
         }
         T value = loader.load(object.name().name(), name -> {
             CachedObject dependency = require(name);

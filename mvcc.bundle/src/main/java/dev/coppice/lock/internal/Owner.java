@@ -120,7 +120,7 @@ final class Owner implements LockOwner {
 
     @Override
     public boolean hasWaiters() {
-        return graph.isAwaited(this);
+        return graph.isAwaited(this) || epoch.remotes().stream().anyMatch(remote -> remote.hasWaiters(this));
     }
 
     @Override

@@ -19,6 +19,7 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +39,10 @@ final class LockSession {
             SELECT application_name FROM pg_locks JOIN pg_stat_activity USING (pid)
             WHERE locktype = 'advisory' AND granted AND classid = ?::oid AND objid = ?::oid AND datname = current_database()""";
 
+    private static final String IS_AWAITED = """
+            SELECT EXISTS (SELECT FROM pg_locks own JOIN pg_locks other USING (locktype, database, classid, objid, objsubid)
+                WHERE locktype = 'advisory' AND own.pid = pg_backend_pid() AND own.granted AND NOT other.granted)""";
+
     private final Database database;
     private final String label;
     private final String runtimeName;
@@ -52,6 +57,10 @@ final class LockSession {
 
     /** Written before the cancel request is sent, so an owner whose statement it ended sees it when it closes. */
     private volatile boolean cancelSent;
+
+    // A question for the watcher, and its answer. Each is taken once, and a caller that misses one asks again.
+    private final AtomicBoolean askedForWaiters = new AtomicBoolean();
+    private final AtomicBoolean foundWaiters = new AtomicBoolean();
 
     /** Also keeps the watcher's pings apart from the owner's statements. */
     private final ReentrantLock mutex = new ReentrantLock();
@@ -129,6 +138,12 @@ final class LockSession {
         }
     }
 
+    /** Returns what the watcher has found since the last call, and has it look again. It does not block. */
+    boolean hasWaiters() {
+        askedForWaiters.set(true);
+        return foundWaiters.getAndSet(false);
+    }
+
     /** Releases every lock, and gives the connection back to the pool. */
     void close() {
         mutex.lock();
@@ -158,7 +173,9 @@ final class LockSession {
             }
         } else if (mutex.tryLock()) {
             try {
-                if (nextPing.hasPassed()) {
+                if (askedForWaiters.getAndSet(false)) {
+                    lookForWaiters();
+                } else if (nextPing.hasPassed()) {
                     ping();
                 }
             } finally {
@@ -276,6 +293,15 @@ final class LockSession {
                 nextPing = pingDeadline();
                 Sql.run(connection, "SELECT");
             }
+        } catch (SQLException failure) {
+            recordLoss(failure);
+        }
+    }
+
+    @GuardedBy("mutex")
+    private void lookForWaiters() {
+        try {
+            foundWaiters.set(connection != null && Sql.test(connection, IS_AWAITED));
         } catch (SQLException failure) {
             recordLoss(failure);
         }

@@ -9,6 +9,7 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -64,13 +65,23 @@ public final class MetaLockRouter implements SharedMetaLocks {
 
     @Override
     public void share(MetaName name, Duration timeout) {
-        locksOf(name).ifPresent(locks -> locks.share(name, timeout));
+        share(name, timeout, () -> false);
+    }
+
+    @Override
+    public void share(MetaName name, Duration timeout, BooleanSupplier mustYield) {
+        locksOf(name).ifPresent(locks -> locks.share(name, timeout, mustYield));
     }
 
     @Override
     public void exclude(MetaName name, Duration timeout) {
+        exclude(name, timeout, () -> false);
+    }
+
+    @Override
+    public void exclude(MetaName name, Duration timeout, BooleanSupplier mustYield) {
         locksOf(name).ifPresent(locks -> {
-            locks.exclude(name, timeout);
+            locks.exclude(name, timeout, mustYield);
             excludedIn.put(name, locks);
         });
     }

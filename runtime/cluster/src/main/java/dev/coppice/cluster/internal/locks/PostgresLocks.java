@@ -68,6 +68,12 @@ public final class PostgresLocks implements LockStrategy {
         }
 
         @Override
+        public boolean hasWaiters(LockOwner owner) {
+            LockSession session = sessions.get(owner);
+            return session != null && session.hasWaiters();
+        }
+
+        @Override
         public void checkHeld(LockOwner owner) {
             Optional.ofNullable(sessions.get(owner)).ifPresent(LockSession::checkHeld);
         }

@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 /**
@@ -81,17 +82,18 @@ public final class PostgresMetaLocks implements AutoCloseable {
     }
 
     /** See {@link SharedMetaLocks#share}. */
-    void share(MetaName name, Duration timeout) {
+    void share(MetaName name, Duration timeout, BooleanSupplier mustYield) {
         long key = keyOf(name);
         await(
                 name,
                 timeout,
+                mustYield,
                 () -> "another runtime, which is changing it",
                 connection -> tryToShare(connection, key, name));
     }
 
     /** See {@link SharedMetaLocks#exclude}. */
-    void exclude(MetaName name, Duration timeout) {
+    void exclude(MetaName name, Duration timeout, BooleanSupplier mustYield) {
         long key = keyOf(name);
         Map<Long, String> holders = new ConcurrentHashMap<>();
         answers.put(key, holders);
@@ -99,6 +101,7 @@ public final class PostgresMetaLocks implements AutoCloseable {
             await(
                     name,
                     timeout,
+                    mustYield,
                     () -> holders.isEmpty() ? "another runtime" : String.join(", ", holders.values()),
                     connection -> {
                         boolean granted = Sql.test(connection, "SELECT pg_try_advisory_lock(?)", key);
@@ -134,7 +137,12 @@ public final class PostgresMetaLocks implements AutoCloseable {
         }
     }
 
-    private void await(MetaName name, Duration timeout, Supplier<String> holders, Sql.Work<Boolean> attempt) {
+    private void await(
+            MetaName name,
+            Duration timeout,
+            BooleanSupplier mustYield,
+            Supplier<String> holders,
+            Sql.Work<Boolean> attempt) {
         Deadline deadline = Deadline.after(timeout);
         while (true) {
             try {
@@ -148,6 +156,12 @@ public final class PostgresMetaLocks implements AutoCloseable {
             if (deadline.hasPassed()) {
                 throw new ObjectInUseException(
                         "object in use: " + name + " is held by " + holders.get() + "; timed out");
+            }
+            if (mustYield.getAsBoolean()) {
+                throw new ObjectInUseException(
+                        "object in use: " + name + " is held by " + holders.get()
+                                + "; stopped waiting, since others wait in turn",
+                        true);
             }
             if (Thread.currentThread().isInterrupted()) {
                 throw new MetaException("interrupted while waiting for " + name);
