@@ -73,14 +73,14 @@ class QueriesInASmallHeapTest {
         queries.create(new Definition.Index("by_v", TOP, "v", true));
         queries.create(new Definition.Index("by_blob", TOP, "blob", false));
         Query all = Query.from(TOP);
-        for (Query query : List.of(all, all.where("v <= 0"), all.orderBy("v"))) {
+        for (Query query : List.of(all, all.where("v <= 0"), all.orderBy("v"), sortedInMemory(all))) {
             assertThat(countByReading(queries, query)).as("%s", query).isEqualTo(rows);
         }
         try (Transaction tx = store.begin()) {
             assertThat(countByReading(queries.in(tx), all.where("v <= 0"))).isEqualTo(rows);
-            assertThatThrownBy(() -> countByReading(queries.in(tx), all.orderBy("v")))
+            assertThatThrownBy(() -> countByReading(queries.in(tx), sortedInMemory(all)))
                     .hasMessageContaining("sorting needs more");
-            assertThat(countByReading(queries.in(tx), all.orderBy("v").limit(2)))
+            assertThat(countByReading(queries.in(tx), sortedInMemory(all).limit(2)))
                     .isEqualTo(2);
         }
         assertThatThrownBy(() -> countByReading(queries, all.orderBy("blob")))
@@ -106,17 +106,15 @@ class QueriesInASmallHeapTest {
         List<Results<Row>> open = new ArrayList<>();
         assertThatThrownBy(() -> {
                     for (int i = 0; i < 100; i++) {
-                        open.add(queries.select(
-                                Query.from(TOP).where("v < 20000").orderBy("v")));
+                        open.add(queries.select(sortedInMemory(Query.from(TOP).where("v < 20000"))));
                         assertThat(open.get(i).get(0).name()).isEqualTo("n0");
                     }
                 })
                 .hasMessageContaining("other sorted results");
-        assertThat(countByReading(
-                        queries, Query.from(TOP).orderByDescending("v").limit(10)))
+        assertThat(countByReading(queries, sortedInMemory(Query.from(TOP)).limit(10)))
                 .isEqualTo(10);
         open.forEach(Results::close);
-        assertThat(countByReading(queries, Query.from(TOP).where("v < 100000").orderBy("v")))
+        assertThat(countByReading(queries, sortedInMemory(Query.from(TOP).where("v < 100000"))))
                 .isEqualTo(100_000);
 
         queries.drop("by_v", false);
@@ -124,6 +122,11 @@ class QueriesInASmallHeapTest {
                 .until(() -> store.children(Store.HIDDEN.child("query").child("entries"))
                                 .count()
                         == 0);
+    }
+
+    /** Orders by {@code v}, after a key that no row has, so that no index gives the order. */
+    private static Query sortedInMemory(Query query) {
+        return query.orderBy("absent").thenBy("v");
     }
 
     private static long countByReading(Queries queries, Query query) {
