@@ -19,6 +19,12 @@
       <artifactId>coppice-launcher</artifactId>
       <scope>test</scope>
     </dependency>
+    <!-- For LayersTest. The launcher only copies this bundle, and does not pass it on. -->
+    <dependency>
+      <groupId>dev.coppice</groupId>
+      <artifactId>coppice-console</artifactId>
+      <scope>test</scope>
+    </dependency>
     <dependency>
       <groupId>org.ops4j.pax.exam</groupId>
       <artifactId>pax-exam-container-native</artifactId>

@@ -72,7 +72,7 @@ class LayersTest {
     @CsvSource(delimiter = ':', textBlock = """
             store : keys codec backup versions lifecycle hooks commit view transaction maintenance . component
             query : script catalog index plan compile edit .
-            disk  : io folder table log memtable run merge format1 .
+            disk  : io folder log table run merge memtable format1 .
             cluster : database locks storage .
             """)
     void aPackageOfAnEngineUsesOnlyThoseBeforeIt(String module, String order) {
