@@ -15,6 +15,10 @@ public interface Rules {
     /** Removes a rule, if there is one of this kind and name. It waits and fails as a write does. */
     void remove(String kind, String name);
 
-    /** Says whether the rule exists, and is older than every write of this transaction. */
+    /**
+     * Says whether the rule exists, and is older than every write of this transaction. It is also false after a write below a
+     * watched node that is newer than the snapshot, which {@code store.writeSkew=accept} allows: the transaction sees that node
+     * from then on, and the rule has not heard of it here.
+     */
     boolean hasSeenAllWrites(String kind, String name);
 }

@@ -19,8 +19,8 @@ public sealed interface Definition {
     }
 
     /**
-     * Finds and orders the children of a node by one attribute or several. Children that lack the first are left out. If it is
-     * unique, no two children may be equal in all the attributes; one that lacks any of them never clashes.
+     * Finds and orders the children of a node by one attribute or several. If it is unique, no two children may be equal in all
+     * the attributes; one that lacks any of them never clashes.
      */
     record Index(String name, Fqn on, List<String> attributes, boolean unique) implements Definition {
         private static final int MAX_ATTRIBUTES = 8;

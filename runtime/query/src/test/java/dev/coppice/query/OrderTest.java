@@ -56,7 +56,7 @@ class OrderTest extends QueryFixture {
         assertThat(queries.explain(
                         Query.from(TOP).orderByDescending("v").thenBy("w").limit(3)))
                 .isEqualTo("use index by_v for all values of v in /t, in the order of v descending,"
-                        + " then scan for rows that lack v, then sort ties by w, then keep 3");
+                        + " then sort ties by w, then keep 3");
         assertThat(queries.explain(where("v != null").orderBy("v")))
                 .isEqualTo("use index by_v for all values of v in /t, in the order of v, then filter");
         assertThat(queries.explain(where("v > 1").orderBy("w").thenByDescending("v")))

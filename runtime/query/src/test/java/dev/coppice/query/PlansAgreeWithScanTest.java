@@ -88,7 +88,7 @@ class PlansAgreeWithScanTest extends QueryFixture {
         for (String part : List.of(
                 "in the order of",
                 "descending",
-                "lack",
+                "all values of",
                 "values of",
                 ", and index",
                 "a range",
@@ -166,7 +166,8 @@ class PlansAgreeWithScanTest extends QueryFixture {
         if (random.nextBoolean()) {
             attributes.put("id", random.nextLong());
         }
-        tx.replace(anyChild(), attributes);
+        // A deeper put leaves a child that is only an empty ancestor, unless it exists.
+        tx.replace(random.nextInt(12) == 0 ? anyChild().child("deep") : anyChild(), attributes);
     }
 
     /** Some names are so long that their entries cut them. */

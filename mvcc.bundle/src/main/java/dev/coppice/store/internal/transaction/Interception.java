@@ -32,6 +32,9 @@ final class Interception {
     /** The committed rules that have heard of a write. */
     private Set<Rule> heard = Set.of();
 
+    /** The rules that watch a node which this transaction sees, though neither its snapshot nor a change that they heard has it. */
+    private Set<Rule> bypassed = Set.of();
+
     /** The rules whose interceptors are running, outermost first. */
     private final List<Rule> running = new ArrayList<>();
 
@@ -79,6 +82,14 @@ final class Interception {
                 .anyMatch(interceptors::watchesEmptyNodes);
     }
 
+    /** Notes that a deeper write has brought a node into view whose creation its rules heard of in another transaction. */
+    void noteAncestorNewerThanSnapshot(Fqn path) {
+        if (bypassed.isEmpty()) {
+            bypassed = new HashSet<>();
+        }
+        bypassed.addAll(ownRules().watching(path));
+    }
+
     void afterWrite(List<Change> changes) {
         changes.forEach(change -> applyRules(change, true));
         for (Change change : changes) {
@@ -111,7 +122,9 @@ final class Interception {
 
     /** Says whether the rule exists for this transaction, and has heard of all its writes. */
     boolean hasSeenAllWrites(String kind, String name) {
-        return ownRules().all().anyMatch(rule -> rule.is(kind, name) && caughtUpWith.contains(rule));
+        return ownRules()
+                .all()
+                .anyMatch(rule -> rule.is(kind, name) && caughtUpWith.contains(rule) && !bypassed.contains(rule));
     }
 
     /** Starts the message for interceptors that keep causing writes, and names the rules among them. */

@@ -133,6 +133,9 @@ final class NodeWriter {
                 write(copy, Version.NO_ATTRIBUTES);
                 return;
             }
+            if (!present && reader.usesSnapshot()) {
+                interception.noteAncestorNewerThanSnapshot(ancestor);
+            }
         }
         ensureExists(ancestor.parent());
         writes.put(WorkingCopy.ofAncestor(ancestor, present));

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes the entries of one index in one transaction, and enforces its uniqueness. */
 final class EntryWriter {
+    /** Values are null where the child does not exist. */
     private record Move(
             String child, @Nullable List<?> from, @Nullable List<?> to) {}
 

@@ -19,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  * One version of an index, and the layout of its entries. They are ordinary nodes, so they share the writer's transaction,
  * snapshots, log and backups, and a scan of them counts as a read of that range.
  *
- * <p>An entry is named by the {@linkplain IndexKeys keys} of its values and by its child. In a unique index it is named by the keys
+ * <p>Every child has one entry, even if it lacks all the attributes, so an index alone can give all rows in order. The entry is
+ * named by the {@linkplain IndexKeys keys} of its values and by its child. Where the values must be unique it is named by the keys
  * alone, so two writers of one value write the same node, and meet at its lock or at the commit, whatever their isolation.
  */
 public record Index(Definition.Index definition, String id) {
@@ -74,10 +75,9 @@ public record Index(Definition.Index definition, String id) {
         return isExclusive(values) ? keys : keys + IndexKeys.keyOfName(child);
     }
 
-    /** The name of a child's entry, or null if it has none. */
+    /** The name of a child's entry, or null if the child does not exist. */
     public @Nullable String entryName(Node child) {
-        List<?> values = valuesOf(child::get);
-        return values == null ? null : entryName(child.name(), values);
+        return child.exists() ? entryName(child.name(), valuesOf(child::get)) : null;
     }
 
     /** The name of an entry's child, or null if the entry has been removed. */
@@ -85,14 +85,13 @@ public record Index(Definition.Index definition, String id) {
         return (String) entry.get(CHILD);
     }
 
-    /** A child's value or null for each attribute. Null if it lacks the first, and so has no entry. */
-    @Nullable
+    /** A child's value or null for each attribute. */
     List<?> valuesOf(Function<String, @Nullable Object> child) {
         List<@Nullable Object> values = new ArrayList<>(attributes().size());
         for (String attribute : attributes()) {
             values.add(child.apply(attribute));
         }
-        return values.get(0) == null ? null : values;
+        return values;
     }
 
     String rule() {

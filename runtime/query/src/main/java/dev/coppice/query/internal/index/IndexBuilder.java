@@ -5,7 +5,6 @@ import dev.coppice.store.Isolation;
 import dev.coppice.store.Node;
 import dev.coppice.store.Store;
 import dev.coppice.store.Transaction;
-import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
@@ -76,8 +75,7 @@ final class IndexBuilder {
         int rows = 0;
         int chars = 0;
         for (Node child : tx.children(index.parent(), state.next(), null)) {
-            List<?> values = index.valuesOf(child::get);
-            chars += values == null ? 0 : entries.add(child.name(), values);
+            chars += entries.add(child.name(), index.valuesOf(child::get));
             if (++rows == BATCH_ROWS || chars >= BATCH_CHARS) {
                 new IndexState(state.phase(), child.name() + '\0').write(tx, index);
                 return true;

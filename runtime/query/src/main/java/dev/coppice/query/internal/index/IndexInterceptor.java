@@ -45,11 +45,6 @@ final class IndexInterceptor implements RuleInterceptor {
     }
 
     @Override
-    public boolean ignoresEmptyNodes() {
-        return true;
-    }
-
-    @Override
     public void afterWrite(Transaction tx, String rule, Change change) {
         if (tx.isolation() == Isolation.REPEATABLE_READ && !snapshotWriters.containsKey(tx)) {
             // The transaction is in a write, so it cannot end between these two steps.

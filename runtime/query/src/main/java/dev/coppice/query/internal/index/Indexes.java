@@ -135,7 +135,7 @@ public final class Indexes implements AutoCloseable {
                 rows++) {
             Node child = children.next();
             List<?> values = index.valuesOf(child::get);
-            if (values != null && index.isExclusive(values)) {
+            if (index.isExclusive(values)) {
                 String key = IndexKeys.keysOf(values);
                 String owner = owners.put(key, child.name());
                 if (owner != null) {

@@ -22,9 +22,9 @@ record Branch(Index index, List<Object> values, IndexKeys.Range range, Set<Strin
         return isOneValue() && index.definition().unique();
     }
 
-    /** Says whether rows that lack the first attribute, and so have no entry, may pass the filters. */
-    boolean missesRows() {
-        return !required.contains(index.attributes().get(0));
+    /** Says whether the filters ask for the first attribute. If not, only the order can have led to this index. */
+    boolean isChosenByFilter() {
+        return required.contains(index.attributes().get(0));
     }
 
     /** The value that all its rows have in an attribute, or null if they may differ. */

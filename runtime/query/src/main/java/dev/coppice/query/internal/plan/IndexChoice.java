@@ -65,9 +65,10 @@ record IndexChoice(Index index, List<Branch> branches, List<Integer> valueCounts
         return Optional.of(new IndexChoice(index, branches, valueCounts, bounds.size()));
     }
 
-    /** All of an index, which is of use only for its order. */
+    /** All of an index, less the missing values if the filters refuse those. It is of use only for its order. */
     static IndexChoice whole(Index index, Set<String> required) {
-        return new IndexChoice(index, List.of(branch(index, List.of(), IndexKeys.ALL, required)), List.of(), 0);
+        Range keys = required.contains(index.attributes().get(0)) ? IndexKeys.PRESENT : IndexKeys.ALL;
+        return new IndexChoice(index, List.of(branch(index, List.of(), keys, required)), List.of(), 0);
     }
 
     /** The one that is likely to read the fewest rows comes first. */

@@ -66,7 +66,7 @@ public final class Pager {
         Set<String> allowed = new HashSet<>();
         plan.source().filters().forEach(filter -> allowed.addAll(filter.attributes()));
         plan.branches().stream()
-                .filter(branch -> !branch.missesRows())
+                .filter(Branch::isChosenByFilter)
                 .forEach(branch -> allowed.addAll(branch.index().attributes()));
         if (!allowed.containsAll(plan.ordering().attributes())) {
             throw new QueryException(

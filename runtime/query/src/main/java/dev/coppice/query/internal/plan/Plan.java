@@ -153,10 +153,6 @@ public final class Plan {
         if (served > 0) {
             text.append(", in the order of ").append(ordering.describe(0, served));
         }
-        if (branches.stream().anyMatch(Branch::missesRows)) {
-            text.append(", then scan for rows that lack ")
-                    .append(ordering.attributes().get(0));
-        }
         if (!source.filters().isEmpty()) {
             text.append(", then filter");
         }

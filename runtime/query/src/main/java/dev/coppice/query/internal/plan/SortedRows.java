@@ -115,23 +115,9 @@ final class SortedRows {
         List<RankedRows> walks = new ArrayList<>();
         for (Branch branch : plan.branches()) {
             IndexReader reader = new IndexReader(view, branch.index(), plan.prefetcher());
-            RankedRows rows = new IndexWalk(branch, ordering, reader, admit, this::newSorter).open(after);
-            walks.add(branch.missesRows() ? rows.then(() -> lackingFirstKey(view, after, admit)) : rows);
+            walks.add(new IndexWalk(branch, ordering, reader, admit, this::newSorter).open(after));
         }
         return RankedRows.merge(walks, ordering);
-    }
-
-    /** These rows have no entry, so only a scan finds them. */
-    private RankedRows lackingFirstKey(
-            Transaction view, @Nullable Position after, Function<Node, @Nullable Ranked> admit) {
-        Function<Node, @Nullable Ranked> ifLacking =
-                node -> node.get(attributes.get(0)) == null ? admit.apply(node) : null;
-        if (attributes.size() == 1) {
-            return admitted(scan(view, after != null && after.values().get(0) == null ? after : null), ifLacking);
-        }
-        Sorter sorter = newSorter();
-        offerAll(scan(view, null), ifLacking, sorter);
-        return sorter.drain();
     }
 
     private Cursor scan(Transaction view, @Nullable Position after) {

@@ -86,6 +86,7 @@ class IndexKeysTest {
                         "d5\0",
                         "i800000000000000100000002\0",
                         "ta\1\2\1\3\0");
+        assertThat(IndexKeys.keyOf(null)).isEqualTo("z\0");
     }
 
     private static int orderOfKeys(Object a, Object b) {
