@@ -194,8 +194,8 @@ class LauncherIT {
 
         Path format = folder.resolve("coppice-data/store/format");
         String current = Files.readString(format);
-        Files.writeString(format, current.replace("1", "2"));
-        coppice.commands("store:count /").assertFails(1, "format 2");
+        Files.writeString(format, current.replaceFirst("\\d+", "99"));
+        coppice.commands("store:count /").assertFails(1, "format 99");
         Files.writeString(format, current);
         assertThat(coppice.commands("store:get /a v").lines()).containsExactly("kept");
     }

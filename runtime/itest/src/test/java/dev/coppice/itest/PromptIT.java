@@ -28,8 +28,9 @@ class PromptIT {
     @Test
     void completesPathsAndOutlivesAnInterruptWithItsTransaction() throws Exception {
         assumeTrue(Files.isExecutable(Path.of("/usr/bin/script")), "there is no script command to make a terminal");
-        coppice.program =
-                List.of("script", "-qefc", "stty rows 40 cols 120; exec '" + coppice.program.get(0) + "'", "/dev/null");
+        // A build that a shell has put in the background ignores Ctrl-C, and the launcher would inherit that.
+        String start = "stty rows 40 cols 120; exec env --default-signal=INT '" + coppice.program.get(0) + "'";
+        coppice.program = List.of("script", "-qefc", start, "/dev/null");
         coppice.environment.put("TERM", "xterm");
         terminal = coppice.start();
 
