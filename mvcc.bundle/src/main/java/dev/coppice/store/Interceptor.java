@@ -8,7 +8,7 @@ import org.osgi.annotation.versioning.ConsumerType;
  *
  * <p>It is called on the writer's thread, with the writer's locks held, and may read and write through the transaction
  * but not end it. Its own writes are intercepted too, up to 32 levels deep. An empty ancestor that a put creates is
- * reported only if a {@link RuleInterceptor} must hear of it; a later write to it in that transaction counts as its creation.
+ * reported only if a {@linkplain Rules rule} watches it; a later write to it in that transaction counts as its creation.
  * The hidden nodes in which the store keeps its sequences and its queue of deadlines are not reported.
  */
 @ConsumerType

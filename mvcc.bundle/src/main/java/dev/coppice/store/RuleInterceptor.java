@@ -7,6 +7,9 @@ import org.osgi.annotation.versioning.ConsumerType;
 /**
  * Enforces the {@link Rules} of one kind. It is called as an {@link Interceptor} is, but only for the nodes that a rule
  * watches, so other writes pay nothing. Register it with {@link Store#intercept(String, RuleInterceptor)}.
+ *
+ * <p>It hears of each child's creation exactly once, also where a deeper put creates the child as an empty ancestor. So rival
+ * creators of one such ancestor wait for each other.
  */
 @ConsumerType
 @FunctionalInterface
@@ -36,14 +39,6 @@ public interface RuleInterceptor {
      * A throw rolls the transaction back.
      */
     default void ruleRemoved(Transaction transaction, String rule) {}
-
-    /**
-     * True if it need not hear of a child that a deeper put creates as an empty ancestor. Otherwise it hears of each child's
-     * creation exactly once, and rival creators of one such ancestor wait for each other. It is asked once, at registration.
-     */
-    default boolean ignoresEmptyNodes() {
-        return false;
-    }
 
     /** Called at the end of {@link Store#restore}, on its thread, when the backup's rules are in force. A throw reaches its caller. */
     default void restored() {}

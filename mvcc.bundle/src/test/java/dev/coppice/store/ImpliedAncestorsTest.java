@@ -13,6 +13,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -29,20 +30,23 @@ class ImpliedAncestorsTest {
     private final List<String> removedRules = new ArrayList<>();
 
     /** Keeps the number of orders in the writer's transaction, as a trigger would, in one node for each call. */
-    private final Registration counter = store.intercept("count", new RuleInterceptor() {
-        private final AtomicInteger calls = new AtomicInteger();
+    @BeforeEach
+    void countOrders() {
+        store.intercept("count", new RuleInterceptor() {
+            private final AtomicInteger calls = new AtomicInteger();
 
-        @Override
-        public void afterWrite(Transaction tx, String rule, Change change) {
-            int delta = (change.before() == null ? 1 : 0) - (change.after() == null ? 1 : 0);
-            tx.put(path("/deltas/" + calls.incrementAndGet()), "delta", delta);
-        }
+            @Override
+            public void afterWrite(Transaction tx, String rule, Change change) {
+                int delta = (change.before() == null ? 1 : 0) - (change.after() == null ? 1 : 0);
+                tx.put(path("/deltas/" + calls.incrementAndGet()), "delta", delta);
+            }
 
-        @Override
-        public void ruleRemoved(Transaction tx, String rule) {
-            removedRules.add(rule);
-        }
-    });
+            @Override
+            public void ruleRemoved(Transaction tx, String rule) {
+                removedRules.add(rule);
+            }
+        });
+    }
 
     @Test
     void aRuleHearsOfAnImpliedCreationOnce() {
@@ -116,30 +120,6 @@ class ImpliedAncestorsTest {
         }
 
         assertThat(store.get(ORDER).exists()).isTrue();
-    }
-
-    @Test
-    void aRuleThatIgnoresEmptyNodesMakesNoCreatorWait() {
-        counter.close();
-        store.intercept("count", new RuleInterceptor() {
-            @Override
-            public void afterWrite(Transaction tx, String rule, Change change) {
-                throw new AssertionError("heard of " + change);
-            }
-
-            @Override
-            public boolean ignoresEmptyNodes() {
-                return true;
-            }
-        });
-        addRule();
-        try (Transaction first = store.begin()) {
-            first.put(ORDER.child("line1"), "sku", "x");
-            store.put(ORDER.child("line2"), "sku", "y");
-            first.commit();
-        }
-
-        assertThat(store.children(ORDER).count()).isEqualTo(2);
     }
 
     @Test

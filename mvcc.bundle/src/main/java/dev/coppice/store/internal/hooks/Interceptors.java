@@ -12,11 +12,8 @@ import java.util.concurrent.atomic.AtomicBoolean;
 
 /** The registered interceptors: those that see every write, and those that enforce the stored rules of one kind. */
 public final class Interceptors {
-    /** The flag is read once, so that the commit leader calls no foreign code. */
-    private record Enforcer(RuleInterceptor interceptor, boolean ignoresEmptyNodes) {}
-
     private final List<Interceptor> general = new CopyOnWriteArrayList<>();
-    private final Map<String, Enforcer> byKind = new ConcurrentHashMap<>();
+    private final Map<String, RuleInterceptor> byKind = new ConcurrentHashMap<>();
 
     public Registration add(Interceptor interceptor) {
         general.add(interceptor);
@@ -25,7 +22,7 @@ public final class Interceptors {
 
     /** Throws {@link IllegalStateException} if the kind has an interceptor already. */
     public Registration add(String kind, RuleInterceptor interceptor) {
-        if (byKind.putIfAbsent(kind, new Enforcer(interceptor, interceptor.ignoresEmptyNodes())) != null) {
+        if (byKind.putIfAbsent(kind, interceptor) != null) {
             throw new IllegalStateException("rules of kind '" + kind + "' have an interceptor already");
         }
         return once(() -> byKind.remove(kind));
@@ -38,22 +35,16 @@ public final class Interceptors {
 
     /** Throws a {@link StoreException} that refuses the write if the rule's kind has no interceptor. */
     public RuleInterceptor enforcerOf(Rule rule) {
-        Enforcer enforcer = byKind.get(rule.kind());
+        RuleInterceptor enforcer = byKind.get(rule.kind());
         if (enforcer == null) {
             throw new StoreException("the children of " + rule.parent() + " are watched by the " + rule
                     + ", whose bundle is not running; start it to write there");
         }
-        return enforcer.interceptor;
-    }
-
-    /** Says whether the rule must hear of a child that is created only as the ancestor of another node. */
-    public boolean watchesEmptyNodes(Rule rule) {
-        Enforcer enforcer = byKind.get(rule.kind());
-        return enforcer == null || !enforcer.ignoresEmptyNodes;
+        return enforcer;
     }
 
     public void afterRestore() {
-        byKind.values().forEach(enforcer -> enforcer.interceptor.restored());
+        byKind.values().forEach(RuleInterceptor::restored);
     }
 
     private static Registration once(Runnable removal) {

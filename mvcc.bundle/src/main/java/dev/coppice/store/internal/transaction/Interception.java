@@ -15,7 +15,6 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
 
 /** Takes one transaction's changes to the interceptors and the rules, and keeps it in step with rules that change. */
 final class Interception {
@@ -59,14 +58,8 @@ final class Interception {
         return !ownRules().watching(path).isEmpty();
     }
 
-    /** Says whether a rule must hear of this path's creation even as an empty ancestor. */
-    boolean watchesCreationOf(Fqn path) {
-        List<Rule> watching = ownRules().watching(path);
-        return !watching.isEmpty() && watching.stream().anyMatch(interceptors::watchesEmptyNodes);
-    }
-
     /**
-     * The same question for the commit leader. For a path that the transaction found missing, only rules that others have added
+     * Tells the commit leader whether a rule must hear of a path's creation. For a path that the transaction found missing, only rules that others have added
      * since count: a retry would meet its own changes of the rules in the same order, and fail for ever. A path that has vanished
      * since may have been written before or after those changes, so both sets count.
      */
@@ -76,10 +69,9 @@ final class Interception {
             return (path, foundMissing) -> false;
         }
         RuleSet known = atFirstWrite;
-        return (path, foundMissing) -> (foundMissing
-                        ? committed.watching(path).stream().filter(rule -> !known.contains(rule))
-                        : Stream.concat(committed.watching(path).stream(), own.watching(path).stream()))
-                .anyMatch(interceptors::watchesEmptyNodes);
+        return (path, foundMissing) -> foundMissing
+                ? committed.watching(path).stream().anyMatch(rule -> !known.contains(rule))
+                : !committed.watching(path).isEmpty() || !own.watching(path).isEmpty();
     }
 
     /** Notes that a deeper write has brought a node into view whose creation its rules heard of in another transaction. */

@@ -125,7 +125,7 @@ final class NodeWriter {
             // The snapshot keeps it in view, and the commit fails if it has been removed.
             return;
         }
-        if (interception.watchesCreationOf(ancestor)
+        if (interception.isWatched(ancestor)
                 && !(present && reader.latest(ancestor).exists())) {
             // A rule must hear of its creation exactly once, so rival creators have to meet at its lock.
             WorkingCopy copy = copier.copy(ancestor);
