@@ -4,6 +4,7 @@ import dev.coppice.benchmarks.report.Chart;
 import dev.coppice.benchmarks.report.Json;
 import dev.coppice.benchmarks.report.Result;
 import dev.coppice.benchmarks.report.Table;
+import java.io.PrintStream;
 import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -17,6 +18,10 @@ public final class Main {
     private Main() {}
 
     public static void main(String[] arguments) throws Exception {
+        if (List.of(arguments).contains("--help")) {
+            printUsage(System.out);
+            return;
+        }
         List<Result> all = new ArrayList<>();
         Options options = parseOrExit(arguments);
         try (Rounds rounds = new Rounds(options, List.of(arguments))) {
@@ -51,13 +56,18 @@ public final class Main {
                     .forEach(each -> Rounds.variantsOf(each, options));
             return options;
         } catch (IllegalArgumentException mistake) {
-            System.err.println(mistake.getMessage() + "\n" + Options.USAGE + "The suites, or 'all':");
-            bySuite(List.of("all"))
-                    .forEach((suite, workloads) -> System.err.println("  " + suite + ": "
-                            + workloads.stream().map(Workload::name).collect(Collectors.joining(" "))));
+            System.err.println(mistake.getMessage());
+            printUsage(System.err);
             System.exit(2);
             throw mistake;
         }
+    }
+
+    private static void printUsage(PrintStream out) {
+        out.println(Options.USAGE + "The suites, or 'all':");
+        bySuite(List.of("all"))
+                .forEach((suite, workloads) -> out.println("  " + suite + ": "
+                        + workloads.stream().map(Workload::name).collect(Collectors.joining(" "))));
     }
 
     private static Map<String, List<Workload>> bySuite(List<String> names) {
