@@ -14,7 +14,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** A long result over a slow storage has the prefetch service's threads read for it. */
 class ReadAheadTest extends QueryFixture {
-    private static final int ROWS = 8000;
+    private static final int ROWS = 16_000;
 
     @ParameterizedTest(name = "{0}")
     @ValueSource(strings = {"scan", "index range", "index value"})
@@ -40,12 +40,10 @@ class ReadAheadTest extends QueryFixture {
 
         String filter = way.equals("scan") ? "" : way.equals("index range") ? "v > 0" : "v == 1";
         try (Results<Row> rows = queries.select(where(filter))) {
-            assertThat(rows.stream()
-                            .map(Row::name)
-                            .limit(ROWS - 1000)
-                            .distinct()
-                            .count())
-                    .isEqualTo(ROWS - 1000);
+            // The reader takes over each hint that no worker has started. So it stops far from the end, with hints left
+            // for them.
+            assertThat(rows.stream().map(Row::name).limit(ROWS / 2).distinct().count())
+                    .isEqualTo(ROWS / 2);
             Background.until(() -> readAhead.getCount() == 0);
         }
         Background.until(() -> Stream.of("queued", "fetching", "ready")
