@@ -39,6 +39,9 @@ final class CommitQueue {
         @Nullable
         Ticket earlier;
 
+        /** How many commits are queued, up to and with this one. Set before the ticket is queued, which publishes it. */
+        int commits;
+
         volatile State state = State.WAITING;
         volatile boolean parked;
 
@@ -64,6 +67,7 @@ final class CommitQueue {
     private volatile boolean turnsAreShort = true;
 
     private int turns;
+    private final Gathering gathering = new Gathering();
 
     /** The tickets that the leader is serving, newest first. */
     private Ticket served = busy;
@@ -111,20 +115,29 @@ final class CommitQueue {
         do {
             earlier = newest.get();
             ticket.earlier = earlier;
+            ticket.commits = (earlier == null ? 0 : earlier.commits) + (ticket.request == null ? 0 : 1);
         } while (!newest.compareAndSet(earlier, ticket));
         if (earlier == null || await(ticket) == State.LEADING) {
-            lead();
+            lead(ticket.request != null);
         }
     }
 
-    private void lead() {
+    private void lead(boolean hasCommit) {
+        boolean slow = !turnsAreShort && hasCommit;
+        if (slow) {
+            gathering.await(this::queuedCommits, System::nanoTime);
+        }
         served = Objects.requireNonNull(newest.getAndSet(busy));
         try {
             boolean timed = ++turns % TIME_EVERY == 0;
-            long start = timed ? System.nanoTime() : 0;
-            serve();
+            long start = timed || slow ? System.nanoTime() : 0;
+            int commits = serve();
+            long end = timed || slow ? System.nanoTime() : 0;
             if (timed) {
-                noteTurn(System.nanoTime() - start);
+                noteTurn(end - start);
+            }
+            if (slow && end - start >= SPIN_NANOS) {
+                gathering.afterTurn(commits + queuedCommits(), start, end);
             }
         } finally {
             Ticket batch = served;
@@ -153,7 +166,12 @@ final class CommitQueue {
         }
     }
 
-    private void serve() {
+    private int queuedCommits() {
+        return Objects.requireNonNull(newest.get()).commits;
+    }
+
+    /** Returns the number of commits. */
+    private int serve() {
         List<CommitRequest> requests = requestsOf(served);
         if (!requests.isEmpty()) {
             committer.accept(requests);
@@ -163,6 +181,7 @@ final class CommitQueue {
                 ticket.task.run();
             }
         }
+        return requests.size();
     }
 
     /** In the order of their arrival. */
