@@ -205,7 +205,12 @@ public final class Fqn implements Comparable<Fqn> {
     /** {@link String#compareTo} compares UTF-16 units, which puts emoji before U+E000. */
     private static int compareCodePoints(String a, String b) {
         int end = Math.min(a.length(), b.length());
-        for (int i = 0; i < end; ) {
+        int same = 0;
+        while (same < end && a.charAt(same) == b.charAt(same)) {
+            same++;
+        }
+        // The first unit that differs may be the second of a pair.
+        for (int i = same > 0 && Character.isHighSurrogate(a.charAt(same - 1)) ? same - 1 : same; i < end; ) {
             int pointA = a.codePointAt(i);
             int pointB = b.codePointAt(i);
             if (pointA != pointB) {

@@ -10,6 +10,7 @@ import dev.coppice.testing.Background;
 import dev.coppice.testing.Gate;
 import dev.coppice.testing.SteeredStorage;
 import dev.coppice.testing.Stores;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
@@ -103,6 +104,45 @@ class CacheAdmissionTest {
     }
 
     @Test
+    void aScanThatIsRepeatedGetsRoomInACacheFullOfNodes() {
+        AtomicInteger scans = new AtomicInteger();
+        storage.beforeScan = scans::incrementAndGet;
+        long nodes = statistic("cache.nodes");
+
+        scanFrom(5000);
+        assertThat(statistic("cache.nodes")).isEqualTo(nodes);
+        for (int i = 0; i < 10; i++) {
+            scanFrom(5000);
+            scanFrom(6000);
+            scanFrom(7000);
+            scanFrom(8000);
+        }
+
+        assertThat(scans).hasValueLessThanOrEqualTo(8);
+        assertThat(statistic("cache.bytes")).isLessThanOrEqualTo(1 << 20);
+    }
+
+    @Test
+    void repeatedScansTakeAQuarterOfTheCacheAtMostAndKeepThePagesThatAreRead() {
+        long nodes = statistic("cache.nodes");
+        scanFrom(5000);
+        scanFrom(5000);
+        AtomicInteger scansOfTheHotPage = new AtomicInteger();
+
+        for (int from = 5100; from < 9000; from += 100) {
+            scanFrom(from);
+            scanFrom(from);
+            storage.beforeScan = scansOfTheHotPage::incrementAndGet;
+            scanFrom(5000);
+            storage.beforeScan = SteeredStorage.NOTHING;
+        }
+
+        assertThat(scansOfTheHotPage).hasValue(0);
+        assertThat(statistic("cache.nodes")).isBetween(nodes * 3 / 4, nodes * 9 / 10);
+        assertThat(statistic("cache.bytes")).isLessThanOrEqualTo(1 << 20);
+    }
+
+    @Test
     void aFirstMissDoesNotShowARemovalThatIsStoredAndNotPublished() {
         Gate reading = new Gate();
         Gate stored = new Gate();
@@ -117,6 +157,14 @@ class CacheAdmissionTest {
         assertThat(reader.join()).isTrue();
         stored.open();
         remover.join();
+    }
+
+    private void scanFrom(int number) {
+        assertThat(store.children(Fqn.of("t"), item(number).name(), null)
+                        .iterator()
+                        .next()
+                        .path())
+                .isEqualTo(item(number));
     }
 
     private long statistic(String name) {

@@ -6,7 +6,6 @@ import dev.coppice.support.ByteWriter;
 import dev.coppice.support.Wtf8;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -47,15 +46,14 @@ public final class AttributeCodec {
     }
 
     public static Map<String, Object> decode(byte[] attributes) {
-        List<Map.Entry<String, Object>> entries = new ArrayList<>(FewAttributes.MOST);
-        for (ByteReader in = new ByteReader(attributes, NodeHeader.length(attributes)); in.hasMore(); ) {
-            entries.add(Map.entry(in.readText(), ValueCodec.read(in, 0)));
-        }
-        if (entries.size() <= FewAttributes.MOST) {
-            return Collections.unmodifiableMap(new FewAttributes(entries));
+        Map<String, Object> few = FewAttributes.decode(attributes);
+        if (few != null) {
+            return Collections.unmodifiableMap(few);
         }
         Map<String, Object> many = new LinkedHashMap<>();
-        entries.forEach(entry -> many.put(entry.getKey(), entry.getValue()));
+        for (ByteReader in = new ByteReader(attributes, NodeHeader.length(attributes)); in.hasMore(); ) {
+            many.put(in.readText(), ValueCodec.read(in, 0));
+        }
         return Collections.unmodifiableMap(many);
     }
 
@@ -64,8 +62,7 @@ public final class AttributeCodec {
         for (ByteReader in = new ByteReader(attributes, NodeHeader.length(attributes));
                 in.hasMore();
                 ValueCodec.skip(in)) {
-            int length = in.readLength();
-            if (spells(attributes, in.skip(length), length, name)) {
+            if (skipName(attributes, in, name)) {
                 return in.position();
             }
         }
@@ -112,6 +109,12 @@ public final class AttributeCodec {
         }
         int start = value - sizeWithLength(Wtf8.encode(name).length);
         return splice(attributes, start, endOfAttribute(attributes, start), new byte[0]);
+    }
+
+    /** Moves a reader of the attributes past a name, and says whether it is this one. */
+    static boolean skipName(byte[] attributes, ByteReader in, String name) {
+        int length = in.readLength();
+        return spells(attributes, in.skip(length), length, name);
     }
 
     static void checkSize(long bytes) {

@@ -1,21 +1,74 @@
 package dev.coppice.store.internal.codec;
 
+import dev.coppice.support.ByteReader;
 import java.util.AbstractMap;
 import java.util.AbstractSet;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
-/** The decoded attributes of a small node, in their order. A walk finds a name sooner than a hash table is built. */
+/**
+ * The attributes of a small node, in their order. The names stay encoded until a caller lists them: a walk finds one sooner
+ * than a hash table is built. The values are decoded once, so each call gives the same objects.
+ */
 final class FewAttributes extends AbstractMap<String, Object> {
-    static final int MOST = 16;
+    private static final int MOST = 16;
 
-    private final List<Map.Entry<String, Object>> entries;
+    /** A larger node is not worth keeping in memory beside its values. */
+    private static final int MOST_BYTES = 4096;
 
-    /** Takes over the list, in which no name comes twice. */
-    FewAttributes(List<Map.Entry<String, Object>> entries) {
-        this.entries = entries;
+    private final byte[] encoded;
+    private final int[] starts = new int[MOST];
+    private final List<Object> values = new ArrayList<>(MOST);
+
+    private FewAttributes(byte[] encoded) {
+        this.encoded = encoded;
+    }
+
+    /** Returns null if the node has too many attributes, or too large ones. */
+    static @Nullable FewAttributes decode(byte[] encoded) {
+        if (encoded.length > MOST_BYTES) {
+            return null;
+        }
+        FewAttributes few = new FewAttributes(encoded);
+        for (ByteReader in = new ByteReader(encoded, NodeHeader.length(encoded)); in.hasMore(); ) {
+            if (few.size() == MOST) {
+                return null;
+            }
+            few.starts[few.size()] = in.position();
+            in.skip(in.readLength());
+            few.values.add(ValueCodec.read(in, 0));
+        }
+        return few;
+    }
+
+    @Override
+    public int size() {
+        return values.size();
+    }
+
+    @Override
+    public @Nullable Object get(@Nullable Object key) {
+        for (int i = 0; i < size() && key instanceof String name; i++) {
+            if (AttributeCodec.skipName(encoded, new ByteReader(encoded, starts[i]), name)) {
+                return values.get(i);
+            }
+        }
+        return null;
+    }
+
+    @Override
+    public boolean containsKey(@Nullable Object key) {
+        return get(key) != null;
+    }
+
+    @Override
+    public Collection<Object> values() {
+        return values;
     }
 
     @Override
@@ -23,12 +76,16 @@ final class FewAttributes extends AbstractMap<String, Object> {
         return new AbstractSet<>() {
             @Override
             public Iterator<Map.Entry<String, Object>> iterator() {
+                List<Map.Entry<String, Object>> entries = new ArrayList<>(size());
+                for (int i = 0; i < size(); i++) {
+                    entries.add(Map.entry(new ByteReader(encoded, starts[i]).readText(), values.get(i)));
+                }
                 return entries.iterator();
             }
 
             @Override
             public int size() {
-                return entries.size();
+                return values.size();
             }
         };
     }

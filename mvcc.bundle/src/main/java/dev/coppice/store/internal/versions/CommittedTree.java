@@ -79,7 +79,7 @@ public final class CommittedTree {
         return version == null ? Version.unstored(path) : version;
     }
 
-    /** Scans at a pinned snapshot, like {@link #at}. It evicts no node from the cache. */
+    /** Scans at a pinned snapshot, like {@link #at}. Unless it is repeated, it evicts no node from the cache. */
     public Slice scan(Range range, int limit, long snapshot) {
         return cache.scan(range, limit, snapshot, unknown -> scanStorage(unknown, limit, snapshot));
     }

@@ -36,7 +36,10 @@ public final class NodeCache {
     /** The commit number of a placeholder. */
     private static final long LOADING = -1;
 
-    /** Cached scan results. They use the part of the byte limit that nodes do not, and are evicted first. */
+    /** Scans that are repeated may take this fraction of the byte limit from the nodes. */
+    private static final int SCANS_FRACTION = 4;
+
+    /** Cached scan results. Beyond their fraction, they use what nodes do not, and are evicted first. */
     private final ScanCache scans = new ScanCache(this);
 
     private final ColdNodes cold;
@@ -221,9 +224,32 @@ public final class NodeCache {
                 : row;
     }
 
-    long spareBytes() {
+    /** The most that cached scans may take now. */
+    long roomForScans() {
+        return Math.max(limit - nodeBytes(), scansFraction());
+    }
+
+    /** Says whether to cache a page of that weight. One that would displace something gets in at its second miss, as a node does. */
+    boolean admitsScan(Fqn start, long weight) {
         RecentMisses admission = recent;
-        return limit - bytes.get() - (admission == null ? 0 : admission.bytes());
+        return weight <= roomForScans()
+                && (admission == null
+                        || weight <= limit - nodeBytes() - scans.bytes()
+                        || admission.isRepeatedScan(start));
+    }
+
+    private long scansFraction() {
+        return recent == null ? 0 : limit / SCANS_FRACTION;
+    }
+
+    private long nodeBytes() {
+        RecentMisses admission = recent;
+        return bytes.get() + (admission == null ? 0 : admission.bytes());
+    }
+
+    /** The room for more nodes. */
+    private long spareBytes() {
+        return limit - nodeBytes() - Math.min(scans.bytes(), scansFraction());
     }
 
     private boolean isFull() {
@@ -258,7 +284,7 @@ public final class NodeCache {
 
     public void addStatistics(Map<String, Long> statistics) {
         statistics.put("cache.nodes", heads.size());
-        statistics.put("cache.bytes", limit - spareBytes() + scans.bytes());
+        statistics.put("cache.bytes", nodeBytes() + scans.bytes());
         statistics.put("cache.limit.bytes", limit);
         statistics.put("cache.misses", misses.sum());
         cold.addStatistics(statistics);
@@ -346,7 +372,7 @@ public final class NodeCache {
 
     /** Evicts by the clock algorithm, with the map's own iterator as the hand. */
     void trim() {
-        scans.shrinkTo(spareBytes());
+        scans.shrinkTo(roomForScans());
         if (spareBytes() < 0 && evictionLock.tryLock()) {
             try {
                 sweep();

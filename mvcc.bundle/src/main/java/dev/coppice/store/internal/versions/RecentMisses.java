@@ -2,6 +2,7 @@ package dev.coppice.store.internal.versions;
 
 import dev.coppice.store.Fqn;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
@@ -25,20 +26,25 @@ final class RecentMisses {
     private static final int MAX_HASHES = 1 << 22;
 
     /** A version that was the newest as of the commit {@code asOf}. */
-    record Miss(Fqn path, Version version, long asOf) {
-        long weight() {
-            return Paths.weight(path) + version.weight();
-        }
-    }
+    record Miss(Fqn path, Version version, long asOf) {}
 
     private final AtomicReferenceArray<@Nullable Miss> versions;
+
+    /** The weights of those versions, since the one that is dropped has long left the processor's cache. */
+    private final AtomicLongArray weights;
+
     private final AtomicLong bytes = new AtomicLong();
 
     /** It needs no ordering: a race only admits a node sooner or later. */
     private final int[] hashes;
 
+    /** The same for the starts of scans. A page is far larger than a node, so they are remembered for fewer misses. */
+    private final int[] scanHashes;
+
     RecentMisses(long cacheBytes) {
         versions = new AtomicReferenceArray<>((int) Math.min(MAX_VERSIONS, cacheBytes / CACHE_BYTES_PER_VERSION));
+        weights = new AtomicLongArray(versions.length());
+        scanHashes = new int[versions.length()];
         hashes = new int[(int) Math.min(MAX_HASHES, cacheBytes / CACHE_BYTES_PER_HASH)];
     }
 
@@ -48,6 +54,15 @@ final class RecentMisses {
 
     /** Notes a miss, and says whether the path is remembered to have had one before. */
     boolean isRepeated(Fqn path) {
+        return isRepeated(path, hashes);
+    }
+
+    /** Does the same for a scan that starts at the path. */
+    boolean isRepeatedScan(Fqn start) {
+        return isRepeated(start, scanHashes);
+    }
+
+    private static boolean isRepeated(Fqn path, int[] hashes) {
         int index = indexOf(path, hashes.length);
         boolean repeated = hashes[index] == path.hashCode();
         hashes[index] = path.hashCode();
@@ -55,8 +70,10 @@ final class RecentMisses {
     }
 
     void keep(Miss miss) {
-        Miss dropped = versions.getAndSet(indexOf(miss.path, versions.length()), miss);
-        long growth = miss.weight() - (dropped == null ? 0 : dropped.weight());
+        int index = indexOf(miss.path, versions.length());
+        long weight = Paths.weight(miss.path) + miss.version.weight();
+        versions.setRelease(index, miss);
+        long growth = weight - weights.getAndSet(index, weight);
         if (growth != 0) {
             bytes.addAndGet(growth);
         }

@@ -29,13 +29,29 @@ final class ScanCache {
     /** A page is dropped when a scan passes this many removed rows in it, or a queue would be slower the older it is. */
     private static final int TOO_MANY_REMOVED = 16;
 
+    private static final int MOST_SECOND_CHANCES = 64;
     private static final int PAGE_OVERHEAD = 160;
     private static final int ROW_OVERHEAD = 32;
 
     private static final Comparator<Row> BY_PATH = Comparator.comparing(Row::path, Storage.ORDER);
 
     /** The rows have the versions of the commit {@code asOf}. */
-    private record Page(Range range, List<Row> rows, long asOf, long weight) {
+    private static final class Page {
+        private final Range range;
+        private final List<Row> rows;
+        private final long asOf;
+        private final long weight;
+
+        /** Gives the page a second chance at eviction. It needs no ordering: a race only changes what is evicted first. */
+        private boolean referenced;
+
+        Page(Range range, List<Row> rows, long asOf, long weight) {
+            this.range = range;
+            this.rows = rows;
+            this.asOf = asOf;
+            this.weight = weight;
+        }
+
         /** As {@link Collections#binarySearch}. */
         int search(Fqn path) {
             return Collections.binarySearch(rows, new Row(path, Version.MISSING), BY_PATH);
@@ -78,7 +94,8 @@ final class ScanCache {
         Page page = range.backward() ? pageBefore(range.to()) : pageWith(range.from());
         boolean usable = page != null && page.asOf <= snapshot;
         Slice known = page != null && usable ? read(page, range, limit, snapshot) : null;
-        if (known != null) {
+        if (page != null && known != null) {
+            page.referenced = true;
             return known;
         }
         if (limit >= TOO_MANY_ROWS) {
@@ -137,18 +154,21 @@ final class ScanCache {
         }
     }
 
-    /** Forgets pages in turn until the rest fit. */
+    /** Forgets pages in turn until the rest fit. Some that were read since their last turn are passed over. */
     void shrinkTo(long limit) {
         if (bytes <= Math.max(0, limit)) {
             return;
         }
         mutex.lock();
         try {
-            while (bytes > Math.max(0, limit)) {
+            for (int chances = MOST_SECOND_CHANCES; bytes > Math.max(0, limit); ) {
                 Map.Entry<Fqn, Page> next = pages.ceilingEntry(evictionCursor);
-                evictionCursor = next == null ? Fqn.ROOT : next.getKey();
-                if (next != null) {
-                    forget(next.getValue());
+                Page page = next == null ? null : next.getValue();
+                evictionCursor = page == null ? Fqn.ROOT : page.range.to();
+                if (page != null && page.referenced && chances-- > 0) {
+                    page.referenced = false;
+                } else if (page != null) {
+                    forget(page);
                 }
             }
         } finally {
@@ -221,7 +241,7 @@ final class ScanCache {
         for (Row row : slice.rows()) {
             weight += weight(row);
         }
-        if (weight > cache.spareBytes() || slice.asOf() < oldestCacheable || range.isEmpty()) {
+        if (slice.asOf() < oldestCacheable || range.isEmpty() || !cache.admitsScan(range.from(), weight)) {
             return;
         }
         Page page = new Page(range, slice.rows().stream().map(cache::share).toList(), slice.asOf(), weight);
@@ -231,13 +251,14 @@ final class ScanCache {
             boolean overlaps = before != null
                     && Storage.ORDER.compare(before.getValue().range.to(), range.from()) > 0;
             if (!overlaps && page.asOf >= oldestCacheable) {
-                shrinkTo(cache.spareBytes() - weight);
+                shrinkTo(cache.roomForScans() - weight);
                 pages.put(range.from(), page);
                 addBytes(weight);
             }
         } finally {
             mutex.unlock();
         }
+        cache.trim();
     }
 
     /** Forgets whichever page now starts where this one did. */

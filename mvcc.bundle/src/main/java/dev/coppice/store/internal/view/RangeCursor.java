@@ -43,7 +43,8 @@ final class RangeCursor implements Iterator<Node> {
             }
             slice = longScan == null ? view.scan(rest, pageSize) : longScan.next(rest);
             position = 0;
-            pageSize = Math.min(LARGEST_PAGE, pageSize * 2);
+            // A full page doubles it. One that was cut short says less of how far the caller will go.
+            pageSize = Math.min(LARGEST_PAGE, pageSize + Math.max(slice.rows().size(), pageSize / 4));
         }
         return nextRow().path();
     }
