@@ -10,10 +10,18 @@ import java.util.Arrays;
  */
 public final class ByteReader {
     private final byte[] bytes;
+    private final int end;
     private int position;
 
+    /** Reads from a position to the end of the array. */
     public ByteReader(byte[] bytes, int position) {
+        this(bytes, position, bytes.length);
+    }
+
+    /** Reads from a position up to but without {@code end}. */
+    public ByteReader(byte[] bytes, int position, int end) {
         this.bytes = bytes;
+        this.end = end;
         this.position = position;
     }
 
@@ -22,7 +30,7 @@ public final class ByteReader {
     }
 
     public boolean hasMore() {
-        return position < bytes.length;
+        return position < end;
     }
 
     public int readByte() {
@@ -39,8 +47,13 @@ public final class ByteReader {
 
     /** Reads what {@link ByteWriter#writeVarLong} wrote. */
     public long readVarLong() {
-        long value = 0;
-        for (int shift = 0; shift < Long.SIZE - 1; shift += 7) {
+        int first = readByte();
+        return first < 0x80 ? first : readRestOfVarLong(first);
+    }
+
+    private long readRestOfVarLong(int first) {
+        long value = first & 0x7F;
+        for (int shift = 7; shift < Long.SIZE - 1; shift += 7) {
             int next = readByte();
             value |= (long) (next & 0x7F) << shift;
             if (next < 0x80) {
@@ -62,7 +75,7 @@ public final class ByteReader {
     /** Reads a count of bytes, or of items that take at least a byte each. */
     public int readLength() {
         long length = readVarLong();
-        if (length > bytes.length - position) {
+        if (length > end - position) {
             throw overrun();
         }
         return (int) length;
@@ -99,7 +112,7 @@ public final class ByteReader {
 
     /** Moves past some bytes and returns where they start. */
     public int skip(int count) {
-        if (count > bytes.length - position) {
+        if (count > end - position) {
             throw overrun();
         }
         position += count;

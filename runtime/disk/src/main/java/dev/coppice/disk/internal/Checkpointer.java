@@ -8,13 +8,12 @@ import dev.coppice.disk.internal.merge.Room;
 import dev.coppice.disk.internal.run.Catalog;
 import dev.coppice.disk.internal.run.Retirement;
 import dev.coppice.disk.internal.run.RunWriter;
-import dev.coppice.disk.internal.run.Slice;
 import dev.coppice.disk.internal.table.Cursor;
 import dev.coppice.disk.internal.table.Entry;
 import dev.coppice.disk.internal.table.KeyRange;
+import dev.coppice.disk.internal.table.RunFilter;
 import dev.coppice.disk.internal.table.SearchKey;
 import java.io.IOException;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.ReentrantLock;
@@ -26,6 +25,9 @@ import java.util.concurrent.locks.ReentrantLock;
  * two only after a durable manifest says that the runs have it.
  */
 final class Checkpointer {
+    /** A memtable is frozen before the commit that would overfill it. */
+    private static final double NEARLY_FULL = 0.75;
+
     private final Memtables memtables;
     private final RedoLog log;
     private final Catalog catalog;
@@ -43,6 +45,7 @@ final class Checkpointer {
     // Written under the lock; volatile for statistics and pacing.
     private volatile boolean failing;
     private volatile long lastNanos;
+    private volatile boolean lastWasFull;
 
     /** @param askForCheckpoint has {@link #writeOne} called soon, on another thread */
     Checkpointer(
@@ -70,6 +73,11 @@ final class Checkpointer {
     /** How long the last checkpoint took. */
     long lastNanos() {
         return lastNanos;
+    }
+
+    /** Says whether the last checkpoint was of a full memtable, and commits have gone on since. */
+    boolean isBusy() {
+        return lastWasFull && !memtables.pair().active().isEmpty();
     }
 
     boolean isFailing() {
@@ -139,7 +147,7 @@ final class Checkpointer {
         try {
             writeAll();
             LogPosition fresh = log.abandon(memtables.lastCommit());
-            room.withReserve(() -> catalog.addCheckpoint(List.of(), fresh));
+            room.withReserve(() -> catalog.moveCheckpoint(fresh));
             log.restartAt(fresh);
         } finally {
             checkpointing.unlock();
@@ -177,11 +185,12 @@ final class Checkpointer {
             long start = System.nanoTime();
             boolean written = false;
             try {
-                room.withReserve(() -> catalog.addCheckpoint(writeRun(frozen), frozen.end()));
+                room.withReserve(() -> writeRun(frozen));
                 written = true;
             } finally {
                 failing = !written;
             }
+            lastWasFull = fullnessWith(frozen, 0) > NEARLY_FULL;
             memtables.dropFrozen();
             lastNanos = System.nanoTime() - start;
             checkpoints.increment();
@@ -201,15 +210,17 @@ final class Checkpointer {
         }
     }
 
-    private List<Slice> writeRun(Memtable frozen) throws IOException {
+    private void writeRun(Memtable frozen) throws IOException {
+        RunFilter.Builder keys = new RunFilter.Builder(frozen.keys());
         try (Cursor changes = frozen.cursor();
                 RunWriter writer = catalog.newWriter(room.tableBytes(), KeyRange.ALL)) {
             for (Entry entry = changes.next(); entry != null; entry = changes.next()) {
                 if (!entry.isTombstone() || mayHideSomething(entry)) {
                     writer.add(entry);
+                    keys.add(entry);
                 }
             }
-            return writer.finish(KeyRange.ALL.to());
+            catalog.addCheckpoint(writer.finish(KeyRange.ALL.to()), keys, frozen.end());
         }
     }
 }

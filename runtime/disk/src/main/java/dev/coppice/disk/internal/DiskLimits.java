@@ -24,12 +24,12 @@ record DiskLimits(
         Tiers tiers,
         Duration syncInterval,
         Duration checkpointInterval) {
-    /** Takes up to a sixth of the heap in all. */
+    /** Takes up to a fifth of the heap in all. */
     static DiskLimits standard() {
         long heap = Runtime.getRuntime().maxMemory();
         return new DiskLimits(
-                Math.min(64 << 20, heap / 20),
-                32 << 20,
+                Math.min(64 << 20, heap / 16),
+                64 << 20,
                 4 << 20,
                 Math.min(1 << 30, heap / 16),
                 Layout.STANDARD,
@@ -42,6 +42,11 @@ record DiskLimits(
     /** For the blocks in which long scans stand. */
     long readAheadBytes() {
         return Math.min(4 << 20, indexBytes / 8);
+    }
+
+    /** The dead bytes that are not worth a cleaning under a load of writes, which takes as much in the log. */
+    long busyDeadBytes() {
+        return Math.min(memtableBytes, logBytes);
     }
 
     /** The most that the segment in use and the next take, unless a commit has stretched one. */

@@ -4,12 +4,14 @@ import dev.coppice.disk.internal.folder.GuardedFolder;
 import dev.coppice.disk.internal.log.RedoLog;
 import dev.coppice.disk.internal.memtable.Footprint;
 import dev.coppice.disk.internal.merge.Merger;
+import dev.coppice.disk.internal.merge.ReadPressure;
 import dev.coppice.disk.internal.merge.Room;
 import dev.coppice.disk.internal.run.Catalog;
 import dev.coppice.disk.internal.run.TableFiles;
 import dev.coppice.disk.internal.table.IndexCache;
 import dev.coppice.disk.internal.table.KeyRange;
 import dev.coppice.disk.internal.table.ReadAhead;
+import dev.coppice.prefetch.Batch;
 import dev.coppice.prefetch.PrefetchService;
 import dev.coppice.storage.Commit;
 import dev.coppice.storage.Compression;
@@ -47,6 +49,7 @@ final class DiskStorage implements Storage {
     private final Closeable claim;
     private final boolean readOnly;
     private final long idleLogBytes;
+    private final long busyDeadBytes;
     private final @Nullable ReadAhead readAhead;
 
     private final TableFiles tables;
@@ -55,6 +58,7 @@ final class DiskStorage implements Storage {
     private final RedoLog log;
     private final DiskSpace space;
     private final Checkpointer checkpointer;
+    private final ReadPressure readPressure;
     private final Merger merger;
     private final Gaps gaps = new Gaps();
     private final NodeReader reader;
@@ -88,6 +92,7 @@ final class DiskStorage implements Storage {
         this.claim = claim;
         this.readOnly = readOnly;
         this.idleLogBytes = limits.idleLogBytes();
+        this.busyDeadBytes = limits.busyDeadBytes();
         PrefetchService prefetch = services.prefetch();
         this.readAhead = prefetch == null ? null : new ReadAhead(prefetch, limits.readAheadBytes());
         this.logChore = chore("coppice-log", limits.syncInterval(), this::tendLog);
@@ -103,11 +108,12 @@ final class DiskStorage implements Storage {
             this.space = new DiskSpace(folder, catalog, memtables, limits.tableSizes());
             this.checkpointer = new Checkpointer(
                     memtables, log, catalog, space, limits, checkpointChore::runSoon, mergeChore::runSoon);
-            this.merger = new Merger(catalog, limits.tiers(), space, readAhead);
-            this.reader = new NodeReader(memtables, catalog, gaps, readAhead, this::askForMerge);
+            this.readPressure = new ReadPressure(mergeChore::runSoon);
+            this.merger = new Merger(catalog, limits.tiers(), space, readPressure, readAhead);
+            this.reader = new NodeReader(memtables, catalog, gaps, readAhead, readPressure, this::askForMerge);
             this.writer = new CommitWriter(
                     memtables, log, checkpointer, space, new Admission(space, log, checkpointer, merger, reader));
-            this.pacer = new Pacer(memtables, checkpointer, catalog, merger, limits.memtableBytes());
+            this.pacer = new Pacer(memtables, checkpointer, catalog, merger, limits);
             this.restart = new Restart(folder, catalog, memtables, log, checkpointer, !readOnly);
             restart.recover(space);
         } catch (IOException | RuntimeException | Error failure) {
@@ -169,6 +175,7 @@ final class DiskStorage implements Storage {
         }
 
         pacer.charge(footprint.heapBytes());
+        readPressure.noteWritten(footprint.diskBytes());
     }
 
     @Override
@@ -285,7 +292,8 @@ final class DiskStorage implements Storage {
         if (readOnly) {
             merger.survey();
         } else {
-            merger.catchUp();
+            // While checkpoints follow each other closely, the next merge comes soon, and drops what is dead anyway.
+            merger.catchUp(checkpointer.isBusy() ? busyDeadBytes : 0);
         }
     }
 

@@ -1,7 +1,9 @@
 package dev.coppice.disk.internal;
 
+import dev.coppice.disk.internal.merge.ReadPressure;
 import dev.coppice.disk.internal.run.Catalog;
 import dev.coppice.disk.internal.run.Retirement;
+import dev.coppice.disk.internal.run.Runs;
 import dev.coppice.disk.internal.table.Cursor;
 import dev.coppice.disk.internal.table.Entry;
 import dev.coppice.disk.internal.table.KeyRange;
@@ -23,7 +25,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads and scans the nodes: the memtables first, and then the runs from the newest to the oldest. It takes no lock. */
 final class NodeReader {
-    private static final int PAGE_BYTES = 1 << 20;
+    /**
+     * A page's bytes grow with the square of its limit, between these two. So the first pages of a scan, which ask for few nodes, read
+     * little that a caller who stops early has no use for, also where nodes are large.
+     */
+    private static final int SMALLEST_PAGE_BYTES = 16 << 10;
+
+    private static final int LARGEST_PAGE_BYTES = 1 << 20;
 
     /** The store asks for this many nodes only when a scan has gone on for a while, and so will likely go further. */
     private static final int LONG_PAGE = 1024;
@@ -44,15 +52,21 @@ final class NodeReader {
     private final Catalog catalog;
     private final Gaps gaps;
     private final @Nullable ReadAhead readAhead;
+    private final ReadPressure pressure;
     private final Consumer<KeyRange> askForMerge;
     private final LongAdder tombstonesPassed = new LongAdder();
+
+    /** The size of a node that a scan has lately met. It needs no ordering: it only sizes the next scan's first read. */
+    private int nodeBytes;
 
     NodeReader(
             Memtables memtables,
             Catalog catalog,
             Gaps gaps,
             @Nullable ReadAhead readAhead,
+            ReadPressure pressure,
             Consumer<KeyRange> askForMerge) {
+        this.pressure = pressure;
         this.memtables = memtables;
         this.catalog = catalog;
         this.gaps = gaps;
@@ -72,7 +86,10 @@ final class NodeReader {
             return toNode(path, entry);
         }
         try (Retirement.Stay stay = enter()) {
-            return toNode(path, catalog.runs().find(key));
+            Runs runs = catalog.runs();
+            StoredNode node = toNode(path, runs.find(key));
+            pressure.noteRead(runs, key);
+            return node;
         }
     }
 
@@ -106,7 +123,10 @@ final class NodeReader {
         pair.active().addCursors(span.from(), span.to(), keys, span.backward(), inMemory);
         pair.frozen().addCursors(span.from(), span.to(), keys, span.backward(), inMemory);
         Reading reading = new Reading(
-                span.backward(), limit >= LONG_PAGE && !span.backward() ? readAhead : null, Reading.DamageHandler.FAIL);
+                span.backward(),
+                limit >= LONG_PAGE && !span.backward() ? readAhead : null,
+                Reading.DamageHandler.FAIL,
+                (int) Math.min(pageBytes(limit) * 9 / 8, (long) limit * nodeBytes));
         Walk walk =
                 new Walk(span, limit, leadingTombstones, catalog.checkpoint().commit());
         Page page;
@@ -114,6 +134,10 @@ final class NodeReader {
                 Cursor cursor = catalog.runs().cursor(keys, reading, inMemory)) {
             page = walk.collect(cursor);
         }
+        if (!page.nodes().isEmpty()) {
+            nodeBytes = page.nodes().get(0).attributes().length;
+        }
+        pressure.noteScan(catalog.runs(), page.nodes().size());
         if (walk.tombstones > 0) {
             tombstonesPassed.add(walk.tombstones);
         }
@@ -123,6 +147,10 @@ final class NodeReader {
                     .keys());
         }
         return page;
+    }
+
+    private static long pageBytes(int limit) {
+        return Math.max(SMALLEST_PAGE_BYTES, Math.min(LARGEST_PAGE_BYTES, (long) limit * limit));
     }
 
     private static @Nullable StoredNode toNode(Fqn path, @Nullable Entry entry) throws IOException {
@@ -156,11 +184,11 @@ final class NodeReader {
 
         Page collect(Cursor cursor) throws IOException {
             List<StoredNode> nodes = new ArrayList<>(Math.min(limit, 1024));
-            long bytes = 0;
+            long room = pageBytes(limit);
             for (Entry entry = cursor.next(); entry != null; entry = cursor.next()) {
                 long size = (long) entry.keyLength() + entry.valueLength();
                 // A large node gets a page of its own, so that those who want only its neighbours do not read it.
-                boolean isFull = nodes.size() >= limit || (!nodes.isEmpty() && bytes + size > PAGE_BYTES);
+                boolean isFull = nodes.size() >= limit || (!nodes.isEmpty() && size > room);
                 if (isFull || (entry.isTombstone() && tombstonesAllowed == 0)) {
                     return new Page(nodes, span.placeBefore(entry.path(paths)));
                 }
@@ -170,7 +198,7 @@ final class NodeReader {
                     tombstonesInTables += entry.version() <= checkpoint ? 1 : 0;
                 } else {
                     nodes.add(new StoredNode(entry.path(paths), entry.version(), entry.attributes()));
-                    bytes += size;
+                    room -= size;
                     tombstonesAllowed = TOMBSTONES_ENDING_A_PAGE;
                 }
             }

@@ -11,8 +11,6 @@ import java.util.concurrent.atomic.LongAdder;
  * rate that the disk can keep and do not run into a limit. Only the committing thread uses it, but for statistics.
  */
 final class Pacer {
-    /** With more runs than this, and a merge due, merges are behind. */
-    private static final int UNHURRIED_RUNS = 20;
 
     private static final double MOST_NANOS_PER_BYTE = 1000;
 
@@ -26,15 +24,17 @@ final class Pacer {
     private final Catalog catalog;
     private final Merger merger;
     private final long memtableBytes;
+    private final int unhurriedRuns;
     private final LongAdder pausedNanos = new LongAdder();
     private long owedNanos;
 
-    Pacer(Memtables memtables, Checkpointer checkpointer, Catalog catalog, Merger merger, long memtableBytes) {
+    Pacer(Memtables memtables, Checkpointer checkpointer, Catalog catalog, Merger merger, DiskLimits limits) {
         this.memtables = memtables;
         this.checkpointer = checkpointer;
         this.catalog = catalog;
         this.merger = merger;
-        this.memtableBytes = memtableBytes;
+        this.memtableBytes = limits.memtableBytes();
+        this.unhurriedRuns = limits.tiers().unhurriedRuns();
     }
 
     /** Notes what some commits added to the active memtable. The next pay for it. */
@@ -64,10 +64,10 @@ final class Pacer {
     }
 
     private double mergeDelay() {
-        if (catalog.runs().count() <= UNHURRIED_RUNS || merger.backlogBytes() == 0) {
+        if (catalog.runs().count() <= unhurriedRuns || merger.backlogBytes() == 0) {
             return 0;
         }
-        double excess = Math.max(0, merger.mergeable().count() - UNHURRIED_RUNS);
+        double excess = Math.max(0, merger.mergeable().count() - unhurriedRuns);
         return excess * excess;
     }
 }

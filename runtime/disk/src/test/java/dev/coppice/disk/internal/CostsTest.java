@@ -259,6 +259,88 @@ class CostsTest {
         assertThat(rig.figure("scan.tombstones")).isZero();
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aStoreThatIsMostlyReadHasItsRunsMerged(boolean byScans) throws IOException {
+        load(2000, true);
+        assertThat(rig.figure("disk.runs")).isEqualTo(4);
+
+        for (Fqn path : rig.model.keySet()) {
+            if (byScans) {
+                rig.storage.scan(path, Rig.END, 1);
+            } else {
+                rig.storage.read(path);
+            }
+        }
+        rig.settle();
+
+        assertThat(rig.figure("disk.runs")).isOne();
+        rig.model.forEach(
+                (path, node) -> assertThat(Rig.describe(rig.storage.read(path))).isEqualTo(Rig.describe(node)));
+    }
+
+    @Test
+    void readsAmongAsManyWritesCauseNoMerge() throws IOException {
+        load(2000, true);
+
+        for (int i = 0; i < 2000; i++) {
+            rig.storage.read(Rig.node(i));
+            rig.put(Rig.node(0), new byte[20]);
+        }
+        rig.storage.tendRuns();
+
+        assertThat(rig.figure("merges")).isZero();
+    }
+
+    @Test
+    void readsDoNotHaveALargeRunWrittenAgainForASmallOne() throws IOException {
+        load(2000, true);
+        rig.storage.compact(Progress.NONE);
+        rig.putAll(0, 100, i -> Rig.noise(-i, 100));
+        rig.settle();
+
+        rig.model.keySet().forEach(path -> rig.storage.scan(path, Rig.END, 1));
+        rig.settle();
+
+        assertThat(rig.figure("disk.runs")).isEqualTo(2);
+    }
+
+    @Test
+    void aLittleDeadDataWaitsForItsCleaningUntilTheWritesPause() throws IOException {
+        for (int i = 0; rig.figure("checkpoints") < 2; i++) {
+            rig.put(Rig.node(i % 500), Rig.noise(i, 100));
+        }
+
+        rig.storage.tendRuns();
+        assertThat(rig.figure("merges")).isZero();
+        assertThat(rig.figure("disk.dead.bytes")).isGreaterThan(tableBytes() * 2 / 5);
+
+        rig.settle();
+        assertThat(rig.figure("disk.dead.bytes")).isLessThan(tableBytes() / 4);
+    }
+
+    @Test
+    void compressionResumesSoonAfterBlocksThatDoNotShrink() throws IOException {
+        rig.putAll(0, 700, i -> i < 100 ? Rig.noise(i, 200) : new byte[200]);
+        rig.checkpoint();
+
+        assertThat(tableBytes()).isBetween(20_000L, 45_000L);
+    }
+
+    @Test
+    void theFirstPagesOfAScanAreShortWhereNodesAreLargeAndTakeOneReadEach() throws IOException {
+        rig.putAll(0, 50, i -> Rig.noise(i, 1000));
+        rig.checkpoint();
+        Page first = rig.storage.scan(Fqn.ROOT, Rig.END, 32);
+        AtomicInteger reads = countReads();
+
+        Page second = rig.storage.scan(first.next(), Rig.END, 32);
+
+        assertThat(second.nodes()).hasSize(16);
+        assertThat(reads).hasValue(1);
+        assertThat(rig.storage.scan(Fqn.ROOT, Rig.END, 1024).nodes()).hasSize(50);
+    }
+
     @Test
     void indexesAndFiltersKeepWithinTheirMemory() throws IOException {
         rig.limits = Limits.tiny(1 << 20, Limits.NEVER);

@@ -15,8 +15,11 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** One bad byte, anywhere in a table or the manifest, of a store with two runs. */
 class DamagedTablesTest {
@@ -163,6 +166,42 @@ class DamagedTablesTest {
         List<String> lost = new ArrayList<>();
         assertThat(salvage(lost)).isEqualTo(Rig.describe(rig.model.values()));
         assertThat(lost).singleElement().asString().contains("nodes that were removed may be back");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 4096})
+    void aBadSectorInOneCopyOfTheManifestLosesNothing(int offset) throws IOException {
+        rig.storage.close();
+        rig.disk.badSectors.put("manifest", List.of(offset));
+
+        rig.open().assertMatchesModel();
+
+        assertThat(rig.problems()).singleElement().asString().contains("one of its two copies");
+    }
+
+    @Test
+    void badSectorsInBothCopiesOfTheManifestAreReportedAsWhatTheyAre() {
+        rig.storage.close();
+        rig.disk.badSectors.put("manifest", List.of(0, 4096));
+
+        assertThatThrownBy(rig::open).hasMessage("Input/output error");
+    }
+
+    @Test
+    void aBadSectorWithTheLastFilterAndTheFirstDirectoryOfATableLosesNoNode() throws IOException {
+        Rig store = new Rig(DiskLimits.standard()).open();
+        store.putAll(0, 3000, i -> Rig.noise(i, 100));
+        store.storage.close();
+        String table = store.files(".table").get(0);
+        int beforePadding = (int) store.disk.size(table) - 4096;
+        store.disk.badSectors.put(
+                table,
+                IntStream.range(beforePadding - 1000, beforePadding).boxed().toList());
+        store.open();
+
+        store.model.forEach((path, node) ->
+                assertThat(Rig.describe(store.storage.read(path))).isEqualTo(Rig.describe(node)));
+        store.assertMatchesModel();
     }
 
     @Test

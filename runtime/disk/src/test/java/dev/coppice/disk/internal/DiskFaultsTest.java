@@ -179,7 +179,7 @@ class DiskFaultsTest {
         for (int failing = 0; ; failing++) {
             AtomicInteger left = new AtomicInteger(failing);
             rig.disk.fault = (operation, file) -> {
-                if (operation.equals("read") && left.getAndDecrement() == 0) {
+                if (operation.equals("read") && file.endsWith(".redo") && left.getAndDecrement() == 0) {
                     throw new IOException("simulated");
                 }
             };

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class KeyOrder {
     private static final int LONGEST_RECENT = 512;
+    private static final int MOST_FETCHED = 32;
 
     /** How many bytes of a key fit above its number in a long that stays positive. */
     private static final int SORTED_BYTES = (Long.SIZE - 1 - PackedNodes.NUMBER_BITS) / Byte.SIZE;
@@ -143,6 +144,15 @@ final class KeyOrder {
         private int place;
         private int left;
 
+        /** How many of the next keys have been fetched into the processor's cache, and how many will be next time. */
+        private int fetched;
+
+        private int nextFetch = 1;
+
+        /** Keeps the compiler from dropping those fetches. */
+        @SuppressWarnings("UnusedVariable")
+        private int fetchedLengths;
+
         NumberCursor(int[] numbers, int first, int step, int count) {
             this.numbers = numbers;
             this.place = first;
@@ -155,10 +165,23 @@ final class KeyOrder {
             if (left == 0) {
                 return null;
             }
+            if (fetched == 0) {
+                fetchAhead();
+            }
+            fetched--;
             nodes.read(numbers[place], entry);
             place += step;
             left--;
             return entry;
+        }
+
+        /** Rows lie in the order of their commits, so each misses the cache. In a loop of their own, the misses overlap. */
+        private void fetchAhead() {
+            fetched = Math.min(left, nextFetch);
+            nextFetch = Math.min(MOST_FETCHED, 2 * nextFetch);
+            for (int i = 0; i < fetched; i++) {
+                fetchedLengths += nodes.touch(numbers[place + i * step]);
+            }
         }
     }
 }

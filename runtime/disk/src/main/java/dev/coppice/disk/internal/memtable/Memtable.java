@@ -78,6 +78,11 @@ public final class Memtable {
         return requireNonNull(end);
     }
 
+    /** How many nodes and tombstones it has, at most. */
+    public int keys() {
+        return packed.count() + shared.count();
+    }
+
     public long heapBytes() {
         return packed.heapBytes() + shared.heapBytes();
     }

@@ -110,6 +110,12 @@ final class PackedNodes {
         rows.readVersion(index.addresses.get(2 * number + 1), into);
     }
 
+    /** Reads a little of a key and its newest version, to draw them into the processor's cache. The result means nothing. */
+    int touch(int number) {
+        AtomicIntegerArray addresses = index.addresses;
+        return rows.touch(addresses.get(2 * number)) + rows.touch(addresses.get(2 * number + 1));
+    }
+
     int compareKey(int number, byte[] other) {
         return rows.compareKey(keyRow(number), other);
     }

@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 final class Rows {
     private static final int CHUNK_BITS = 15;
     private static final int CHUNK_BYTES = 1 << CHUNK_BITS;
+    private static final int CACHE_LINE_BYTES = 64;
     private static final int TOMBSTONE = -1;
     private static final VarHandle SHORT = MethodHandles.byteArrayViewVarHandle(short[].class, ByteOrder.nativeOrder());
     private static final VarHandle LONG = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.nativeOrder());
@@ -54,6 +55,12 @@ final class Rows {
     /** The length of a key, or of the attributes of a version. */
     int lengthOf(int row) {
         return Math.max(0, (short) SHORT.get(chunkOf(row), offsetOf(row)));
+    }
+
+    /** Reads a byte from each of the first two lines that a row can take in the processor's cache. */
+    int touch(int row) {
+        byte[] chunk = chunkOf(row);
+        return chunk[offsetOf(row)] + chunk[offsetOf(row + CACHE_LINE_BYTES)];
     }
 
     int compareKey(int row, byte[] other) {

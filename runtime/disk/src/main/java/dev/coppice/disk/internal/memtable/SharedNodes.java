@@ -36,6 +36,10 @@ final class SharedNodes {
     /** Only the writer uses it. */
     private long diskBytes;
 
+    int count() {
+        return count;
+    }
+
     long heapBytes() {
         return diskBytes + (long) NODE_HEAP_BYTES * count;
     }

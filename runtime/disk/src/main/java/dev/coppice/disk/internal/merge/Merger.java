@@ -24,7 +24,8 @@ import org.jspecify.annotations.Nullable;
  * <ol>
  *   <li>the newest runs, when {@link Tiers} says so. These overtake a larger merge between two of its pieces;
  *   <li>a range in which a scan met many tombstones;
- *   <li>the deadest table, when a {@link Survey} finds much of the store dead, or the disk is full.
+ *   <li>the deadest table, when a {@link Survey} finds much of the store dead, or the disk is full;
+ *   <li>the newest runs, when {@link ReadPressure} says so.
  * </ol>
  *
  * <p>A run with known damage is never merged, nor is any older one: what the damaged part hides is unknown, and a merge
@@ -42,6 +43,7 @@ public final class Merger {
     private final Catalog catalog;
     private final Tiers tiers;
     private final Room room;
+    private final ReadPressure reads;
     private final @Nullable ReadAhead readAhead;
 
     /** Held for each piece, and for the whole of a compaction. Fair, so that the background cannot starve others. */
@@ -72,19 +74,28 @@ public final class Merger {
     private volatile boolean compacting;
     private volatile boolean stopped;
 
-    public Merger(Catalog catalog, Tiers tiers, Room room, @Nullable ReadAhead readAhead) {
+    public Merger(Catalog catalog, Tiers tiers, Room room, ReadPressure reads, @Nullable ReadAhead readAhead) {
+        this.reads = reads;
         this.catalog = catalog;
         this.tiers = tiers;
         this.room = room;
         this.readAhead = readAhead;
     }
 
-    /** Merges until nothing is worth it. */
-    public void catchUp() throws IOException {
+    /**
+     * Merges until nothing is worth it.
+     *
+     * @param toleratedDeadBytes are not worth a cleaning, unless the disk is full
+     */
+    public void catchUp(long toleratedDeadBytes) throws IOException {
         for (boolean more = true; more && !stopped; ) {
             merging.lock();
             try {
-                more = (room.isFull() && clean(true)) || continueMerging() || startRequested() || clean(false);
+                more = (room.isFull() && clean(true, 0))
+                        || continueMerging()
+                        || startRequested()
+                        || clean(false, toleratedDeadBytes)
+                        || startForReads();
             } finally {
                 merging.unlock();
             }
@@ -267,6 +278,17 @@ public final class Merger {
     }
 
     @GuardedBy("merging")
+    private boolean startForReads() {
+        Runs sound = mergeable();
+        Runs inputs = sound.between(0, tiers.runsToMergeForReads(sound));
+        boolean earned = reads.payFor(inputs);
+        if (earned) {
+            underWay.push(new Merge(Merge.Kind.TIER, inputs, KeyRange.ALL));
+        }
+        return earned;
+    }
+
+    @GuardedBy("merging")
     private void mergePiece(Merge merge) throws IOException {
         try {
             if (!merge.isDone(catalog.runs())) {
@@ -283,7 +305,7 @@ public final class Merger {
 
     @GuardedBy("merging")
     private void cleanAll() throws IOException {
-        while (!stopped && clean(true)) {
+        while (!stopped && clean(true, 0)) {
             // Each table that is cleaned makes room for the next.
         }
     }
@@ -295,7 +317,7 @@ public final class Merger {
      */
     @GuardedBy("merging")
     @SuppressWarnings("ReferenceEquality") // Each change makes new runs.
-    private boolean clean(boolean full) throws IOException {
+    private boolean clean(boolean full, long toleratedDeadBytes) throws IOException {
         Runs all = catalog.runs();
 
         if (all == exhausted && (exhaustedWhenFull || !full)) {
@@ -303,6 +325,9 @@ public final class Merger {
         }
         Survey survey = new Survey(all);
         deadBytes = survey.deadBytes();
+        if (deadBytes < toleratedDeadBytes) {
+            return false;
+        }
         tooDead = survey.deadShare() > (tooDead ? CLEAN_ENOUGH : TOO_DEAD) && deadBytes > room.tableBytes() / 8;
         Survey.Finding finding = full || tooDead
                 ? survey.deadestTable(mergeable().count(), full ? WORTH_IT_WHEN_FULL : CLEAN_ENOUGH)

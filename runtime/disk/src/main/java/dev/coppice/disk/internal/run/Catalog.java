@@ -6,6 +6,7 @@ import dev.coppice.disk.internal.log.LogPosition;
 import dev.coppice.disk.internal.log.RedoLog;
 import dev.coppice.disk.internal.table.KeyRange;
 import dev.coppice.disk.internal.table.ReadAhead;
+import dev.coppice.disk.internal.table.RunFilter;
 import dev.coppice.disk.internal.table.Table;
 import dev.coppice.disk.internal.table.TableId;
 import java.io.Closeable;
@@ -102,13 +103,18 @@ public final class Catalog implements Closeable {
         files.deleteOrphans();
     }
 
+    /** Moves the checkpoint on, to a position before which the runs have every commit. */
+    public void moveCheckpoint(LogPosition position) throws IOException {
+        addCheckpoint(List.of(), new RunFilter.Builder(0), position);
+    }
+
     /** Adds the newest run, if it has any slices, and moves the checkpoint on. It takes over the tables, also if it fails. */
-    public void addCheckpoint(List<Slice> slices, LogPosition position) throws IOException {
+    public void addCheckpoint(List<Slice> slices, RunFilter.Builder keys, LogPosition position) throws IOException {
         mutex.lock();
         try {
             List<Run> next = new ArrayList<>(runs.newestFirst());
             if (!slices.isEmpty()) {
-                next.add(0, new Run(nextRunId++, slices));
+                next.add(0, new Run(nextRunId++, slices, files.cache(keys)));
             }
             publish(new Runs(next), position);
         } finally {
@@ -138,7 +144,8 @@ public final class Catalog implements Closeable {
                 }
                 List<Slice> slices = run.slicesReplacing(range, run.id() == oldest ? merged : List.of());
                 if (!slices.isEmpty()) {
-                    next.add(new Run(run.id(), slices));
+                    boolean gainsKeys = run.id() == oldest && inputs.count() > 1;
+                    next.add(new Run(run.id(), slices, gainsKeys ? RunFilter.NONE : run.filter()));
                 }
             }
             publish(new Runs(next), checkpoint);

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import dev.coppice.disk.internal.io.Checksum;
 import dev.coppice.disk.internal.io.DamageException;
 import dev.coppice.disk.internal.io.Folder;
+import dev.coppice.disk.internal.io.ReadableFile;
 import dev.coppice.disk.internal.log.LogPosition;
 import dev.coppice.disk.internal.table.KeyRange;
 import dev.coppice.disk.internal.table.Table;
@@ -64,9 +65,30 @@ public record Manifest(LogPosition checkpoint, List<List<Part>> runs, boolean ha
             throw new DamageException(folder.locate(FILE) + " is missing");
         }
         try {
-            return parse(folder.readUpTo(FILE, LARGEST_FILE));
+            return parse(readEitherCopy(folder));
         } catch (IllegalArgumentException malformed) {
             throw new DamageException(folder.locate(FILE), 0, String.valueOf(malformed.getMessage()));
+        }
+    }
+
+    /** Leaves blank a copy that cannot be read, as at a bad sector, if the other is whole. */
+    private static byte[] readEitherCopy(Folder folder) throws IOException {
+        try {
+            return folder.readUpTo(FILE, LARGEST_FILE);
+        } catch (IOException failure) {
+            int half = (int) Math.min(LARGEST_FILE, folder.size(FILE)) / 2;
+            for (int start : new int[] {0, half}) {
+                byte[] bytes = new byte[2 * half];
+                try (ReadableFile file = folder.read(FILE)) {
+                    file.read(start, bytes, start, half);
+                    if (isWhole(bytes, start, start + half)) {
+                        return bytes;
+                    }
+                } catch (IOException alsoFailed) {
+                    failure.addSuppressed(alsoFailed);
+                }
+            }
+            throw failure;
         }
     }
 

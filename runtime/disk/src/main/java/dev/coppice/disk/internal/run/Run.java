@@ -1,6 +1,7 @@
 package dev.coppice.disk.internal.run;
 
 import dev.coppice.disk.internal.table.KeyRange;
+import dev.coppice.disk.internal.table.RunFilter;
 import dev.coppice.disk.internal.table.SearchKey;
 import dev.coppice.disk.internal.table.Separators;
 import java.io.IOException;
@@ -14,9 +15,16 @@ public final class Run {
     private final List<Slice> slices;
     private final Separators starts;
     private final long bytes;
+    private final RunFilter filter;
 
     /** Takes at least one slice. */
     public Run(long id, List<Slice> slices) {
+        this(id, slices, RunFilter.NONE);
+    }
+
+    /** Takes a filter that has every key of the slices, and perhaps more. */
+    Run(long id, List<Slice> slices, RunFilter filter) {
+        this.filter = filter;
         this.id = id;
         this.slices = List.copyOf(slices);
         this.starts = Separators.of(
@@ -72,6 +80,20 @@ public final class Run {
     public @Nullable Slice sliceOf(SearchKey key) {
         Slice slice = slices.get(starts.partOf(key.bytes()));
         return slice.range().contains(key.bytes()) ? slice : null;
+    }
+
+    RunFilter filter() {
+        return filter;
+    }
+
+    /** Returns a filter that rules the key out only if this run lacks it. It reads no file. */
+    long[] cachedFilterFor(SearchKey key) {
+        long[] whole = filter.get();
+        if (whole != null) {
+            return whole;
+        }
+        // If this slice's range does not have the key, then no slice has.
+        return slices.get(starts.partOf(key.bytes())).table().cachedFilterFor(key);
     }
 
     /** Returns the slices with a range cut out of them, and other slices put in its place. */

@@ -1,5 +1,6 @@
 package dev.coppice.disk.internal.run;
 
+import dev.coppice.disk.internal.table.BloomFilter;
 import dev.coppice.disk.internal.table.Cursor;
 import dev.coppice.disk.internal.table.Entry;
 import dev.coppice.disk.internal.table.KeyRange;
@@ -29,7 +30,11 @@ public record Runs(List<Run> newestFirst) {
     }
 
     public long bytes() {
-        return newestFirst.stream().mapToLong(Run::bytes).sum();
+        long bytes = 0;
+        for (Run run : newestFirst) {
+            bytes += run.bytes();
+        }
+        return bytes;
     }
 
     /** The runs from one index up to but without another. */
@@ -51,8 +56,11 @@ public record Runs(List<Run> newestFirst) {
 
     /** Returns the newest entry for a key, which may be a tombstone, or null if there is none. */
     public @Nullable Entry find(SearchKey key) throws IOException {
-        for (Run run : newestFirst) {
-            Slice slice = run.sliceOf(key);
+        int[] missingBits = count() > 1 ? testCachedFilters(key) : null;
+        for (int run = 0; run < count(); run++) {
+            Slice slice = missingBits != null && missingBits[run] > 0
+                    ? null
+                    : newestFirst.get(run).sliceOf(key);
             Entry entry = slice == null ? null : slice.table().find(key);
             if (entry != null) {
                 return entry;
@@ -80,12 +88,29 @@ public record Runs(List<Run> newestFirst) {
     /** Does the same, with further sources of entries that go in the same direction. */
     public Cursor cursor(KeyRange range, Reading reading, List<Cursor> others) {
         List<Cursor> sources = new ArrayList<>(others);
+        double bytes = bytes();
         for (Run run : newestFirst) {
             List<Slice> slices = run.slicesIn(range);
             if (!slices.isEmpty()) {
-                sources.add(new RunCursor(slices, range, reading));
+                sources.add(new RunCursor(slices, range, reading.forShare(run.bytes() / bytes)));
             }
         }
         return MergingCursor.of(sources, reading.backward());
+    }
+
+    /**
+     * Returns how many of the key's bits each run's filter lacks. Each test misses the processor's cache. In a loop of their
+     * own, with no branch between them, the misses overlap.
+     */
+    private int[] testCachedFilters(SearchKey key) {
+        long[][] filters = new long[count()][];
+        for (int run = 0; run < filters.length; run++) {
+            filters[run] = newestFirst.get(run).cachedFilterFor(key);
+        }
+        int[] missingBits = new int[filters.length];
+        for (int run = 0; run < filters.length; run++) {
+            missingBits[run] = BloomFilter.missingBits(filters[run], key.hash());
+        }
+        return missingBits;
     }
 }

@@ -4,6 +4,7 @@ import dev.coppice.disk.internal.io.Closeables;
 import dev.coppice.disk.internal.io.Folder;
 import dev.coppice.disk.internal.table.IndexCache;
 import dev.coppice.disk.internal.table.Layout;
+import dev.coppice.disk.internal.table.RunFilter;
 import dev.coppice.disk.internal.table.Table;
 import dev.coppice.disk.internal.table.TableId;
 import dev.coppice.disk.internal.table.TableWriter;
@@ -50,6 +51,10 @@ public final class TableFiles implements Closeable {
 
     public long cachedBytes() {
         return cache.bytes();
+    }
+
+    RunFilter cache(RunFilter.Builder keys) {
+        return keys.buildIn(cache);
     }
 
     TableWriter create() throws IOException {

@@ -31,14 +31,22 @@ final class BlockCodec {
     private static final LZ4SafeDecompressor DECOMPRESSOR =
             LZ4Factory.safeInstance().safeDecompressor();
 
+    /** After this many blocks in a row that did not shrink, only one in this many is tried, until one does. */
+    private static final int HOPELESS_BLOCKS = 8;
+
     private byte[] compressed = {};
+    private int plainInARow;
 
     /** Appends a block. It is stored plain unless compressing saves an eighth, since reading it would cost more. */
     void pack(byte[] content, int from, int length, Compression compression, int seal, ByteWriter out) {
         int start = out.size();
         out.writeInt(0);
-        int compressedLength = compression == Compression.LZ4 ? compress(content, from, length) : length;
-        if (compressedLength < length - length / 8) {
+        boolean worthTrying =
+                compression == Compression.LZ4 && (plainInARow < HOPELESS_BLOCKS || plainInARow % HOPELESS_BLOCKS == 0);
+        int compressedLength = worthTrying ? compress(content, from, length) : length;
+        boolean shrinks = compressedLength < length - length / 8;
+        plainInARow = shrinks ? 0 : plainInARow + 1;
+        if (shrinks) {
             out.writeByte(LZ4);
             out.writeLength(length);
             out.write(compressed, 0, compressedLength);
@@ -52,18 +60,18 @@ final class BlockCodec {
     /**
      * Returns the content of the block that lies in a part of an array.
      *
-     * @param buffer takes the content if it is large enough
+     * @param buffer takes compressed content if it is large enough. Plain content stays where it is.
      * @throws IllegalArgumentException if the block is damaged
      */
     static Content unpack(byte[] bytes, int from, int length, int seal, byte[] buffer) {
         int end = from + length;
-        ByteReader in = new ByteReader(bytes, from);
+        ByteReader in = new ByteReader(bytes, from, end);
         if (length < HEADER_BYTES || (in.readInt() ^ seal) != Checksum.of(bytes, from + Integer.BYTES, end)) {
             throw new IllegalArgumentException("a block fails its checksum");
         }
         int codec = in.readByte();
         return switch (codec) {
-            case PLAIN -> copy(bytes, in.position(), end, buffer);
+            case PLAIN -> new Content(bytes, in.position(), end);
             case LZ4 -> decompress(in.readVarInt(), bytes, in.position(), end, buffer);
             default -> throw new IllegalArgumentException("a block has the unknown codec " + codec);
         };
@@ -77,20 +85,14 @@ final class BlockCodec {
         return COMPRESSOR.compress(content, from, length, compressed, 0, room);
     }
 
-    private static Content copy(byte[] bytes, int from, int end, byte[] buffer) {
-        Content content = Content.in(buffer, end - from);
-        System.arraycopy(bytes, from, content.array(), content.start(), end - from);
-        return content;
-    }
-
     private static Content decompress(int length, byte[] bytes, int from, int end, byte[] buffer) {
         if (length > (long) LZ4_BEST_RATIO * (end - from)) {
             throw new IllegalArgumentException("a block claims an impossible length");
         }
-        Content content = Content.in(buffer, length);
+        byte[] content = length <= buffer.length ? buffer : new byte[length];
         try {
-            if (DECOMPRESSOR.decompress(bytes, from, end - from, content.array(), content.start(), length) == length) {
-                return content;
+            if (DECOMPRESSOR.decompress(bytes, from, end - from, content, 0, length) == length) {
+                return new Content(content, 0, length);
             }
             throw new IllegalArgumentException("a block is shorter than it claims");
         } catch (LZ4Exception | IndexOutOfBoundsException malformed) {

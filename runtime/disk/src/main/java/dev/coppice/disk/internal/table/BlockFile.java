@@ -31,6 +31,10 @@ final class BlockFile implements Closeable {
         return size;
     }
 
+    SearchBuffers buffers() {
+        return buffers;
+    }
+
     /** Returns the content of a block. */
     byte[] read(int offset, int length) throws IOException {
         return unpack(readRaw(offset, length), 0, offset, length);
@@ -62,10 +66,10 @@ final class BlockFile implements Closeable {
 
     /** Returns the content of a block that has been read into an array. */
     byte[] unpack(byte[] bytes, int from, int offset, int length) throws DamageException {
-        return unpack(bytes, from, offset, length, NO_BUFFER).array();
+        return unpack(bytes, from, offset, length, NO_BUFFER).toArray();
     }
 
-    /** Does the same, into the buffer if that is large enough. */
+    /** Does the same with no copy of plain content, and decompresses into the buffer if that is large enough. */
     Content unpack(byte[] bytes, int from, int offset, int length, byte[] buffer) throws DamageException {
         try {
             return BlockCodec.unpack(bytes, from, length, salt ^ offset, buffer);

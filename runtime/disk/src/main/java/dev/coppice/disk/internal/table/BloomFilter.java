@@ -1,16 +1,24 @@
 package dev.coppice.disk.internal.table;
 
 import dev.coppice.disk.internal.io.Checksum;
+import java.nio.ByteBuffer;
 
 /**
- * Rules out about 99 in 100 of the keys that a section lacks, at ten bits for each key that it has. All bits of a key
- * lie in one line of 64 bytes, so a test costs one miss of the processor's cache.
+ * Rules out about 199 in 200 of the keys that a section lacks, at twelve bits for each key that it has. A key sets one bit
+ * in each of eight neighbouring 32-bit lanes, so a test costs one miss of the processor's cache, and takes no branch.
+ *
+ * <p>A filter is a bare array of words, two lanes to a word, since each further object on the way would be another miss.
  */
-final class BloomFilter {
-    private static final int BITS_PER_KEY = 10;
-    private static final int PROBES = 6;
-    private static final int LINE_BYTES = 64;
-    private static final int BITS_PER_PROBE = 9;
+public final class BloomFilter {
+    private static final int BITS_PER_KEY = 12;
+    private static final int WORDS_PER_KEY = 4;
+    private static final int BITS_PER_LANE_INDEX = 5;
+
+    /** The bits of a hash that the lanes leave over, which choose the words. */
+    private static final int PLACE_BITS = Long.SIZE - 2 * WORDS_PER_KEY * BITS_PER_LANE_INDEX;
+
+    /** Rules nothing out. */
+    static final long[] UNKNOWN = {-1, -1, -1, -1};
 
     private BloomFilter() {}
 
@@ -21,41 +29,57 @@ final class BloomFilter {
         return hash ^ (hash >>> 32);
     }
 
-    static byte[] build(long[] hashes, int count) {
-        byte[] filter = new byte[(count * BITS_PER_KEY / Byte.SIZE / LINE_BYTES + 1) * LINE_BYTES];
-        for (int i = 0; i < count; i++) {
-            int line = lineOf(filter, hashes[i]);
-            for (int probe = 0; probe < PROBES; probe++) {
-                int bit = bitOf(hashes[i], probe);
-                filter[line + bit / Byte.SIZE] |= (byte) (1 << (bit % Byte.SIZE));
-            }
+    static long[] empty(int keys) {
+        return new long[(int) ((long) keys * BITS_PER_KEY / Long.SIZE / WORDS_PER_KEY + 1) * WORDS_PER_KEY];
+    }
+
+    static void add(long[] filter, long hash) {
+        int first = firstWordOf(filter, hash);
+        for (int word = 0; word < WORDS_PER_KEY; word++) {
+            filter[first + word] |= bitsOf(hash, word);
         }
+    }
+
+    /** Returns the stored form of a filter for the keys with these hashes. */
+    static byte[] build(long[] hashes, int count) {
+        long[] filter = empty(count);
+        for (int i = 0; i < count; i++) {
+            add(filter, hashes[i]);
+        }
+        ByteBuffer stored = ByteBuffer.allocate(filter.length * Long.BYTES);
+        stored.asLongBuffer().put(filter);
+        return stored.array();
+    }
+
+    /** Reads the stored form. One of an impossible length rules nothing out. */
+    static long[] read(byte[] stored) {
+        if (stored.length == 0 || stored.length % (WORDS_PER_KEY * Long.BYTES) != 0) {
+            return UNKNOWN;
+        }
+        long[] filter = new long[stored.length / Long.BYTES];
+        ByteBuffer.wrap(stored).asLongBuffer().get(filter);
         return filter;
     }
 
-    /** An empty filter rules nothing out. */
-    static boolean mayContain(byte[] filter, long hash) {
-        if (filter.length < LINE_BYTES) {
-            return true;
+    /** Returns how many of a key's bits the filter lacks. If it lacks any, the key is not there. */
+    public static int missingBits(long[] filter, long hash) {
+        int first = firstWordOf(filter, hash);
+        int missing = 0;
+        for (int word = 0; word < WORDS_PER_KEY; word++) {
+            missing += Long.bitCount(bitsOf(hash, word) & ~filter[first + word]);
         }
-        int line = lineOf(filter, hash);
-        // No early exit: the processor cannot predict it, and would wait for this line before it fetches the next
-        // run's.
-        int allSet = 1;
-        for (int probe = 0; probe < PROBES; probe++) {
-            int bit = bitOf(hash, probe);
-            allSet &= filter[line + bit / Byte.SIZE] >>> (bit % Byte.SIZE);
-        }
-        return allSet != 0;
+        return missing;
     }
 
-    /** By the ten bits that the probes leave. */
-    private static int lineOf(byte[] filter, long hash) {
-        int spareBits = Long.SIZE - PROBES * BITS_PER_PROBE;
-        return (int) (((hash >>> (Long.SIZE - spareBits)) * (filter.length / LINE_BYTES)) >>> spareBits) * LINE_BYTES;
+    private static int firstWordOf(long[] filter, long hash) {
+        long place = hash >>> (Long.SIZE - PLACE_BITS);
+        return (int) ((place * (filter.length / WORDS_PER_KEY)) >>> PLACE_BITS) * WORDS_PER_KEY;
     }
 
-    private static int bitOf(long hash, int probe) {
-        return (int) (hash >>> (probe * BITS_PER_PROBE)) & ((1 << BITS_PER_PROBE) - 1);
+    private static long bitsOf(long hash, int word) {
+        long indexes = hash >>> (2 * word * BITS_PER_LANE_INDEX);
+        long low = indexes & (Integer.SIZE - 1);
+        long high = (indexes >>> BITS_PER_LANE_INDEX) & (Integer.SIZE - 1);
+        return (1L << low) | (1L << (Integer.SIZE + high));
     }
 }

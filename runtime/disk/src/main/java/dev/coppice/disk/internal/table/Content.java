@@ -1,13 +1,21 @@
 package dev.coppice.disk.internal.table;
 
-/**
- * What a block holds once it is unpacked. It fills its array from {@code start} to the end, so a reader that keeps within
- * the array keeps within the content, and the array can be used again for any that is no longer.
- */
+import dev.coppice.support.ByteReader;
+import java.util.Arrays;
+
+/** What a block holds once it is unpacked: the bytes of an array from {@code start} up to but without {@code end}. */
 @SuppressWarnings("ArrayRecordComponent") // Never compared.
-record Content(byte[] array, int start) {
-    /** Makes room at the end of a buffer, or in a new array of just that length if the buffer is too small. */
-    static Content in(byte[] buffer, int length) {
-        return length <= buffer.length ? new Content(buffer, buffer.length - length) : new Content(new byte[length], 0);
+record Content(byte[] array, int start, int end) {
+    Content(byte[] whole) {
+        this(whole, 0, whole.length);
+    }
+
+    ByteReader readerAt(int position) {
+        return new ByteReader(array, position, end);
+    }
+
+    /** The content as an array of its own length, which is a copy unless it fills its array. */
+    byte[] toArray() {
+        return end - start == array.length ? array : Arrays.copyOfRange(array, start, end);
     }
 }

@@ -9,7 +9,7 @@ public interface Cursor extends AutoCloseable {
     @Nullable
     Entry next() throws IOException;
 
-    /** Cancels what is being read ahead. */
+    /** Gives up its buffers. The last entry is not valid afterwards. */
     @Override
     default void close() {}
 }

@@ -23,7 +23,7 @@ final class DataBlock {
     private static final int INLINE = 2;
 
     private final BlockFile file;
-    private final byte[] content;
+    private final Content content;
     private final Entry entry;
     private ByteReader in;
 
@@ -38,9 +38,9 @@ final class DataBlock {
     /** Reads into the given entry. */
     DataBlock(BlockFile file, Content content, Entry entry) {
         this.file = file;
-        this.content = content.array();
+        this.content = content;
         this.entry = entry;
-        this.in = new ByteReader(content.array(), content.start());
+        this.in = content.readerAt(content.start());
     }
 
     /** Starts an entry. One of the next three methods ends it. */
@@ -79,7 +79,7 @@ final class DataBlock {
         }
         int shared = in.readVarInt();
         int rest = in.readLength();
-        entry.changeKey(shared, content, in.skip(rest), rest);
+        entry.changeKey(shared, content.array(), in.skip(rest), rest);
         readValue();
         return true;
     }
@@ -96,7 +96,7 @@ final class DataBlock {
         if (step == null) {
             return false;
         }
-        in = new ByteReader(content, step.start);
+        in = content.readerAt(step.start);
         in.readVarInt();
         in.skip(in.readLength());
         readValue();
@@ -107,7 +107,7 @@ final class DataBlock {
         Deque<Step> lastFirst = new ArrayDeque<>();
         while (in.hasMore()) {
             int start = in.position();
-            int shared = Math.min(new ByteReader(content, start).readVarInt(), entry.keyLength());
+            int shared = Math.min(content.readerAt(start).readVarInt(), entry.keyLength());
             lastFirst.push(new Step(start, shared, Arrays.copyOfRange(entry.keyArray(), shared, entry.keyLength())));
             next();
         }
@@ -121,7 +121,7 @@ final class DataBlock {
             case TOMBSTONE -> entry.setValue(version, null, 0, 0);
             case LARGE ->
                 entry.setValue(version, new LargeValue(file, in.readVarInt(), in.readVarInt(), in.readVarInt()));
-            default -> entry.setValue(version, content, in.skip(kind - INLINE), kind - INLINE);
+            default -> entry.setValue(version, content.array(), in.skip(kind - INLINE), kind - INLINE);
         }
     }
 }

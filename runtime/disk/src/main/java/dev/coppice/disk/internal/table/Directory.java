@@ -14,12 +14,12 @@ import java.util.Arrays;
  * </pre>
  */
 final class Directory {
-    private static final byte[] NO_FILTER = {};
+
     private static final int SECTION_BYTES = 96;
 
     private static final class Section {
         final IndexCache.Slot<BlockIndex> index = new IndexCache.Slot<>();
-        final IndexCache.Slot<byte[]> filter = new IndexCache.Slot<>();
+        final IndexCache.Slot<long[]> filter = new IndexCache.Slot<>();
         final int filterLength;
 
         Section(int filterLength) {
@@ -72,18 +72,26 @@ final class Directory {
         return cache.fill(sections[section].index, index, index.heapBytes());
     }
 
-    /** A damaged filter loses nothing: the blocks are asked instead. */
-    boolean mayContain(int section, SearchKey key) throws IOException {
-        byte[] filter = sections[section].filter.get();
+    /** Returns the filter that covers a key if it is in memory, and otherwise one that rules nothing out. */
+    long[] cachedFilterFor(byte[] key) {
+        long[] filter = sections[sectionOf(key)].filter.get();
+        return filter == null ? BloomFilter.UNKNOWN : filter;
+    }
+
+    /** A filter that is damaged or cannot be read loses nothing: the blocks are asked instead. */
+    boolean mayContain(int section, SearchKey key) {
+        long[] filter = sections[section].filter.get();
         if (filter == null) {
             try {
-                filter = readFilter(section);
+                filter = BloomFilter.read(readFilter(section));
             } catch (DamageException reportedByCheck) {
-                filter = NO_FILTER;
+                filter = BloomFilter.UNKNOWN;
+            } catch (IOException mayWorkNextTime) {
+                return true;
             }
-            cache.fill(sections[section].filter, filter, filter.length);
+            cache.fill(sections[section].filter, filter, Long.BYTES * filter.length);
         }
-        return BloomFilter.mayContain(filter, key.hash());
+        return BloomFilter.missingBits(filter, key.hash()) == 0;
     }
 
     byte[] readFilter(int section) throws IOException {

@@ -9,5 +9,5 @@ package dev.coppice.disk.internal.table;
  * @param largestInline the longest attributes that are stored with their key
  */
 public record Layout(int blockBytes, int sectionKeys, int largestInline) {
-    public static final Layout STANDARD = new Layout(1280, 2048, 4096);
+    public static final Layout STANDARD = new Layout(1280, 8192, 4096);
 }

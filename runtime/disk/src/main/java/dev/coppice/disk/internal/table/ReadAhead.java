@@ -21,8 +21,11 @@ import org.jspecify.annotations.Nullable;
  * reason it keeps the groups that were last handed out: the next page starts within them.
  */
 public final class ReadAhead implements AutoCloseable {
-    private static final int GROUPS_AHEAD = 2;
-    private static final int MOST_HINTS = 24;
+    /** A cursor hints the first number of groups. While few others do, it goes on to the second, so that the workers never idle. */
+    private static final int FEWEST_AHEAD = 2;
+
+    private static final int MOST_AHEAD = 8;
+    private static final int MOST_HINTS = 32;
 
     /** If no hinted group was asked for in this time, the scans that wanted them have ended. */
     private static final long ABANDONED_NANOS = Duration.ofMillis(200).toNanos();
@@ -59,10 +62,10 @@ public final class ReadAhead implements AutoCloseable {
             return contents;
         }
         BlockGroup next = group;
-        for (int i = 0; i < GROUPS_AHEAD && next != null; i++) {
+        for (int i = 0; i < MOST_AHEAD && next != null; i++) {
             next = next.nextBelow(bound);
             if (next != null) {
-                hint(next);
+                hint(next, i < FEWEST_AHEAD ? MOST_HINTS : MOST_AHEAD);
             }
         }
         try {
@@ -88,7 +91,8 @@ public final class ReadAhead implements AutoCloseable {
         }
     }
 
-    private void hint(BlockGroup group) {
+    /** Hints the group, unless that many are hinted already. */
+    private void hint(BlockGroup group, int mostHints) {
         mutex.lock();
         try {
             long now = System.nanoTime();
@@ -96,7 +100,7 @@ public final class ReadAhead implements AutoCloseable {
                 hinted.clear();
                 prefetch.cancel(source);
             }
-            if (hinted.size() >= MOST_HINTS || kept.containsKey(group) || hinted.putIfAbsent(group, now) != null) {
+            if (hinted.size() >= mostHints || kept.containsKey(group) || hinted.putIfAbsent(group, now) != null) {
                 return;
             }
         } finally {

@@ -17,8 +17,13 @@ import java.util.List;
 public final class Separators {
     private static final VarHandle LONG = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
 
+    private static final int GROUP = 16;
+
     private final byte[] prefix;
     private final long[] heads;
+
+    /** The last head of each whole group. These are few enough to stay in the processor's cache. */
+    private final long[] groupEnds;
 
     /** What follows the prefix in each bound, one after the other. Bound i lies from starts[i] to starts[i + 1]. */
     private final byte[] rests;
@@ -31,6 +36,8 @@ public final class Separators {
         this.starts = starts;
         this.heads = new long[starts.length - 1];
         Arrays.setAll(heads, i -> head(rests, starts[i], starts[i + 1]));
+        this.groupEnds = new long[heads.length / GROUP];
+        Arrays.setAll(groupEnds, group -> heads[(group + 1) * GROUP - 1]);
     }
 
     /** Takes bounds that are distinct and in order. */
@@ -82,8 +89,8 @@ public final class Separators {
             return order < 0 ? 0 : heads.length;
         }
         long head = head(key, prefix.length, key.length);
-        int low = 0;
-        int high = heads.length;
+        int low = headsBelow(head);
+        int high = low < heads.length && heads[low] == head ? heads.length : low;
         while (low < high) {
             int middle = (low + high) >>> 1;
             if (heads[middle] == head ? isNotAbove(middle, key) : heads[middle] < head) {
@@ -102,7 +109,24 @@ public final class Separators {
     }
 
     int heapBytes() {
-        return 96 + prefix.length + rests.length + (Long.BYTES + Integer.BYTES) * heads.length;
+        return 96
+                + prefix.length
+                + rests.length
+                + (Long.BYTES + Integer.BYTES) * heads.length
+                + Long.BYTES * groupEnds.length;
+    }
+
+    private int headsBelow(long head) {
+        int group = 0;
+        for (int left = groupEnds.length; left > 0; left /= 2) {
+            group += groupEnds[group + left / 2] < head ? left - left / 2 : 0;
+        }
+        // Counting fetches the group's cache lines together, where a search would wait for each.
+        int below = group * GROUP;
+        for (int i = group * GROUP, end = Math.min(heads.length, i + GROUP); i < end; i++) {
+            below += heads[i] < head ? 1 : 0;
+        }
+        return below;
     }
 
     private boolean isNotAbove(int bound, byte[] key) {

@@ -60,6 +60,12 @@ public final class Table implements Closeable {
         return file.isDamaged();
     }
 
+    /** Returns the {@link BloomFilter} that covers a key if it is in memory, and otherwise one that rules nothing out. */
+    public long[] cachedFilterFor(SearchKey key) {
+        Directory directory = cachedDirectory.get();
+        return directory == null ? BloomFilter.UNKNOWN : directory.cachedFilterFor(key.bytes());
+    }
+
     /** Says false only if the table lacks the key. It reads no data block. */
     public boolean mayContain(SearchKey key) throws IOException {
         try {
@@ -145,7 +151,7 @@ public final class Table implements Closeable {
         }
         try {
             directory = readDirectory(0);
-        } catch (DamageException reportedByCheck) {
+        } catch (IOException reportedByCheck) {
             directory = readDirectory(1);
         }
         return cache.fill(cachedDirectory, directory, directory.heapBytes());
@@ -182,7 +188,7 @@ public final class Table implements Closeable {
         byte[] content = file.read(index.offset(number), index.length(number));
         long inContent = (long) (offset - index.offset(number)) * content.length / index.length(number);
         Entry entry = new Entry();
-        DataBlock block = new DataBlock(file, new Content(content, 0), entry);
+        DataBlock block = new DataBlock(file, new Content(content), entry);
         try {
             while (block.next()) {
                 LargeValue large = entry.large();

@@ -71,7 +71,7 @@ final class TableCursor implements Cursor {
         this.backward = reading.backward();
         this.onDamage = reading.onDamage();
         this.readAhead = reading.readAhead();
-        this.window = new Window(file, backward);
+        this.window = new Window(file, backward, reading.expectedBytes());
     }
 
     @Override
@@ -84,6 +84,11 @@ final class TableCursor implements Cursor {
             }
         } while (nextBlock());
         return null;
+    }
+
+    @Override
+    public void close() {
+        window.close();
     }
 
     private boolean nextInBlock() throws IOException {
@@ -127,7 +132,7 @@ final class TableCursor implements Cursor {
                 group = wanted;
             }
             if (number % BlockGroup.BLOCKS < groupContents.size()) {
-                return new Content(groupContents.get(number % BlockGroup.BLOCKS), 0);
+                return new Content(groupContents.get(number % BlockGroup.BLOCKS));
             }
         }
         return window.read(places.offset(number), places.length(number));

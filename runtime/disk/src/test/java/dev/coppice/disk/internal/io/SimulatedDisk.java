@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
@@ -44,6 +45,9 @@ public final class SimulatedDisk implements Folder {
 
     /** Whether {@link #usableBytes} knows of the capacity. It does not know of a quota. */
     public volatile boolean tellsCapacity = true;
+
+    /** The offsets in each file that cannot be read. */
+    public final Map<String, List<Integer>> badSectors = new ConcurrentHashMap<>();
 
     private final Map<String, Content> names = new TreeMap<>();
     private final Map<String, Content> durableNames = new TreeMap<>();
@@ -243,6 +247,10 @@ public final class SimulatedDisk implements Folder {
         @Override
         public void read(long position, byte[] into, int offset, int length) throws IOException {
             before("read");
+            if (badSectors.getOrDefault(name, List.of()).stream()
+                    .anyMatch(bad -> bad >= position && bad < position + length)) {
+                throw new IOException("Input/output error");
+            }
             synchronized (SimulatedDisk.this) {
                 if (position + length > size()) {
                     throw new EOFException(locate(name));

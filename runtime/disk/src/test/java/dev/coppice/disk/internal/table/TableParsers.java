@@ -32,11 +32,11 @@ public final class TableParsers {
     public static void parseEntries(byte[] input) {
         Entry entry = new Entry();
         List<Integer> keys = new ArrayList<>();
-        for (DataBlock block = new DataBlock(null, new Content(input, 0), entry); block.next(); ) {
+        for (DataBlock block = new DataBlock(null, new Content(input), entry); block.next(); ) {
             keys.add(Arrays.hashCode(entry.copyOfKey()));
         }
         entry = new Entry();
-        for (DataBlock block = new DataBlock(null, new Content(input, 0), entry); block.previous(); ) {
+        for (DataBlock block = new DataBlock(null, new Content(input), entry); block.previous(); ) {
             assertThat(Arrays.hashCode(entry.copyOfKey())).isEqualTo(keys.remove(keys.size() - 1));
         }
         assertThat(keys).isEmpty();
@@ -58,7 +58,7 @@ public final class TableParsers {
         Directory directory = new Directory(null, new IndexCache(0), input);
         directory.rangeOf(directory.sectionOf(input)).describe();
         directory.startOf(directory.sectionAt(input.length));
-        BloomFilter.mayContain(input, BloomFilter.hash(input, input.length));
+        BloomFilter.missingBits(BloomFilter.read(input), BloomFilter.hash(input, input.length));
     }
 
     public static byte[] sampleDirectory() {
