@@ -98,7 +98,10 @@ public final class WorkerMain {
         return sample;
     }
 
-    /** Goes on until the compiler has been all but idle for two spells, so that each engine gets what its code needs. */
+    /**
+     * Goes on until the compiler has been all but idle for two spells, so that each engine gets what its code needs. Then it
+     * lets the engine finish the merges that the warm-up has started.
+     */
     private Sample warmUp(Subject subject, Measure measure, int threads) throws Exception {
         subject.engine();
         CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
@@ -114,6 +117,7 @@ public final class WorkerMain {
             long millis = (System.nanoTime() - start) / 1_000_000;
             idleSpells = compiler.getTotalCompilationTime() - compiled < millis / 10 ? idleSpells + 1 : 0;
         } while (idleSpells < 2 && System.nanoTime() - end < 0);
+        Subject.awaitQuiet();
         return sample;
     }
 }

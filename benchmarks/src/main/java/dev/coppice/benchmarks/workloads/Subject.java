@@ -133,7 +133,8 @@ public final class Subject {
         return new Load(seconds, Scratch.sizeOf(folder), Kernel.bytesWrittenUnder(folder) - writtenBefore);
     }
 
-    private static void awaitQuiet() throws InterruptedException {
+    /** Returns when the background work of this JVM has ended, or after a minute. */
+    public static void awaitQuiet() throws InterruptedException {
         OperatingSystemMXBean system = ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class);
         for (int spell = 0; spell < MOST_SPELLS; spell++) {
             long before = system.getProcessCpuTime();
