@@ -11,6 +11,7 @@ import dev.coppice.disk.internal.table.SearchKey;
 import dev.coppice.storage.Commit;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Tree;
+import dev.coppice.store.internal.keys.PathKeys;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -28,6 +29,8 @@ public final class Memtable {
     /** Comes after every path that can be stored. */
     private static final Fqn END =
             Fqn.of(Collections.nCopies(Tree.MAX_DEPTH + 1, "").toArray(String[]::new));
+
+    private static final int GROUP = 16;
 
     private final long largestCopied;
     private final PackedNodes packed = new PackedNodes();
@@ -55,13 +58,8 @@ public final class Memtable {
         }
         boolean mayCopy = footprint.heapBytes() <= largestCopied;
         for (Commit commit : commits) {
-            for (Commit.Write write : commit.writes()) {
-                byte[] attributes = write.kind() == Commit.Kind.REMOVE ? null : write.attributes();
-                if (mayCopy && packed.takes(write)) {
-                    packed.put(write.path(), commit.number(), attributes);
-                } else {
-                    shared.put(write.path(), commit.number(), attributes);
-                }
+            for (int from = 0; from < commit.writes().size(); from += GROUP) {
+                applyGroup(commit, from, mayCopy);
             }
         }
         logBytes += footprint.diskBytes() + LogPosition.COMMIT_OVERHEAD * commits.size();
@@ -124,5 +122,26 @@ public final class Memtable {
         List<Cursor> cursors = new ArrayList<>();
         addCursors(Fqn.ROOT, END, KeyRange.ALL, false, cursors);
         return MergingCursor.of(cursors, false);
+    }
+
+    /** Takes a few writes of a commit. Their keys are looked up together first, so that the processor's cache misses overlap. */
+    private void applyGroup(Commit commit, int from, boolean mayCopy) {
+        @Nullable
+        SearchKey[] keys = new SearchKey[Math.min(GROUP, commit.writes().size() - from)];
+        for (int i = 0; i < keys.length; i++) {
+            Commit.Write write = commit.writes().get(from + i);
+            keys[i] = mayCopy && PackedNodes.isSmall(write) ? new SearchKey(PathKeys.encode(write.path())) : null;
+        }
+        packed.fetchAhead(keys);
+        for (int i = 0; i < keys.length; i++) {
+            Commit.Write write = commit.writes().get(from + i);
+            byte[] attributes = write.kind() == Commit.Kind.REMOVE ? null : write.attributes();
+            SearchKey key = keys[i];
+            if (key != null && packed.hasRoom()) {
+                packed.put(write.path(), key, commit.number(), attributes);
+            } else {
+                shared.put(write.path(), commit.number(), attributes);
+            }
+        }
     }
 }

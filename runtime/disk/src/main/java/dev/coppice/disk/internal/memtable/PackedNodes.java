@@ -4,7 +4,6 @@ import dev.coppice.disk.internal.table.Entry;
 import dev.coppice.disk.internal.table.SearchKey;
 import dev.coppice.storage.Commit;
 import dev.coppice.store.Fqn;
-import dev.coppice.store.internal.keys.PathKeys;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.atomic.AtomicLongArray;
 import org.jspecify.annotations.Nullable;
@@ -58,6 +57,10 @@ final class PackedNodes {
     /** What a table would take for the newest versions. Only the writer uses it. */
     private long diskBytes;
 
+    /** Keeps the compiler from dropping the reads of {@link #fetchAhead}. */
+    @SuppressWarnings("UnusedVariable")
+    private int fetched;
+
     int count() {
         return count;
     }
@@ -70,16 +73,30 @@ final class PackedNodes {
         return diskBytes;
     }
 
-    boolean takes(Commit.Write write) {
+    static boolean isSmall(Commit.Write write) {
         return write.path().length() <= LONGEST_PATH - write.path().depth()
-                && write.attributes().length <= LONGEST_ATTRIBUTES
-                && rows.bytes() < MOST_ROW_BYTES
-                && count < 1 << NUMBER_BITS;
+                && write.attributes().length <= LONGEST_ATTRIBUTES;
+    }
+
+    boolean hasRoom() {
+        return rows.bytes() < MOST_ROW_BYTES && count < 1 << NUMBER_BITS;
+    }
+
+    /** Draws what {@link #put} will look at for these keys into the processor's cache. Only the writer calls it. */
+    void fetchAhead(@Nullable SearchKey[] keys) {
+        Index in = index;
+        for (SearchKey key : keys) {
+            if (key != null && count > 0) {
+                // A free cell leads to key 0, which is cheaper than a branch that cannot be predicted.
+                int number = Math.max(1, (int) in.cells.getPlain((int) key.hash() & (in.cells.length() - 1))) - 1;
+                fetched += rows.lengthOf(in.addresses.getPlain(2 * number))
+                        + rows.lengthOf(in.addresses.getPlain(2 * number + 1));
+            }
+        }
     }
 
     /** Takes the attributes of a node, which are null for a tombstone. */
-    void put(Fqn path, long version, byte @Nullable [] attributes) {
-        SearchKey key = new SearchKey(PathKeys.encode(path));
+    void put(Fqn path, SearchKey key, long version, byte @Nullable [] attributes) {
         int number = numberOf(key, index);
         if (number >= 0) {
             diskBytes -= rows.lengthOf(index.addresses.getPlain(2 * number + 1));
