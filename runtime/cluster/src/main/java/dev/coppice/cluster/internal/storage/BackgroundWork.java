@@ -9,7 +9,6 @@ import dev.coppice.support.Deadline;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
-import java.util.List;
 
 /** What a storage does beside reads and commits. Each job has a thread, so that a slow one delays no other. */
 final class BackgroundWork implements AutoCloseable {
@@ -17,11 +16,6 @@ final class BackgroundWork implements AutoCloseable {
 
     /** Bounds how stale a read is when notifications are lost. */
     private static final Duration LONGEST_BEAT = Duration.ofSeconds(1);
-
-    /** Each announcement wakes every runtime, so a stream of commits shares one in this time. */
-    private static final Duration ANNOUNCEMENT_GAP = Duration.ofMillis(20);
-
-    private static final Duration ONLY_WHEN_ASKED = Duration.ofDays(1);
 
     private final Database database;
     private final Schema schema;
@@ -34,7 +28,7 @@ final class BackgroundWork implements AutoCloseable {
     private final Duration beat;
     private final Chore heartbeat;
     private final Chore maintenance;
-    private final Chore announcer = new Chore("coppice-cluster-announcer", ONLY_WHEN_ASKED, this::announce);
+    private final Announcer announcer;
 
     /** Only the heartbeat's thread uses it. */
     private Deadline nextBeat = Deadline.after(Duration.ZERO);
@@ -59,6 +53,7 @@ final class BackgroundWork implements AutoCloseable {
         this.turns = turns;
         this.catchUp = catchUp;
         this.health = health;
+        this.announcer = new Announcer(recent::lastCommit, this::announce);
         Duration quarterLease = database.settings().lease().dividedBy(4);
         this.beat = quarterLease.compareTo(LONGEST_BEAT) < 0 ? quarterLease : LONGEST_BEAT;
         this.heartbeat = new Chore("coppice-cluster-heartbeat", Turns.LAPSE.dividedBy(4), this::beat);
@@ -66,13 +61,18 @@ final class BackgroundWork implements AutoCloseable {
     }
 
     void start() {
-        channel.subscribe(COMMITS_TOPIC, (sender, commit) -> catchUp.onAnnouncement(Long.parseLong(commit)));
-        List.of(heartbeat, maintenance, announcer).forEach(Chore::start);
+        channel.subscribe(COMMITS_TOPIC, (sender, commit) -> {
+            announcer.onAnnouncement(Long.parseLong(commit));
+            catchUp.onAnnouncement(Long.parseLong(commit));
+        });
+        heartbeat.start();
+        maintenance.start();
+        announcer.start();
     }
 
     /** Does not block. */
     void afterOwnCommit() {
-        announcer.runSoon();
+        announcer.afterOwnCommit();
         if (recent.weight() > Checkpoints.STEP_WEIGHT) {
             maintenance.runSoon();
         }
@@ -83,7 +83,9 @@ final class BackgroundWork implements AutoCloseable {
     public void close() {
         closed = true;
         database.close();
-        List.of(heartbeat, maintenance, announcer).forEach(Chore::close);
+        heartbeat.close();
+        maintenance.close();
+        announcer.close();
         try (Connection connection = database.openSession()) {
             checkpoints.setLease(connection, recent.lastCommit(), Duration.ZERO);
             channel.publish(connection, COMMITS_TOPIC, Long.toString(recent.lastCommit()));
@@ -138,14 +140,13 @@ final class BackgroundWork implements AutoCloseable {
     }
 
     /** NOTIFY takes a lock of the whole server until its transaction ends, so it is no part of a commit. */
-    private void announce() {
+    private void announce(long commit) {
         try {
-            database.once(connection -> channel.publish(connection, COMMITS_TOPIC, Long.toString(recent.lastCommit())));
+            database.once(connection -> channel.publish(connection, COMMITS_TOPIC, Long.toString(commit)));
         } catch (SQLException failure) {
             System.getLogger(BackgroundWork.class.getName())
                     .log(System.Logger.Level.DEBUG, "the others will find the commit when they poll", failure);
         }
-        Interrupts.pause(closed ? Duration.ZERO : ANNOUNCEMENT_GAP);
     }
 
     /** The chore logs the first failure of a series. */

@@ -26,7 +26,6 @@ final class BatchWriter {
     private static final Duration PATIENCE = Duration.ofMillis(50);
 
     private static final Duration PAUSE_FOR_ANOTHERS_TURN = Duration.ofMillis(1);
-    private static final long LONGEST_GATHERING_NANOS = 2_000_000;
 
     private final Appender appender;
     private final Follower follower;
@@ -36,12 +35,6 @@ final class BatchWriter {
 
     /** Counts on from a random start, so that no two runtimes use the same. */
     private long lastBatchId = new SecureRandom().nextLong();
-
-    /**
-     * While runtimes compete for the log, each waits for a third of its last call before it seals the next batch. The log is
-     * busy with the others then, and the threads of the last batch have time to join the next.
-     */
-    private Deadline gathering = Deadline.after(Duration.ZERO);
 
     BatchWriter(Appender appender, Follower follower, RecentWrites recent, Turns turns) {
         this.appender = appender;
@@ -57,9 +50,6 @@ final class BatchWriter {
     /** Stores the transactions of the batch that pass validation, and says whether there were any. */
     boolean write(Storage.Batch batch) {
         follower.prepareToWrite(batch);
-        if (!gathering.hasPassed()) {
-            Interrupts.pause(gathering.left());
-        }
         Deadline patience = Deadline.after(PATIENCE);
         boolean hasClaimedTurn = false;
         try {
@@ -68,15 +58,10 @@ final class BatchWriter {
                 if (commits.isEmpty()) {
                     return false;
                 }
-                long start = System.nanoTime();
                 Submission submission =
                         Submission.of(batch, commits, recent.position().batch(), ++lastBatchId);
                 Answer answer = appender.append(submission, follower.room());
                 if (answer.outcome() == Outcome.STORED) {
-                    if (losses > 0 || !answer.tail().batches().isEmpty()) {
-                        long nanos = Math.min((System.nanoTime() - start) / 3, LONGEST_GATHERING_NANOS);
-                        gathering = Deadline.after(Duration.ofNanos(nanos));
-                    }
                     show(moveBehind(answer.tail().batches(), batch, commits), submission.id());
                     return true;
                 }

@@ -78,7 +78,7 @@ final class NodeReader {
 
     Page scan(Fqn from, Fqn to, int limit, boolean backward) {
         health.checkNotStopped();
-        PageMerge merge = new PageMerge(recent.between(from, to), limit, backward);
+        PageMerge merge = new PageMerge(recent, from, to, limit, backward);
         return merge.over(
                 fromTable((connection, at) -> table.scan(connection, at, from, to, merge.rowsWanted(), backward)));
     }

@@ -7,8 +7,8 @@ import dev.coppice.store.Fqn;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.NavigableMap;
+import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -28,19 +28,22 @@ final class PageMerge {
     private int removals;
 
     /** Copies the first recent writes, which must be done before the table is read; see {@link RecentWrites}. */
-    PageMerge(NavigableMap<Fqn, RecentWrites.Write> recent, int limit, boolean backward) {
+    PageMerge(RecentWrites recent, Fqn from, Fqn to, int limit, boolean backward) {
         this.limit = limit;
         this.backward = backward;
         this.order = backward ? Storage.ORDER.reversed() : Storage.ORDER;
         this.nodes = new TreeMap<>(order);
-        for (Map.Entry<Fqn, RecentWrites.Write> write : (backward ? recent.descendingMap() : recent).entrySet()) {
+        NavigableSet<Fqn> paths = recent.pathsBetween(from, to);
+        for (Fqn path : backward ? paths.descendingSet() : paths) {
             if (nodes.size() - removals == limit) {
                 completeUpTo = nodes.lastKey();
                 break;
             }
-            Optional<StoredNode> node = write.getValue().toNode(write.getKey());
-            nodes.put(write.getKey(), node);
-            removals += node.isEmpty() ? 1 : 0;
+            RecentWrites.Write write = recent.find(path);
+            if (write != null) {
+                nodes.put(path, write.toNode(path));
+                removals += write.attributes() == null ? 1 : 0;
+            }
         }
     }
 

@@ -6,10 +6,13 @@ import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
 import java.util.Iterator;
 import java.util.Map;
-import java.util.NavigableMap;
+import java.util.NavigableSet;
 import java.util.Optional;
-import java.util.concurrent.ConcurrentNavigableMap;
-import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,7 +35,16 @@ final class RecentWrites {
         }
     }
 
-    private final ConcurrentNavigableMap<Fqn, Write> writes = new ConcurrentSkipListMap<>(Storage.ORDER);
+    private final Map<Fqn, Write> writes = new ConcurrentHashMap<>();
+
+    /**
+     * Each written path is in one of these two, or on its way between them under the lock. Scans put them in order, since that
+     * costs more than all else that a runtime does for another's commit.
+     */
+    private final Queue<Fqn> unordered = new ConcurrentLinkedQueue<>();
+
+    private final NavigableSet<Fqn> ordered = new ConcurrentSkipListSet<>(Storage.ORDER);
+    private final ReentrantLock ordering = new ReentrantLock();
 
     /** Written after the writes of its batch are added, and before those of its checkpoint are dropped. */
     private volatile Position position;
@@ -65,9 +77,19 @@ final class RecentWrites {
         return writes.get(path);
     }
 
-    /** A live view, from the first path and up to the second. */
-    NavigableMap<Fqn, Write> between(Fqn from, Fqn to) {
-        return writes.subMap(from, to);
+    /** The paths from the first and up to the second that were written before this call, less those that are dropped meanwhile. */
+    NavigableSet<Fqn> pathsBetween(Fqn from, Fqn to) {
+        ordering.lock();
+        try {
+            for (Fqn path = unordered.peek(); path != null; path = unordered.peek()) {
+                // In this order, so that running out of memory loses none.
+                ordered.add(path);
+                unordered.remove();
+            }
+        } finally {
+            ordering.unlock();
+        }
+        return ordered.subSet(from, true, to, false);
     }
 
     void add(Commit commit) {
@@ -75,6 +97,9 @@ final class RecentWrites {
         for (Commit.Write write : commit.writes()) {
             Write added = new Write(commit.number(), write.kind() == Commit.Kind.REMOVE ? null : write.attributes());
             Write replaced = writes.put(write.path(), added);
+            if (replaced == null) {
+                unordered.add(write.path());
+            }
             sum += added.weight(write.path()) - (replaced == null ? 0 : replaced.weight(write.path()));
         }
         weight = sum;
@@ -102,13 +127,25 @@ final class RecentWrites {
             }
         }
         weight = kept;
+        forgetOrderOfDropped();
     }
 
     /** Jumps to a later checkpoint. */
     void restartAt(BatchMark checkpoint) {
         position = new Position(checkpoint, checkpoint.lastCommit());
         writes.clear();
+        forgetOrderOfDropped();
         weight = 0;
         lastCommit = checkpoint.lastCommit();
+    }
+
+    private void forgetOrderOfDropped() {
+        ordering.lock();
+        try {
+            unordered.removeIf(path -> !writes.containsKey(path));
+            ordered.removeIf(path -> !writes.containsKey(path));
+        } finally {
+            ordering.unlock();
+        }
     }
 }
