@@ -86,6 +86,7 @@ final class ChildPrefetcher implements BatchSource<ChildPrefetcher.Chunk, Fqn> {
     @Override
     public Batch<Chunk, Fqn> fetch(Chunk chunk) {
         long start = System.nanoTime();
+        store.preload(chunk.paths);
         chunk.paths.forEach(path -> store.get(path).exists());
         slow = System.nanoTime() - start > SLOW_NANOS;
         return new Batch<>(List.of(), null);
