@@ -4,6 +4,7 @@ import dev.coppice.benchmarks.engines.Engine;
 import dev.coppice.benchmarks.report.Result;
 import dev.coppice.benchmarks.report.Sample;
 import dev.coppice.benchmarks.workloads.ClusterRig;
+import dev.coppice.benchmarks.workloads.ColdQueries;
 import dev.coppice.benchmarks.workloads.Dataset;
 import dev.coppice.benchmarks.workloads.Ends;
 import java.io.IOException;
@@ -31,6 +32,7 @@ final class Rounds implements AutoCloseable {
     private final Map<String, Worker> workers = new HashMap<>();
 
     private final Ends ends = new Ends();
+    private final ColdQueries coldQueries = new ColdQueries();
     private @Nullable Dataset loaded;
     private @Nullable ClusterRig cluster;
 
@@ -78,6 +80,7 @@ final class Rounds implements AutoCloseable {
         }
         workers.clear();
         ends.close();
+        coldQueries.close();
         if (cluster != null) {
             cluster.close();
             cluster = null;
@@ -108,6 +111,9 @@ final class Rounds implements AutoCloseable {
         }
         if (workload.method() instanceof Workload.OnEnds method) {
             return ends.run(method.way(), variant, options.length());
+        }
+        if (workload.method() instanceof Workload.OnColdStore method) {
+            return coldQueries.run(method.way(), variant);
         }
         if (workload.method() instanceof Workload.ByJmh method) {
             return byJmh(method.benchmark(), workload.threads(), variant);

@@ -8,6 +8,7 @@ import dev.coppice.benchmarks.engines.Shape;
 import dev.coppice.benchmarks.report.Unit;
 import dev.coppice.benchmarks.workloads.Accounts;
 import dev.coppice.benchmarks.workloads.ClusterRig;
+import dev.coppice.benchmarks.workloads.ColdQueries;
 import dev.coppice.benchmarks.workloads.Dataset;
 import dev.coppice.benchmarks.workloads.Ends;
 import dev.coppice.benchmarks.workloads.Footprint;
@@ -45,6 +46,7 @@ final class Suites {
         suites.mechanisms();
         suites.records();
         suites.order();
+        suites.readAhead();
         suites.scale();
         suites.cluster();
         return suites.workloads;
@@ -132,12 +134,19 @@ final class Suites {
         suite = "order";
         for (Ends.Way way : Ends.Way.values()) {
             String variants = way == Ends.Way.LAST_IN_RANGE ? "thousand, thousand-unindexed" : "million, thousand";
+            add(nameOf(way), 1, Unit.PER_SECOND, variants, new Workload.OnEnds(way));
+        }
+    }
+
+    private void readAhead() {
+        suite = "read-ahead";
+        for (ColdQueries.Way way : ColdQueries.Way.values()) {
             add(
-                    way.name().toLowerCase(Locale.ROOT).replace('_', '-'),
+                    "select-" + nameOf(way),
                     1,
                     Unit.PER_SECOND,
-                    variants,
-                    new Workload.OnEnds(way));
+                    "prefetch.strategy=pooled, prefetch.strategy=direct",
+                    new Workload.OnColdStore(way));
         }
     }
 
@@ -161,6 +170,10 @@ final class Suites {
         }
         onPostgres("cluster-cached-read", ClusterRig.Operation.CACHED_READ, 3, 3, "coppice, jdbc");
         onPostgres("cluster-fresh-read", ClusterRig.Operation.FRESH_READ, 3, 3, "coppice, jdbc");
+    }
+
+    private static String nameOf(Enum<?> way) {
+        return way.name().toLowerCase(Locale.ROOT).replace('_', '-');
     }
 
     private void onPostgres(String name, ClusterRig.Operation operation, int processes, int threads, String variants) {

@@ -3,6 +3,7 @@ package dev.coppice.benchmarks;
 import dev.coppice.benchmarks.report.Sample;
 import dev.coppice.benchmarks.report.Unit;
 import dev.coppice.benchmarks.workloads.ClusterRig;
+import dev.coppice.benchmarks.workloads.ColdQueries;
 import dev.coppice.benchmarks.workloads.Dataset;
 import dev.coppice.benchmarks.workloads.Ends;
 import dev.coppice.benchmarks.workloads.Measure;
@@ -30,6 +31,9 @@ record Workload(String suite, String name, int threads, Unit unit, List<String> 
 
     /** On the stores of {@link Ends}, in the runner's own JVM. */
     record OnEnds(Ends.Way way) implements Method {}
+
+    /** On the stores of {@link ColdQueries}, in the runner's own JVM. */
+    record OnColdStore(ColdQueries.Way way) implements Method {}
 
     /** By JMH, in a new JVM. */
     record ByJmh(String benchmark) implements Method {}

@@ -37,11 +37,7 @@ public final class ClusterRig implements AutoCloseable {
     private final Set<String> warm = new HashSet<>();
 
     public ClusterRig(List<String> jvmOptions) throws IOException, SQLException {
-        server = EmbeddedPostgres.builder()
-                .setServerConfig("listen_addresses", "127.0.0.1")
-                .setServerConfig("fsync", "on")
-                .setServerConfig("synchronous_commit", "on")
-                .start();
+        server = startServer();
         try (Connection connection = server.getPostgresDatabase().getConnection();
                 Statement statement = connection.createStatement()) {
             statement.execute(JdbcAccounts.CREATE);
@@ -50,12 +46,24 @@ public final class ClusterRig implements AutoCloseable {
                 List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-Xms512m", "-Xmx512m"));
         command.addAll(jvmOptions);
         command.addAll(List.of("-cp", System.getProperty("java.class.path"), ClusterClient.class.getName()));
-        command.add("jdbc:postgresql://127.0.0.1:" + server.getPort() + "/postgres?user=postgres");
+        command.add(urlOf(server));
         for (int i = 0; i < PROCESSES; i++) {
             clients.add(new ProcessBuilder(command)
                     .redirectError(ProcessBuilder.Redirect.INHERIT)
                     .start());
         }
+    }
+
+    static EmbeddedPostgres startServer() throws IOException {
+        return EmbeddedPostgres.builder()
+                .setServerConfig("listen_addresses", "127.0.0.1")
+                .setServerConfig("fsync", "on")
+                .setServerConfig("synchronous_commit", "on")
+                .start();
+    }
+
+    static String urlOf(EmbeddedPostgres server) {
+        return "jdbc:postgresql://127.0.0.1:" + server.getPort() + "/postgres?user=postgres";
     }
 
     /** Gives the operations a second of that many processes together, which divide the threads. */
