@@ -145,6 +145,20 @@ class CheckpointTest {
     }
 
     @Test
+    void aPageOfAScanSortsOnlyItsOwnRows() throws SQLException {
+        Member member = SERVER.member();
+        member.store.update(tx ->
+                IntStream.range(1000, 6000).forEach(i -> tx.put(A.child("n" + i), "v", new byte[200])));
+        SERVER.checkpoint();
+        // A sort that outgrows this memory fails.
+        String noLargeSorts = "&options=-c%20work_mem=64kB%20-c%20temp_file_limit=0";
+        Store limited = SERVER.closeLater(new Member(SERVER.url() + noLargeSorts)).store;
+
+        assertThat(limited.children(A).iterator().next().name()).isEqualTo("n1000");
+        assertThat(limited.children(A).reversed().iterator().next().name()).isEqualTo("n5999");
+    }
+
+    @Test
     void aWriterWaitsForACheckpointWhenItsRecentWritesReachTheirLimit() throws SQLException {
         Member member = SERVER.member();
         Connection blocker = SERVER.closeLater(SERVER.dataSource().getConnection());

@@ -44,15 +44,22 @@ final class NodeTable {
                     WHERE key = wanted.key AND digest = wanted.digest AND version <= ?
                     ORDER BY key DESC, digest DESC, version DESC LIMIT 1) newest ON true) nodes ON before < ?""";
 
-    /** Rows past the page's bytes come without attributes, and only show that there are more. */
+    /**
+     * Rows past the page's bytes come without attributes, and only show that there are more. The innermost query asks for no
+     * order that the primary key lacks, since the planner would otherwise sort the whole range for each page. Long paths with
+     * the same key are its ties.
+     */
     private static final String SCAN = """
             SELECT valid, version, CASE WHEN before < ? THEN attributes END, key || rest FROM (
                 SELECT *, sum(length(attributes)) OVER (ORDER BY key {direction}, rest {direction}) - length(attributes) AS before
                 FROM (SELECT * FROM (
-                        SELECT DISTINCT ON (key, rest) key, rest, version, attributes FROM {schema}.node_version
+                        SELECT key, rest, version, attributes FROM {schema}.node_version node
                         WHERE key BETWEEN ? AND ? AND key || rest >= ? AND key || rest < ? AND version <= ?
-                        ORDER BY key {direction}, rest {direction}, version DESC) newest
-                    WHERE attributes IS NOT NULL ORDER BY key {direction}, rest {direction} LIMIT ?) present) page
+                            AND attributes IS NOT NULL AND NOT EXISTS (
+                                SELECT FROM {schema}.node_version
+                                WHERE key = node.key AND digest = node.digest AND version > node.version AND version <= ? OFFSET 0)
+                        ORDER BY key {direction} FETCH FIRST (?) ROWS WITH TIES) newest
+                    ORDER BY key {direction}, rest {direction} LIMIT ?) present) page
             RIGHT JOIN {position} ON true""";
 
     /** The first nodes of a range, in no order, and whether others follow them. */
@@ -119,6 +126,8 @@ final class NodeTable {
             PathKeys.encode(from),
             PathKeys.encode(to),
             at.batch().lastCommit(),
+            at.batch().lastCommit(),
+            limit + 1,
             limit + 1
         };
         List<Found<Boolean>> rows = Sql.rows(
