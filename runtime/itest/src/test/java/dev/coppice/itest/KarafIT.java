@@ -108,8 +108,9 @@ class KarafIT {
                 "org.apache.felix.http.jetty")) {
             karaf.answer("bundle:install -s " + Checkout.fetched(artifact).toUri());
         }
-        karaf.answer("bundle:install -s "
-                + Checkout.fetched("org.apache.felix.webconsole").toUri());
+        karaf.append("users.properties", "admin = admin,admin");
+        karaf.answer("config:property-set -p org.apache.karaf.webconsole realm karaf");
+        karaf.answer("bundle:install -s " + webConsole().toUri());
         karaf.answer("feature:install -r coppice-console");
         assertThat(karaf.answer("bundle:list")).as(karaf::screen).containsPattern("Active.*Coppice console");
         Background.until(() -> send(request("")).contains("data-token"));
@@ -167,7 +168,13 @@ class KarafIT {
         karaf.assertAnswer("store:get /t/0\ti\t", "007");
     }
 
-    /** That console's own default user. */
+    /** Karaf's own bundle if its jar is given, and otherwise the Felix Web Console that it embeds. */
+    private static Path webConsole() {
+        String given = System.getProperty("coppice.karafConsole");
+        return given == null ? Checkout.fetched("org.apache.felix.webconsole") : Path.of(given);
+    }
+
+    /** A user of Karaf's realm, who is also the Felix console's default one. */
     private static HttpRequest.Builder request(String path) {
         return HttpRequest.newBuilder(URI.create(
                         "http://" + Karaf.LOOPBACK + ":" + karaf.httpPort + "/system/console/coppice" + path))
