@@ -13,6 +13,11 @@
   <name>Coppice MVCC</name>
   <description>The store, its transactions, the lock manager and the storage SPI.</description>
 
+  <properties>
+    <!-- Without this, mutation testing would also run the tests in the prefetch bundle's test jar. -->
+    <pit.tests>dev.coppice.lock.*,dev.coppice.records.*,dev.coppice.storage.*,dev.coppice.store.*</pit.tests>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.coppice</groupId>
