@@ -122,11 +122,12 @@ final class NodeReader {
         Memtables.Pair pair = memtables.pair();
         pair.active().addCursors(span.from(), span.to(), keys, span.backward(), inMemory);
         pair.frozen().addCursors(span.from(), span.to(), keys, span.backward(), inMemory);
-        Reading reading = new Reading(
-                span.backward(),
-                limit >= LONG_PAGE && !span.backward() ? readAhead : null,
-                Reading.DamageHandler.FAIL,
-                (int) Math.min(pageBytes(limit) * 9 / 8, (long) limit * nodeBytes));
+        boolean readsAhead = limit >= LONG_PAGE
+                && !span.backward()
+                && readAhead != null
+                && readAhead.canServe(catalog.runs().count());
+        Reading reading = new Reading(span.backward(), readsAhead ? readAhead : null, Reading.DamageHandler.FAIL, (int)
+                Math.min(pageBytes(limit) * 9 / 8, (long) limit * nodeBytes));
         Walk walk =
                 new Walk(span, limit, leadingTombstones, catalog.checkpoint().commit());
         Page page;

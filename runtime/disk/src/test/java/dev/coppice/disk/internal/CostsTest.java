@@ -342,6 +342,30 @@ class CostsTest {
     }
 
     @Test
+    void readsDoNotHaveEachTinyCheckpointMerged() throws IOException {
+        rig.putAll(0, 100, i -> Rig.noise(i, 100));
+        for (int i = 0; i < 3; i++) {
+            rig.settle();
+            rig.model.keySet().forEach(path -> rig.storage.scan(path, Rig.END, 1));
+            rig.storage.tendRuns();
+            rig.put(Rig.node(100 + i), new byte[1]);
+        }
+
+        assertThat(rig.figure("merges")).isZero();
+    }
+
+    @Test
+    void readsStartNoMergeOnADiskThatIsNearlyFull() throws IOException {
+        load(2000, true);
+        rig.disk.capacity = rig.disk.usedBytes() + 3 * (64 << 10);
+
+        rig.model.keySet().forEach(path -> rig.storage.scan(path, Rig.END, 1));
+        rig.storage.tendRuns();
+
+        assertThat(rig.figure("merges")).isZero();
+    }
+
+    @Test
     void indexesAndFiltersKeepWithinTheirMemory() throws IOException {
         rig.limits = Limits.tiny(1 << 20, Limits.NEVER);
         rig.reopen();

@@ -205,6 +205,31 @@ class DamagedTablesTest {
     }
 
     @Test
+    void aBadSectorAmongTheNodesIsListedAndLeftAloneByMerges() throws IOException {
+        String table = rig.files(".table").get(0);
+        rig.disk.badSectors.put(table, List.of(330));
+
+        assertThat(rig.problems()).singleElement().asString().contains(table, "Input/output error", "from /t/");
+        for (int i = 0; i < 40; i++) {
+            rig.putAll(100 + 10 * i, 110 + 10 * i, n -> Rig.noise(n, 30));
+            rig.settle();
+        }
+
+        assertThat(rig.figure("disk.runs")).isLessThan(10);
+        assertThat(rig.figure("disk.damaged")).isOne();
+    }
+
+    @Test
+    void aDiskThatReadsNothingForAWhileIsNotDamage() throws IOException {
+        rig.failAt("read");
+        assertThatThrownBy(rig::contents).hasMessageContaining("cannot read").hasMessageNotContaining("damaged");
+        rig.failAt();
+
+        rig.assertMatchesModel();
+        assertThat(rig.figure("disk.damaged")).isZero();
+    }
+
+    @Test
     void aSalvageGoesOnAfterADamagedCommitOfTheLogAndNamesIt() throws IOException {
         rig.put(Rig.node(100), new byte[50]);
         long damaged = rig.storage.lastCommit();

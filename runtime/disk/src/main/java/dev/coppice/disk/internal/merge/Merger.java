@@ -281,7 +281,9 @@ public final class Merger {
     private boolean startForReads() {
         Runs sound = mergeable();
         Runs inputs = sound.between(0, tiers.runsToMergeForReads(sound));
-        boolean earned = reads.payFor(inputs);
+        // A merge holds on to a table of each run. One that nothing requires must not leave writers short of room.
+        long needed = Math.min(inputs.bytes(), (long) inputs.count() * room.tableBytes()) + 2L * room.tableBytes();
+        boolean earned = reads.payFor(inputs.count() > 0 && room.spareBytes() >= needed ? inputs : sound.between(0, 0));
         if (earned) {
             underWay.push(new Merge(Merge.Kind.TIER, inputs, KeyRange.ALL));
         }

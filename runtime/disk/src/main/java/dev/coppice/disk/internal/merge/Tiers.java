@@ -25,21 +25,28 @@ public record Tiers(int fanIn, long smallBytes) {
 
     /** Returns how many of the newest runs should be merged, which may be none. */
     int runsToMerge(Runs runs) {
-        return runsToMerge(runs, fanIn, 0.5);
-    }
-
-    /** Returns how many may be merged for the sake of reads. The oldest of them still grows by a quarter, which bounds the wear. */
-    int runsToMergeForReads(Runs runs) {
-        return runsToMerge(runs, 2, 4);
-    }
-
-    /** @param largestShare how large the oldest run may be beside the newer ones together */
-    private int runsToMerge(Runs runs, int fewest, double largestShare) {
         int chosen = 0;
         long newerBytes = 0;
         for (int index = 0; index < Math.min(runs.count(), MOST_RUNS); index++) {
             long bytes = Math.max(smallBytes, runs.newestFirst().get(index).bytes());
-            if (index + 1 >= fewest && bytes <= largestShare * newerBytes) {
+            if (index + 1 >= fanIn && 2 * bytes <= newerBytes) {
+                chosen = index + 1;
+            }
+            newerBytes += bytes;
+        }
+        return chosen;
+    }
+
+    /**
+     * Returns how many may be merged for the sake of reads. To bound the wear, the oldest of them must grow by a quarter, and
+     * tiny checkpoints must be half as many as {@link #runsToMerge} asks for.
+     */
+    int runsToMergeForReads(Runs runs) {
+        int chosen = 0;
+        long newerBytes = 0;
+        for (int index = 0; index < Math.min(runs.count(), MOST_RUNS); index++) {
+            long bytes = runs.newestFirst().get(index).bytes();
+            if (bytes <= 4 * newerBytes && (newerBytes >= smallBytes || 2 * (index + 1) >= fanIn)) {
                 chosen = index + 1;
             }
             newerBytes += bytes;

@@ -53,7 +53,7 @@ public final class Run {
     public List<Slice> slicesIn(KeyRange range) {
         int first = starts.partOf(range.from());
         int last = starts.partOf(range.to());
-        // Only these two can miss it.
+        // Only the first and the last can lie outside the range.
         if (first <= last && !slices.get(first).range().overlaps(range)) {
             first++;
         }

@@ -2,6 +2,7 @@ package dev.coppice.disk.internal.table;
 
 import dev.coppice.disk.internal.io.DamageException;
 import dev.coppice.disk.internal.io.ReadableFile;
+import dev.coppice.support.IoErrors;
 import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
@@ -60,6 +61,8 @@ final class BlockFile implements Closeable {
             file.read(offset, bytes, 0, length);
         } catch (EOFException cutShort) {
             throw damage(offset, "the file ends too early");
+        } catch (IOException failure) {
+            readAgain(offset, bytes, length, failure);
         }
         return bytes;
     }
@@ -103,5 +106,19 @@ final class BlockFile implements Closeable {
     @Override
     public void close() throws IOException {
         file.close();
+    }
+
+    /** A part that fails twice, while the far end of the file can be read, is a bad sector, and so damage. */
+    private void readAgain(int offset, byte[] bytes, int length, IOException failure) throws IOException {
+        try {
+            file.read(offset < size / 2 ? size - 1 : 0, new byte[1], 0, 1);
+        } catch (IOException wholeFileFails) {
+            throw failure;
+        }
+        try {
+            file.read(offset, bytes, 0, length);
+        } catch (IOException again) {
+            throw damage(offset, "it cannot be read (" + IoErrors.describe(again) + ")");
+        }
     }
 }

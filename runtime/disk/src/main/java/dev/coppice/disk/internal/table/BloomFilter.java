@@ -17,6 +17,9 @@ public final class BloomFilter {
     /** The bits of a hash that the lanes leave over, which choose the words. */
     private static final int PLACE_BITS = Long.SIZE - 2 * WORDS_PER_KEY * BITS_PER_LANE_INDEX;
 
+    /** Starts the stored form, so that a later kind of filter is not taken for this one. */
+    private static final byte KIND = 1;
+
     /** Rules nothing out. */
     static final long[] UNKNOWN = {-1, -1, -1, -1};
 
@@ -46,18 +49,18 @@ public final class BloomFilter {
         for (int i = 0; i < count; i++) {
             add(filter, hashes[i]);
         }
-        ByteBuffer stored = ByteBuffer.allocate(filter.length * Long.BYTES);
+        ByteBuffer stored = ByteBuffer.allocate(1 + filter.length * Long.BYTES).put(KIND);
         stored.asLongBuffer().put(filter);
         return stored.array();
     }
 
-    /** Reads the stored form. One of an impossible length rules nothing out. */
+    /** Reads the stored form. One of another kind rules nothing out. */
     static long[] read(byte[] stored) {
-        if (stored.length == 0 || stored.length % (WORDS_PER_KEY * Long.BYTES) != 0) {
+        if (stored.length <= 1 || stored.length % (WORDS_PER_KEY * Long.BYTES) != 1 || stored[0] != KIND) {
             return UNKNOWN;
         }
         long[] filter = new long[stored.length / Long.BYTES];
-        ByteBuffer.wrap(stored).asLongBuffer().get(filter);
+        ByteBuffer.wrap(stored, 1, stored.length - 1).asLongBuffer().get(filter);
         return filter;
     }
 

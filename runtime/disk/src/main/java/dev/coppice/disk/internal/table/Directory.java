@@ -78,16 +78,14 @@ final class Directory {
         return filter == null ? BloomFilter.UNKNOWN : filter;
     }
 
-    /** A filter that is damaged or cannot be read loses nothing: the blocks are asked instead. */
-    boolean mayContain(int section, SearchKey key) {
+    /** A damaged filter loses nothing: the blocks are asked instead. */
+    boolean mayContain(int section, SearchKey key) throws IOException {
         long[] filter = sections[section].filter.get();
         if (filter == null) {
             try {
                 filter = BloomFilter.read(readFilter(section));
             } catch (DamageException reportedByCheck) {
                 filter = BloomFilter.UNKNOWN;
-            } catch (IOException mayWorkNextTime) {
-                return true;
             }
             cache.fill(sections[section].filter, filter, Long.BYTES * filter.length);
         }

@@ -26,6 +26,7 @@ public final class ReadAhead implements AutoCloseable {
 
     private static final int MOST_AHEAD = 8;
     private static final int MOST_HINTS = 32;
+    private static final int USUAL_GROUP_BYTES = 128 << 10;
 
     /** If no hinted group was asked for in this time, the scans that wanted them have ended. */
     private static final long ABANDONED_NANOS = Duration.ofMillis(200).toNanos();
@@ -53,6 +54,11 @@ public final class ReadAhead implements AutoCloseable {
     public ReadAhead(PrefetchService prefetch, long keptBytesLimit) {
         this.prefetch = prefetch;
         this.keptBytesLimit = keptBytesLimit;
+    }
+
+    /** Says whether it can keep a group for each of that many runs. If not, each page of a scan would unpack them anew. */
+    public boolean canServe(int runs) {
+        return runs <= 1 || (long) runs * USUAL_GROUP_BYTES <= keptBytesLimit;
     }
 
     /** Returns the contents of a group's first blocks, usually of all, and hints the groups after it up to a bound. */

@@ -151,7 +151,7 @@ public final class Table implements Closeable {
         }
         try {
             directory = readDirectory(0);
-        } catch (IOException reportedByCheck) {
+        } catch (DamageException reportedByCheck) {
             directory = readDirectory(1);
         }
         return cache.fill(cachedDirectory, directory, directory.heapBytes());
