@@ -30,8 +30,8 @@ public final class Channel implements AutoCloseable {
     private final Map<String, Listener> listeners = new ConcurrentHashMap<>();
     private final Thread thread = Threads.daemon("coppice-cluster-channel", this::listen);
 
-    // The thread sets the session and then reads the flag; closing does the reverse. So one of the two ends the
-    // session.
+    // The thread sets the session and then reads the flag; closing does the reverse.
+    // So one of the two ends the session.
     private volatile @Nullable Connection session;
     private volatile boolean closed;
 

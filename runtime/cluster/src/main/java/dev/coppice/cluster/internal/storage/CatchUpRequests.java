@@ -31,7 +31,8 @@ final class CatchUpRequests {
     }
 
     void onAnnouncement(long commit) {
-        announcedCommit = commit;
+        // Announcements of different runtimes can arrive out of order.
+        announcedCommit = Math.max(announcedCommit, commit);
         // A batch that is under way follows the others anyway.
         if (committer == null) {
             requestIfBehind();
