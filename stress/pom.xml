@@ -24,6 +24,10 @@
       <artifactId>coppice-mvcc</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.coppice</groupId>
+      <artifactId>coppice-metadata</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.openjdk.jcstress</groupId>
       <artifactId>jcstress-core</artifactId>
       <version>0.16</version>
