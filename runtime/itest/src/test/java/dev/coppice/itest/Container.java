@@ -5,8 +5,10 @@ import dev.coppice.testing.Background;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.management.ManagementFactory;
+import java.lang.reflect.Method;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -223,6 +225,22 @@ final class Container implements AfterEachCallback {
     <T> T service(Class<T> type) {
         Background.until(() -> has(type));
         return context().getService(context().getServiceReference(type));
+    }
+
+    /** Waits for a service whose interface the tests do not share with the bundles. */
+    Object serviceWhere(String filter) throws InvalidSyntaxException {
+        Background.until(() -> context().getAllServiceReferences(null, filter) != null);
+        return context().getService(context().getAllServiceReferences(null, filter)[0]);
+    }
+
+    /** Calls a public method of such a service, or of what it has returned. */
+    static Object call(Object target, String name, Object... arguments) throws ReflectiveOperationException {
+        Method method = Arrays.stream(target.getClass().getMethods())
+                .filter(each -> each.getName().equals(name) && each.getParameterCount() == arguments.length)
+                .findFirst()
+                .orElseThrow();
+        method.setAccessible(true);
+        return method.invoke(target, arguments);
     }
 
     Object serviceId(Class<?> type) {

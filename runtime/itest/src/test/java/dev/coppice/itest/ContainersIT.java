@@ -132,7 +132,11 @@ class ContainersIT {
 
     @Test
     void everyBundleStartsOnOsgiRelease7() throws Exception {
-        container.isolated().start(Container.Kind.FELIX_6).configure("store", "folder=" + folder);
+        container
+                .isolated()
+                .with("org.apache.felix.http.enable", "false")
+                .start(Container.Kind.FELIX_6)
+                .configure("store", "folder=" + folder);
         assertThat(container.context().getBundle(0).getVersion().getMajor()).isEqualTo(6);
         container.install(Stream.concat(
                         ALL.stream(),
@@ -155,6 +159,17 @@ class ContainersIT {
                 .hasSize(1);
         assertThat(container.context().getAllServiceReferences(null, "(osgi.command.scope=store)"))
                 .isNotEmpty();
+
+        for (String artifact : List.of(
+                "org.apache.felix.http.servlet-api",
+                "commons-io",
+                "commons-fileupload",
+                "org.apache.felix.http.jetty",
+                "org.apache.felix.webconsole")) {
+            container.installAndStart(Checkout.fetched(artifact));
+        }
+        container.installAndStart(Checkout.consoleJar("coppice-console"));
+        assertThat(container.serviceWhere("(felix.webconsole.label=coppice)")).isNotNull();
     }
 
     @Test

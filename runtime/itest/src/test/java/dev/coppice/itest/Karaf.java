@@ -34,7 +34,7 @@ final class Karaf {
     private Launch.Running running;
     private int commands;
 
-    /** Unpacks Karaf, with Coppice's features among those that it boots with. */
+    /** Unpacks Karaf, with Coppice's features among those that it boots with. Their rights leave out {@code store:tree}, as if it were new. */
     Karaf(Path home) throws Exception {
         this.home = home;
         this.launch = new Launch(() -> home);
@@ -43,8 +43,9 @@ final class Karaf {
                         .start()
                         .waitFor())
                 .isZero();
-        Path features = Checkout.ROOT.resolve("runtime/karaf/target/classes/features.xml");
-        provide(Files.readString(features));
+        String shipped = Files.readString(Checkout.ROOT.resolve("runtime/karaf/target/classes/features.xml"));
+        Path features = Files.writeString(home.resolve("features.xml"), shipped.replace("tree = viewer, admin", ""));
+        provide(shipped);
         append(
                 "org.ops4j.pax.url.mvn.cfg",
                 "org.ops4j.pax.url.mvn.repositories = file:${karaf.home}/system@id=local@snapshots",

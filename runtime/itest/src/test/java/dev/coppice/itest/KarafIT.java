@@ -134,6 +134,7 @@ class KarafIT {
         karaf.answer("coppice:config store.historyLimit 5m; coppice:config store.cache.heap 9m");
         karaf.answer("store:use orders; coppice:config store.durability write; store:use default");
         karaf.answer("bundle:install -s " + SlowAuditor.writeBundle(home).toUri());
+        assertThat(karaf.answer("store:tree /t")).contains("007");
         karaf.shutDownAfter(SlowAuditor.commands());
 
         karaf.append("system.properties", "karaf.local.roles = viewer");
@@ -159,6 +160,10 @@ class KarafIT {
             karaf.answer(forbidden);
         }
 
+        assertThat(karaf.answer("store:ls /t")).contains("007");
+        assertThat(karaf.answer("store:tree /t"))
+                .as("a command that is not listed")
+                .isEmpty();
         karaf.assertAnswer("query:select /t --where 'n == 2' --count", "1");
         karaf.assertAnswer("coppice:config store.durability", "sync");
         assertThat(karaf.answer("meta:list --json")).contains("\"i\"");

@@ -108,7 +108,7 @@ class LayersTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"store", "lock", "query", "metadata"})
+    @ValueSource(strings = {"store", "lock", "query", "metadata", "prefetch", "cycle"})
     void noClassReachesThroughTheFieldsOfAnother(String module) {
         assertThat(PRODUCT.stream()
                         .filter(type -> moduleOf(type).equals(module))

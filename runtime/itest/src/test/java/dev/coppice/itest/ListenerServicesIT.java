@@ -90,6 +90,28 @@ class ListenerServicesIT {
         assertThat(heard).containsExactly("early /first");
     }
 
+    @Test
+    void aServiceThatGoesWhileItsSubtreeIsBeingChangedHearsNoMore() throws Exception {
+        container.install(Container.STORE);
+        Store store = container.service(Store.class);
+        Gate slow = new Gate();
+        ServiceRegistration<?> witness = register("witness", Map.of(SUBTREE, "/last"));
+        ServiceRegistration<?> service = register("one", Map.of(SUBTREE, "/a"), slow);
+        touch(store, "/a");
+        slow.awaitArrival();
+
+        Background<?> change = Background.run(() -> service.setProperties(Dictionaries.of(Map.of(SUBTREE, "/b"))))
+                .untilParked();
+        Background<?> removal = Background.run(service::unregister).untilParked();
+        slow.open();
+        change.join();
+        removal.join();
+        touch(store, "/b", "/last");
+        witness.unregister();
+
+        assertThat(heard).containsExactly("one /a", "witness /last");
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"service", "store", "framework"})
     void queuedCommitsAreHeardWhenSomethingStops(String stopped) throws Exception {

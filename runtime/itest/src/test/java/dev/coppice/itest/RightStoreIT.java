@@ -130,6 +130,22 @@ class RightStoreIT {
     }
 
     @Test
+    void theHealthCheckOfANamedStoreFailsForThatStoreAlone() throws Exception {
+        container.start().configure("store", "storage=memory");
+        container.configure("stores~orders", "storage=memory", "cache.heap=lots");
+        container.installMonitoredStore();
+        container.service(Store.class, "orders");
+        container.service(Store.class, "default");
+
+        Object orders = Container.call(container.serviceWhere("(hc.tags=coppice-orders)"), "execute");
+        Object standard = Container.call(container.serviceWhere("(hc.tags=coppice-default)"), "execute");
+
+        assertThat(Container.call(orders, "isOk")).isEqualTo(false);
+        assertThat(orders.toString()).contains("cache.heap cannot be 'lots'");
+        assertThat(Container.call(standard, "isOk")).isEqualTo(true);
+    }
+
+    @Test
     void aSecondConfigurationOfOneNameOpensNoStore() throws Exception {
         container.start().configure("store", "storage=memory");
         container.configure("stores~orders", "storage=memory");

@@ -11,11 +11,14 @@ import dev.coppice.support.osgi.Dictionaries;
 import dev.coppice.testing.Background;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SettingsIT {
     @TempDir
@@ -118,6 +121,44 @@ class SettingsIT {
         assertThat(container.service(LockManager.class).status().strategy()).isEqualTo("one-big");
         assertThat(Container.figure("type=Status", "health")).isEqualTo("ok");
         assertThat(log.warnings()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"postgres://127.0.0.1/app", "jdbc:postgresql://127.0.0.1:port/app"})
+    void aMalformedUrlKeepsTheStoreShut(String url) throws Exception {
+        container.start().configure("store", "storage=postgres");
+        container.configure("cluster", "url=" + url);
+        container.installMonitoredStore();
+        container.install(List.of("postgresql", "HikariCP", "coppice-cluster"));
+
+        Background.until(() ->
+                (Container.health("default") + Container.figure("type=Status", "health")).contains("cluster.url"));
+        assertThat(container.has(Store.class)).isFalse();
+    }
+
+    @Test
+    void theMetatypeServiceDescribesEachKeyOfTheDefaultStoreAndOfNamedOnes() throws Exception {
+        container.start().configure("store", "storage=memory");
+        container.install(List.of("org.apache.felix.metatype"));
+        container.install(Container.STORE);
+        List<String> keys = container.service(Store.class).settings().keySet().stream()
+                .map(key -> key.substring("store.".length()))
+                .toList();
+
+        Object information = Container.call(
+                container.serviceWhere("(objectClass=org.osgi.service.metatype.MetaTypeService)"),
+                "getMetaTypeInformation",
+                container.bundle("coppice-mvcc"));
+
+        assertThat((String[]) Container.call(information, "getFactoryPids")).containsExactly("dev.coppice.stores");
+        for (String pid : List.of("dev.coppice.store", "dev.coppice.stores")) {
+            Object definition = Container.call(information, "getObjectClassDefinition", pid, null);
+            List<Object> described = new ArrayList<>();
+            for (Object attribute : (Object[]) Container.call(definition, "getAttributeDefinitions", -1)) {
+                described.add(Container.call(attribute, "getID"));
+            }
+            assertThat(described).as(pid).containsAll(keys);
+        }
     }
 
     @Test
