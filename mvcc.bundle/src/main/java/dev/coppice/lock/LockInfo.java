@@ -10,6 +10,7 @@ import java.util.List;
  * @param waiters the labels of those who wait for it, or for a key that shares its slot, first in line first
  */
 public record LockInfo(String key, String holder, List<String> waiters) {
+    /** Copies the list of waiters. */
     public LockInfo {
         waiters = List.copyOf(waiters);
     }

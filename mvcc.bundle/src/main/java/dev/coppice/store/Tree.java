@@ -160,7 +160,7 @@ public interface Tree {
      * @return false if there is no such node, or it has expired already
      * @throws IllegalArgumentException for the root or a hidden node
      */
-    boolean keep(Fqn path);
+    boolean clearDeadline(Fqn path);
 
     /**
      * Returns a durable item space that is kept below a node, which should have no other use. On the store, each write

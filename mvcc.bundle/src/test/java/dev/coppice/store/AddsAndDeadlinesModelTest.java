@@ -117,7 +117,7 @@ class AddsAndDeadlinesModelTest {
                 int millis = random.nextInt(5);
                 steps.add("expire " + path + " in " + millis);
                 boolean lifts = millis == 4;
-                assertThat(lifts ? tx.keep(path) : tx.expire(path, Duration.ofMillis(millis)))
+                assertThat(lifts ? tx.clearDeadline(path) : tx.expire(path, Duration.ofMillis(millis)))
                         .as("after %s", steps)
                         .isEqualTo(before != null);
                 model.computeIfPresent(path, (same, old) -> new State(old.number, lifts ? NEVER : now.get() + millis));

@@ -149,7 +149,7 @@ class AddsAndDeadlinesTest {
     void aLateRenewalConflictsAlsoIfItsTransactionFirstShortenedTheDeadline() {
         try (Transaction late = store.begin()) {
             late.expire(SESSION, Duration.ofSeconds(30));
-            late.keep(SESSION);
+            late.clearDeadline(SESSION);
             advance(MINUTE);
 
             assertThatThrownBy(late::commit).isInstanceOf(ConflictException.class);

@@ -143,6 +143,23 @@ class CacheAdmissionTest {
     }
 
     @Test
+    void scansThatAreNoLongerRepeatedGiveTheirRoomBackToTheNodes() {
+        long nodes = statistic("cache.nodes");
+        for (int from = 5000; from < 7000; from += 100) {
+            scanFrom(from);
+            scanFrom(from);
+        }
+        assertThat(statistic("cache.nodes")).isLessThan(nodes * 9 / 10);
+
+        for (int i = 0; i < 10_000; i++) {
+            store.get(item(i)).exists();
+            store.get(item(i)).exists();
+        }
+
+        assertThat(statistic("cache.nodes")).isGreaterThan(nodes * 9 / 10);
+    }
+
+    @Test
     void aFirstMissDoesNotShowARemovalThatIsStoredAndNotPublished() {
         Gate reading = new Gate();
         Gate stored = new Gate();

@@ -12,6 +12,8 @@ import dev.coppice.store.internal.Mechanisms;
 import dev.coppice.store.internal.MvccStore;
 import dev.coppice.store.internal.versions.Deadlines;
 import dev.coppice.testing.Background;
+import dev.coppice.testing.Gate;
+import dev.coppice.testing.SteeredStorage;
 import dev.coppice.testing.Stores;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -146,7 +148,7 @@ class ExpiryTest {
             assertThatThrownBy(() -> tx.move(ANN, path("/saved"))).isInstanceOf(NotFoundException.class);
             assertThat(List.of(
                             tx.expire(ANN, MINUTE),
-                            tx.keep(ANN),
+                            tx.clearDeadline(ANN),
                             tx.remove(CART),
                             tx.getForUpdate(ANN).exists()))
                     .containsOnly(false);
@@ -169,7 +171,7 @@ class ExpiryTest {
         Instant deadline = now.get().plus(MINUTE.multipliedBy(5));
         store.expire(BOB, MINUTE);
         store.update(tx -> {
-            assertThat(tx.keep(BOB)).isTrue();
+            assertThat(tx.clearDeadline(BOB)).isTrue();
             Savepoint kept = tx.savepoint();
             tx.expire(BOB, Duration.ZERO);
             assertThat(tx.get(BOB).exists()).isFalse();
@@ -197,7 +199,7 @@ class ExpiryTest {
     @Test
     void aRenewalThatCommitsAfterTheDeadlineBringsNothingBack() {
         try (Transaction late = store.begin()) {
-            assertThat(late.keep(ANN)).isTrue();
+            assertThat(late.clearDeadline(ANN)).isTrue();
             advance(MINUTE);
             assertAnnIsGone(store);
 
@@ -254,6 +256,64 @@ class ExpiryTest {
         store.expire(ANN, Instant.MIN);
 
         assertAnnIsGone(store);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aReadThatTheFirstDeadlineOfAStoreOvertakesStillHidesItsNode(boolean inATransaction) {
+        SteeredStorage steered = new SteeredStorage(new MemoryStorage());
+        try (MvccStore uncached = open(steered, "cache.heap=0")) {
+            uncached.put(ANN, "user", "ann");
+            Background.until(() -> uncached.statistics().get("cache.nodes") == 0);
+            refuseBackgroundRemovals(uncached);
+            Gate reading = new Gate();
+            steered.beforeRead = reading;
+            Background<Boolean> reader = Background.call(() -> inATransaction
+                    ? uncached.compute(
+                            Isolation.READ_COMMITTED, tx -> tx.get(ANN).exists())
+                    : uncached.get(ANN).exists());
+            reading.awaitArrival();
+
+            uncached.expire(ANN, MINUTE);
+            advance(MINUTE);
+            Background.until(() -> uncached.statistics().get("history.bytes") == 0);
+            reading.open();
+
+            assertThat(reader.join()).isFalse();
+        }
+    }
+
+    @Test
+    void aDeadlineThatIsCommittedDuringARecountIsNotForgotten() {
+        Deadlines deadlines = new Deadlines(now::get);
+        deadlines.lowerTo(100);
+
+        deadlines.startRecount();
+        deadlines.lowerTo(200);
+        deadlines.finishRecount(300);
+
+        assertThat(deadlines.earliest()).isEqualTo(200);
+    }
+
+    @Test
+    void closingStopsARoundOfRemovalsAfterTheTransactionUnderWay() throws InterruptedException {
+        store.update(
+                tx -> IntStream.range(0, 1000).mapToObj(i -> BOB.child("n" + i)).forEach(path -> {
+                    tx.put(path, "v", 1);
+                    tx.expire(path, MINUTE);
+                }));
+        Gate removing = new Gate();
+        store.intercept((tx, change) -> removing.run());
+        advance(MINUTE);
+        removing.awaitArrival();
+
+        Thread closing = new Thread(store::close);
+        closing.start();
+        Background.until(() -> closing.getState() == Thread.State.TIMED_WAITING);
+        removing.open();
+        closing.join();
+
+        assertThat(storage.scan(BOB.child(""), BOB.child("z"), 1000).nodes()).hasSizeBetween(800, 999);
     }
 
     @Test

@@ -87,6 +87,21 @@ class ListenersTest {
     }
 
     @Test
+    void aListenerThatIsClosedHearsNoneOfTheCommitsThatWereQueuedForIt() {
+        Gate slow = new Gate();
+        store.listen(A, (commit, changes) -> slow.run());
+        Registration registration = store.listen(A, (commit, changes) -> heard.add(commit));
+        store.put(A, "v", 1);
+        slow.awaitArrival();
+
+        registration.close();
+        slow.open();
+        store.close();
+
+        assertThat(heard).isEmpty();
+    }
+
+    @Test
     void writersWaitForASlowListenerWhichCanStillWrite() {
         Gate gate = new Gate();
         store.listen(A, (commit, changes) -> {

@@ -61,8 +61,8 @@ final class Waits {
         }
         Optional<Blocker> own = findCycle(blockers, user, new HashSet<>());
         if (own.isPresent()) {
-            // A change that is blocked through its user's statement would be blocked again, since that outlives the
-            // change.
+            // A statement outlives its user's change. So a change that is blocked through that statement
+            // would be blocked again.
             boolean retryable = request.isLookup() || own.get().isChange();
             throw inUse(name, blockers, ", which waits for this " + user + " in turn: deadlock", retryable);
         }

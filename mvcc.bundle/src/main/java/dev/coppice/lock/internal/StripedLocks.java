@@ -48,6 +48,7 @@ public final class StripedLocks implements LockStrategy {
     }
 
     private static final class Table implements LockTable {
+        /** The volatile write of a release comes before the compare-and-set of the next claim, which orders the holders' work. */
         private final AtomicReferenceArray<@Nullable LockOwner> holders;
 
         Table(int stripes) {

@@ -211,8 +211,8 @@ public final class MvccStore extends View implements Store, AutoCloseable {
     }
 
     @Override
-    public boolean keep(Fqn path) {
-        return compute(READ_COMMITTED, tx -> tx.keep(path));
+    public boolean clearDeadline(Fqn path) {
+        return compute(READ_COMMITTED, tx -> tx.clearDeadline(path));
     }
 
     @Override

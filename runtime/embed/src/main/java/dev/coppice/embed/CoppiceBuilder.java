@@ -177,7 +177,12 @@ public final class CoppiceBuilder {
         return openPostgres(Objects.requireNonNull(url, "url"), null);
     }
 
-    /** Does {@link #openPostgres(String)} with connections from a data source, which it does not close. */
+    /**
+     * Opens the store in the PostgreSQL database behind a data source, which it does not close, and creates it if there is none.
+     *
+     * @throws IllegalStateException if {@code coppice-cluster} is not on the class path
+     * @throws StorageException if the database cannot be reached or used
+     */
     public Coppice openPostgres(DataSource source) {
         return openPostgres("", Objects.requireNonNull(source, "source"));
     }

@@ -168,8 +168,8 @@ final class CommitCheck {
             return Ending.conflict(path, path + " was removed, and this transaction creates a node under it");
         }
         if (transaction.creations().isWatched(path, own != null && own.kind() == WorkingCopy.Kind.MISSING_ANCESTOR)) {
-            // The leader calls no interceptor. A retry finds the node missing or the rule in force, and reports the
-            // creation.
+            // The leader calls no interceptor. A retry finds the node missing or the rule in force,
+            // and reports the creation.
             return Ending.conflict(path, path + " is missing, and a rule on its parent has not heard of its creation");
         }
         if (createdAncestors == null) {

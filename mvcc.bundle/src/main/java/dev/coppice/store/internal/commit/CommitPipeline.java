@@ -95,7 +95,7 @@ public final class CommitPipeline {
         queue.runAsLeader(committer::close);
     }
 
-    /** Gives a shared storage an empty batch to hand over its news with, and returns what it threw, if anything. */
+    /** Commits an empty batch, so that a shared storage can apply the commits of other runtimes. Returns what it threw, if anything. */
     @Nullable
     Throwable commitNothing() {
         AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();

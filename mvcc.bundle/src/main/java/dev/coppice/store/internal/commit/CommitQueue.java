@@ -42,6 +42,8 @@ final class CommitQueue {
         /** How many commits are queued, up to and with this one. Set before the ticket is queued, which publishes it. */
         int commits;
 
+        // The waiter sets parked and then reads state, and the waker does the reverse. So one of the two sees the
+        // other.
         volatile State state = State.WAITING;
         volatile boolean parked;
 
@@ -124,11 +126,8 @@ final class CommitQueue {
 
     private void lead(boolean hasCommit) {
         boolean slow = !turnsAreShort && hasCommit;
-        if (slow) {
-            gathering.await(this::queuedCommits, System::nanoTime);
-        }
-        served = Objects.requireNonNull(newest.getAndSet(busy));
         try {
+            takeQueued(slow);
             boolean timed = ++turns % TIME_EVERY == 0;
             long start = timed || slow ? System.nanoTime() : 0;
             int commits = serve();
@@ -163,6 +162,17 @@ final class CommitQueue {
         timedNanos += nanos;
         if (turnsAreShort != (nanos < SPIN_NANOS)) {
             turnsAreShort = nanos < SPIN_NANOS;
+        }
+    }
+
+    /** Takes the tickets whatever is thrown, since they must be woken and the lead handed on. */
+    private void takeQueued(boolean gather) {
+        try {
+            if (gather) {
+                gathering.await(this::queuedCommits, System::nanoTime);
+            }
+        } finally {
+            served = Objects.requireNonNull(newest.getAndSet(busy));
         }
     }
 
@@ -208,7 +218,7 @@ final class CommitQueue {
         }
         boolean interrupted = false;
         while (ticket.state == State.WAITING) {
-            // Set the flag and then read the state; the waker does the reverse. So one of the two sees the other.
+
             ticket.parked = true;
             if (ticket.state == State.WAITING) {
                 LockSupport.park(this);

@@ -213,8 +213,8 @@ public final class Committer {
 
         private void addLatecomersIfShared() {
             if (storage.isShared() && !requests.isEmpty()) {
-                // A shared storage has just waited for its turn among the runtimes. Those who came meanwhile share that
-                // turn.
+                // A shared storage may just have waited for its turn among the runtimes.
+                // The commits that came meanwhile share that turn.
                 addLatecomers.accept(requests);
             }
         }

@@ -17,9 +17,10 @@ final class Gathering {
     private int expected;
     private long deadlineNanos;
 
-    /** How many turns start at once before the next try, and how many did after the last failure. */
+    /** The turns left that start without waiting. */
     private int turnsToSkip;
 
+    /** How many turns were skipped after the last wait that was in vain. */
     private int backOff;
 
     /**

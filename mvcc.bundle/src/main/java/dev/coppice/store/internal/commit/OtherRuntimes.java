@@ -16,7 +16,10 @@ public final class OtherRuntimes {
     private final CommitPipeline pipeline;
     private final OpenTransactions transactions;
     private final boolean exist;
+
+    /** Cleared before catching up, so an announcement either precedes that or causes another. */
     private final AtomicBoolean haveNews = new AtomicBoolean();
+
     private final ReentrantLock mutex = new ReentrantLock();
 
     @GuardedBy("mutex")

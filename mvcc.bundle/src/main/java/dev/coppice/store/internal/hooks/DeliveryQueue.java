@@ -52,10 +52,11 @@ final class DeliveryQueue {
     @GuardedBy("mutex")
     private boolean closed;
 
-    // Written under the mutex. Writers read them without it, and one that reads a stale value adds just one more
-    // commit.
+    // Written under the mutex. Writers read them without it: a stale value lets in just one more commit.
     private volatile long bytes;
     private volatile long bytesFromListeners;
+
+    /** Set once, under the mutex, before the first delivery. Volatile, so that writers can compare it with their own. */
     private volatile @Nullable Thread thread;
 
     DeliveryQueue(long limit) {

@@ -31,7 +31,7 @@ final class Interception {
     /** The committed rules that have heard of a write. */
     private Set<Rule> heard = Set.of();
 
-    /** The rules that watch a node which this transaction sees, though neither its snapshot nor a change that they heard has it. */
+    /** The rules that missed the creation of an ancestor, because another transaction committed it after this one's snapshot. */
     private Set<Rule> bypassed = Set.of();
 
     /** The rules whose interceptors are running, outermost first. */

@@ -176,7 +176,7 @@ public final class MvccTransaction extends TransactionView implements Transactio
     }
 
     @Override
-    public boolean keep(Fqn path) {
+    public boolean clearDeadline(Fqn path) {
         return writing().tree().setDeadline(path, NodeHeader.NEVER);
     }
 

@@ -20,7 +20,7 @@ final class NodeCopier {
     private final boolean rehearsing;
     private final boolean strict;
 
-    /** Set at the commit, from when on a node that has changed makes the transaction repeat its adds, and not fail. */
+    /** Set once the commit applies its adds. A node that has changed then makes it repeat the adds, where it would have failed. */
     private boolean lenient;
 
     /** What get-for-update found, where another runtime's writers may not have been kept out. */

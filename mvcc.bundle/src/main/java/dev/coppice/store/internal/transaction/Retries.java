@@ -53,7 +53,7 @@ final class Retries {
         this.others = others;
     }
 
-    /** The lock priority of the next attempt: by its losses, and above all those for a claimant, the oldest highest. */
+    /** The lock priority of the next attempt: its number of conflicts. Work with precedence outranks all that, the oldest first. */
     int priority() {
         return seniority == 0 ? conflicts : Integer.MAX_VALUE - (int) (seniority % (Integer.MAX_VALUE / 2));
     }

@@ -10,8 +10,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes a path what the transaction's user takes it for, before it is written: an expired subtree around it is removed, and
- * pending adds to it are applied. Each is an operation of its own, so that interceptors have heard of it before the next change
+ * Prepares a path for a write: removes any expired subtree around it, and applies its pending adds.
+ * Each is an operation of its own, so that interceptors have heard of it before the next change
  * is made.
  *
  * <p>Invariant: no add is pending in a subtree while that is listed for removal. Listing would apply the add, and its

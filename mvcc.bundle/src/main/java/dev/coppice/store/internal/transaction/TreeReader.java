@@ -85,7 +85,7 @@ final class TreeReader {
         return deadlines.timeIfDue(deadline);
     }
 
-    /** Takes note of a deadline that the transaction sets. One that has passed is moved back, so that a snapshot sees it pass. */
+    /** Records a deadline that the transaction sets. One that has passed is lowered to the snapshot's time, so the node is seen as expired. */
     long noteOwnDeadline(long wanted) {
         long now = deadlines.now();
         snapshotTime = snapshotTime == Deadlines.NONE_DUE ? now : snapshotTime;

@@ -40,7 +40,7 @@ final class WriteSet {
     private static final class Mark implements Savepoint {
         private final int undoSize;
 
-        /** The places whose state as of this savepoint an undo step after it can restore. */
+        /** The positions of the working copies that already have an undo step since this savepoint. */
         private Set<Integer> saved = Set.of();
 
         Mark(int undoSize) {

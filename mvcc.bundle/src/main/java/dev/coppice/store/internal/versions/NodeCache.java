@@ -349,8 +349,8 @@ public final class NodeCache {
     private @Nullable Version fill(Fqn path, Version placeholder, RecentMisses.@Nullable Miss earlier) {
         Version loaded;
         try {
-            // Checked with the placeholder in place. Any change since that miss has been evicted, or will replace the
-            // placeholder.
+            // Checked with the placeholder in place.
+            // Any change since that miss has been evicted, or will replace the placeholder.
             if (earlier != null && !hasEvictedChangesSince(earlier.asOf())) {
                 loaded = new Version(
                         earlier.version().commit(), earlier.version().attributes());
@@ -388,6 +388,7 @@ public final class NodeCache {
         for (long steps = 2 * heads.size(); steps > 0 && pinned < MAX_PINNED_PER_SWEEP; steps--) {
             if (!clockHand.hasNext()) {
                 clockHand = heads.keys();
+                scans.forgetUnread();
             }
             if (spareBytes() >= 0 || !clockHand.hasNext()) {
                 return;

@@ -28,6 +28,7 @@ final class RecentMisses {
     /** A version that was the newest as of the commit {@code asOf}. */
     record Miss(Fqn path, Version version, long asOf) {}
 
+    /** A miss is immutable, and its release store publishes it. A stale one is harmless: its user checks its {@code asOf}. */
     private final AtomicReferenceArray<@Nullable Miss> versions;
 
     /** The weights of those versions, since the one that is dropped has long left the processor's cache. */

@@ -43,7 +43,7 @@ final class ScanCache {
         private final long weight;
 
         /** Gives the page a second chance at eviction. It needs no ordering: a race only changes what is evicted first. */
-        private boolean referenced;
+        private boolean referenced = true;
 
         Page(Range range, List<Row> rows, long asOf, long weight) {
             this.range = range;
@@ -173,6 +173,17 @@ final class ScanCache {
             }
         } finally {
             mutex.unlock();
+        }
+    }
+
+    /** Forgets the pages that nobody has read since the last call, so that they do not keep their room from the nodes for good. */
+    void forgetUnread() {
+        for (Page page : pages.values()) {
+            if (page.referenced) {
+                page.referenced = false;
+            } else {
+                forget(page);
+            }
         }
     }
 

@@ -17,7 +17,7 @@ interface Expiry {
 
     static Expiry parse(String text) {
         if (text.equalsIgnoreCase(NEVER)) {
-            return Tree::keep;
+            return Tree::clearDeadline;
         }
         try {
             if (text.contains("T")) {

@@ -51,8 +51,8 @@ public final class Triggers implements RuleInterceptor {
         try (ReferenceHolder holder = registry.newReferenceHolder("a write")) {
             Compiled compiled =
                     cached(tx, name, holder).or(() -> compile(tx, name)).orElse(null);
-            // It is something else only if it has changed since the store looked at its rules, which the commit will
-            // notice.
+            // It is something else only if it has changed since the store looked at its rules.
+            // The commit will notice that.
             if (compiled instanceof Compiled.Trigger trigger
                     && trigger.on().equals(change.path().parent())) {
                 List<@Nullable Object> variables = Arrays.asList(

@@ -70,9 +70,8 @@ final class EntryWriter {
     /** An owner that has expired still has its entry. Locking it, as {@link #has} does, removes both. */
     private boolean isCertainlyTaken(String owner, @Nullable String knownOwner) {
         Fqn path = index.parent().child(owner);
-        // An owner that only the entry's lock revealed is newer than a snapshot that accepts write skew, so the store
-        // is asked.
-        // For any other, the store would overlook a deadline that this transaction has set.
+        // An owner that appeared only once the entry was locked is newer than the snapshot, so ask the store.
+        // Of any other, ask the transaction, which knows the deadlines that it has set.
         return tx.rules().hasSeenAllWrites(IndexCatalog.RULE_KIND, index.rule())
                 && (tx.get(path).exists()
                         || (!owner.equals(knownOwner) && store.get(path).exists()));

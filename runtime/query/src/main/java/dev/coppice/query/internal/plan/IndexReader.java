@@ -37,8 +37,8 @@ final class IndexReader {
             while (entries.hasNext()) {
                 Entry entry = entries.next();
                 Node child = childOf(entry);
-                // The child may have changed since its entry was read. The filter holds the condition, and so will
-                // notice.
+                // The child may have changed since its entry was read.
+                // The filter holds the condition too, and so will notice.
                 if (child.exists()) {
                     return new Cursor.Hit(child, entry.name);
                 }
