@@ -17,6 +17,7 @@ import dev.coppice.testing.Background;
 import dev.coppice.testing.Bank;
 import dev.coppice.testing.Gate;
 import dev.coppice.testing.Stores;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -25,6 +26,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -42,6 +44,7 @@ class SharedStorageTest {
     private volatile Runnable afterReadMany = () -> {};
     private volatile Runnable beforeRead = () -> {};
     private volatile Consumer<Storage.Batch> beforeCommit = batch -> {};
+    private final List<Duration> favours = new CopyOnWriteArrayList<>();
     private volatile long maxBytes = Long.MAX_VALUE;
     private final List<Consumer<String>> stoppers = new CopyOnWriteArrayList<>();
 
@@ -118,6 +121,11 @@ class SharedStorageTest {
             synchronized (feed) {
                 return feed.size() == replica.lastCommit() && feed.addAll(sealed);
             }
+        }
+
+        @Override
+        public void favourThisStore(Duration patience) {
+            favours.add(patience);
         }
 
         @Override
@@ -277,6 +285,42 @@ class SharedStorageTest {
         one.refresh();
         one.put(A, "v", 1);
         assertThat(Stores.paths(one)).containsExactly("/a");
+    }
+
+    @Test
+    void workThatKeepsLosingHoldsTheOtherStoresBackForEachFurtherAttempt() {
+        AtomicInteger attempts = new AtomicInteger();
+
+        one.update(tx -> {
+            if (attempts.incrementAndGet() < 8) {
+                throw tx.abort("loses");
+            }
+        });
+
+        assertThat(favours).map(Duration::toMillis).containsExactly(100L, 0L, 200L, 0L);
+    }
+
+    @Test
+    void whileAStoreJumpsAheadReadsWaitAndTransactionsConflict() {
+        try (MvccStore store = Stores.on(new Member())) {
+            store.put(A, "v", 1);
+            Transaction before = store.begin(Isolation.REPEATABLE_READ);
+            Thread main = Thread.currentThread();
+            AtomicReference<Background<Boolean>> reader = new AtomicReference<>();
+            beforeCommit = batch -> {
+                if (Thread.currentThread() == main) {
+                    batch.skipTo(1, () -> {
+                        reader.set(Background.call(() -> store.get(A).exists()).untilParked());
+                        assertThatThrownBy(() -> store.begin().get(A)).isInstanceOf(ConflictException.class);
+                    });
+                }
+            };
+
+            store.refresh();
+
+            assertThat(reader.get().join()).isTrue();
+            assertThatThrownBy(() -> before.get(A)).hasMessageContaining("fell too far behind");
+        }
     }
 
     @Test

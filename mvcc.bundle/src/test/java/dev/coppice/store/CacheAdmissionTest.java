@@ -160,6 +160,26 @@ class CacheAdmissionTest {
     }
 
     @Test
+    void aCachedScanDoesNotShowANodeThatHasChangedAndLeftTheCache() {
+        scanFrom(5000);
+        scanFrom(5000);
+        store.put(item(5000), "v", "changed");
+        Background.until(() -> statistic("history.bytes") == 0);
+
+        for (int i = 0; i < 5000; i++) {
+            store.get(item(i)).exists();
+            store.get(item(i)).exists();
+            store.children(Fqn.of("t"), item(5001).name(), item(5002).name()).count();
+        }
+
+        Object seen = store.read(tx -> tx.children(Fqn.of("t"), item(5000).name(), null)
+                .iterator()
+                .next()
+                .get("v"));
+        assertThat(seen).isEqualTo("changed");
+    }
+
+    @Test
     void aFirstMissDoesNotShowARemovalThatIsStoredAndNotPublished() {
         Gate reading = new Gate();
         Gate stored = new Gate();

@@ -317,6 +317,50 @@ class ExpiryTest {
     }
 
     @Test
+    void aDeadlineThatHasPassedHidesItsNodeFromAnOlderSnapshotToo() {
+        try (Transaction tx = store.begin(Isolation.REPEATABLE_READ)) {
+            tx.root();
+            advance(Duration.ofSeconds(10));
+
+            tx.expire(BOB, now.get().minusSeconds(1));
+
+            assertThat(tx.get(BOB).exists()).isFalse();
+            assertThat(tx.get(ANN).exists()).isTrue();
+        }
+    }
+
+    @Test
+    void aRenewalThatWasUndoneDoesNotFailTheCommit() {
+        try (Transaction tx = store.begin()) {
+            Savepoint before = tx.savepoint();
+            tx.clearDeadline(ANN);
+            tx.rollback(before);
+            tx.put(BOB, "seen", true);
+            advance(MINUTE);
+
+            tx.commit();
+        }
+
+        assertThat(store.get(BOB).getBoolean("seen")).isTrue();
+    }
+
+    @Test
+    void outsideATransactionEachWriteSaysWhetherItFoundItsNode() {
+        Fqn absent = path("/absent");
+
+        for (Fqn path : List.of(BOB, absent)) {
+            assertThat(List.of(
+                            store.expire(path, MINUTE),
+                            store.expire(path, now.get().plus(MINUTE)),
+                            store.clearDeadline(path),
+                            store.removeAttribute(path, "user"),
+                            store.replace(path, Map.of(), new byte[1])))
+                    .containsOnly(path.equals(BOB));
+        }
+        assertThat(store.get(BOB).deadline()).isEmpty();
+    }
+
+    @Test
     void aStoreWithoutDeadlinesNeverReadsTheClock() {
         Mechanisms noClock = mechanisms(() -> {
             throw new AssertionError("read the clock");

@@ -3,6 +3,7 @@ package dev.coppice.store;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+import java.util.Arrays;
 import java.util.List;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
@@ -47,6 +48,22 @@ class FqnTest {
             assertThatIllegalArgumentException()
                     .isThrownBy(() -> Fqn.parse(text))
                     .withMessageStartingWith("malformed path '" + text + "'");
+        }
+    }
+
+    @Example
+    void namesWithUnpairedSurrogatesSortByTheirCodePoints() {
+        List<String> units = List.of("", "a", "\uD800", "\uDC00", "\uDFFF", "\uE000");
+        List<String> names = units.stream()
+                .flatMap(a -> units.stream().flatMap(b -> units.stream().map(c -> a + b + c)))
+                .toList();
+
+        for (String a : names) {
+            for (String b : names) {
+                assertThat(Integer.signum(Fqn.of(a).compareTo(Fqn.of(b))))
+                        .isEqualTo(Integer.signum(Arrays.compare(
+                                a.codePoints().toArray(), b.codePoints().toArray())));
+            }
         }
     }
 

@@ -76,6 +76,20 @@ class MemoryBoundsTest {
     }
 
     @Test
+    void aScanAtReadCommittedKeepsNoOldVersions() {
+        try (Transaction tx = store.begin(Isolation.READ_COMMITTED)) {
+            tx.children(Fqn.ROOT).count();
+
+            overwrite(3);
+
+            assertThat(store.transactions())
+                    .singleElement()
+                    .extracting(TransactionInfo::commitsBehind)
+                    .isEqualTo(0L);
+        }
+    }
+
+    @Test
     void lookupsOfMissingNodesAreBoundedToo() {
         for (int i = 0; i < 10_000; i++) {
             assertThat(store.get(A.child("n" + i)).exists()).isFalse();

@@ -12,6 +12,8 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class RetryTest {
     private static final Fqn A = path("/a");
@@ -103,6 +105,48 @@ class RetryTest {
         });
 
         assertThat(attempts).hasValue(14);
+    }
+
+    @Test
+    void aRetryLocksTheNodeThatItLostOn() {
+        List<Background<?>> rivals = new ArrayList<>();
+        store.update(tx -> {
+            attempts.incrementAndGet();
+            tx.get(A);
+            rivals.add(rivalWrites(A));
+            tx.put(LIST, "v", 1);
+        });
+        rivals.forEach(Background::join);
+
+        assertThat(attempts).hasValue(2);
+    }
+
+    @Test
+    void precedenceCoversWhatWasReadHoldsBackNothingElseAndEndsWithTheWork() {
+        List<Background<?>> rivals = new ArrayList<>();
+        store.update(tx -> {
+            tx.put(A, "count", tx.children(LIST).count());
+            rivals.add(rivalWrites(LIST.child("n" + attempts.incrementAndGet())));
+            assertThat(rivalWrites(path("/elsewhere/n")).isDone()).isTrue();
+        });
+        rivals.forEach(Background::join);
+
+        assertThat(attempts).hasValue(7);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"/list/n%d, 8", "/list%d/n, 11"})
+    void precedenceWidensToTheSiblingsOfASurpriseAndThenToEverything(String pattern, int expectedAttempts) {
+        List<Background<?>> rivals = new ArrayList<>();
+        store.update(tx -> {
+            Fqn next = path(pattern.replace("%d", "" + attempts.incrementAndGet()));
+            tx.get(next);
+            rivals.add(rivalWrites(next));
+            tx.put(A, "v", 1);
+        });
+        rivals.forEach(Background::join);
+
+        assertThat(attempts).hasValue(expectedAttempts);
     }
 
     @Test

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.coppice.storage.internal.MemoryStorage;
 import dev.coppice.store.internal.MvccStore;
+import dev.coppice.testing.Background;
 import dev.coppice.testing.Stores;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -162,6 +163,27 @@ class TransactionLimitTest {
 
             assertThat(Stores.contents(restored)).isEqualTo(Stores.contents(store));
         }
+    }
+
+    @Test
+    void workThatFindsTheMemoryForWritesTakenWaitsForItAndRunsOnceMore() {
+        long memoryForWrites = Runtime.getRuntime().maxMemory() / 3;
+        store.configure(Stores.settings("transactionLimit=" + memoryForWrites));
+        Fqn parent = Fqn.of(Collections.nCopies(100, "x".repeat(4000)).toArray(String[]::new));
+        store.put(parent, Map.of());
+        long children = memoryForWrites * 6 / 10 / parent.length();
+        Transaction holder = store.begin();
+        LongStream.range(0, children).forEach(i -> holder.put(parent.child("held" + i), "v", i));
+
+        Background<?> second = Background.run(() -> store.update(tx -> {
+                    LongStream.range(0, children).forEach(i -> tx.put(parent.child("n" + i), "v", i));
+                    tx.rollback();
+                }))
+                .untilParked();
+        holder.rollback();
+        second.join();
+
+        assertThat(store.statistics()).containsEntry("retries", 1L);
     }
 
     @Test
