@@ -3,6 +3,7 @@ package dev.coppice.storage;
 import static dev.coppice.testing.Stores.path;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.coppice.prefetch.Batch;
 import dev.coppice.storage.internal.MemoryStorage;
@@ -13,23 +14,37 @@ import dev.coppice.store.Node;
 import dev.coppice.store.StorageException;
 import dev.coppice.store.Transaction;
 import dev.coppice.store.internal.MvccStore;
+import dev.coppice.store.internal.codec.AttributeCodec;
+import dev.coppice.store.internal.versions.Range;
 import dev.coppice.testing.Background;
 import dev.coppice.testing.Bank;
 import dev.coppice.testing.Gate;
+import dev.coppice.testing.SteeredStorage;
 import dev.coppice.testing.Stores;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Two stores that share a sequence of commits and no locks, as they would through a database. */
 class SharedStorageTest {
@@ -45,6 +60,10 @@ class SharedStorageTest {
     private volatile Runnable beforeRead = () -> {};
     private volatile Consumer<Storage.Batch> beforeCommit = batch -> {};
     private final List<Duration> favours = new CopyOnWriteArrayList<>();
+
+    /** Whether a batch may be stored behind commits that wrote none of its dependencies. */
+    private volatile boolean passes;
+
     private volatile long maxBytes = Long.MAX_VALUE;
     private final List<Consumer<String>> stoppers = new CopyOnWriteArrayList<>();
 
@@ -65,6 +84,7 @@ class SharedStorageTest {
         @Override
         public StoredNode read(Fqn path) {
             beforeRead.run();
+
             return replica.read(path);
         }
 
@@ -107,7 +127,33 @@ class SharedStorageTest {
                     members.forEach(Runnable::run);
                     return;
                 }
+                if (passes && appendBehindOthers(batch, sealed)) {
+                    return;
+                }
                 batch.unseal();
+            }
+        }
+
+        private boolean appendBehindOthers(Batch batch, List<Commit> sealed) {
+            List<Range> needed = new ArrayList<>();
+            Set<Fqn> paths = new HashSet<>();
+            synchronized (feed) {
+                List<Commit> others = commitsAfter(replica.lastCommit());
+                if (!batch.listDependencies(20, paths::add, (from, to) -> needed.add(new Range(from, to)))
+                        || others.stream()
+                                .flatMap(commit -> commit.writes().stream())
+                                .map(Commit.Write::path)
+                                .anyMatch(path -> paths.contains(path)
+                                        || needed.stream().anyMatch(range -> range.contains(path)))) {
+                    return false;
+                }
+                List<Commit> moved = batch.moveBehind(() -> others.forEach(missed -> {
+                    batch.follow(missed);
+                    Stores.commit(replica, missed);
+                }));
+                assertThat(moved).hasSameSizeAs(sealed);
+                moved.forEach(own -> Stores.commit(replica, own));
+                return feed.addAll(moved);
             }
         }
 
@@ -321,6 +367,168 @@ class SharedStorageTest {
             assertThat(reader.get().join()).isTrue();
             assertThatThrownBy(() -> before.get(A)).hasMessageContaining("fell too far behind");
         }
+    }
+
+    static Stream<Arguments> races() {
+        Consumer<Transaction> writesB = tx -> tx.put(path("/b"), "v", 2);
+        return Stream.of(
+                race("a stranger's write", tx -> tx.put(A, "v", 1), writesB, true),
+                race("a node that it writes", tx -> tx.put(path("/b"), "v", 1), writesB, false),
+                race(
+                        "a node that it read",
+                        tx -> tx.put(A, "v", tx.get(path("/b")).exists()),
+                        writesB,
+                        false),
+                race(
+                        "a range that it read",
+                        tx -> tx.put(A, "v", tx.children(Fqn.ROOT).count()),
+                        writesB,
+                        false),
+                race(
+                        "a child of a node that it removes",
+                        tx -> tx.remove(path("/top/leaf")),
+                        tx -> tx.put(path("/top/leaf/new"), "v", 1),
+                        false),
+                race(
+                        "an ancestor of a node that it creates",
+                        tx -> tx.put(path("/top/leaf/new"), "v", 1),
+                        tx -> tx.put(path("/top"), "v", 1),
+                        false),
+                race("the rules", tx -> tx.put(A, "v", 1), tx -> tx.rules().put("kind", "name", path("/b")), false),
+                race(
+                        "more reads than can be listed",
+                        tx -> tx.put(
+                                A,
+                                "v",
+                                IntStream.range(0, 30)
+                                        .filter(i -> tx.get(A.child("n" + i)).exists())
+                                        .count()),
+                        writesB,
+                        false),
+                race(
+                        "more writes than can be listed",
+                        tx -> IntStream.range(0, 30).forEach(i -> tx.put(A.child("n" + i), "v", i)),
+                        writesB,
+                        false));
+    }
+
+    private static Arguments race(String name, Consumer<Transaction> own, Consumer<Transaction> rival, boolean passes) {
+        return Arguments.argumentSet(name, own, rival, passes);
+    }
+
+    @ParameterizedTest
+    @MethodSource("races")
+    void aBatchIsStoredBehindAnotherOnlyIfThatWroteNothingItDependsOn(
+            Consumer<Transaction> own, Consumer<Transaction> rival, boolean mayPass) {
+        one.intercept("kind", (transaction, rule, change) -> {});
+        one.put(path("/top/leaf"), "v", 0);
+        other.refresh();
+        passes = true;
+        AtomicInteger sealedAgain = new AtomicInteger();
+        overtakeNextBatch(() -> {
+            other.update(rival);
+            afterSeal = sealedAgain::incrementAndGet;
+        });
+
+        one.update(own);
+
+        assertThat(sealedAgain).hasValue(mayPass ? 0 : 1);
+        other.refresh();
+        assertThat(Stores.contents(one)).isEqualTo(Stores.contents(other));
+        assertThat(one.statistics()).containsEntry("commit.last", 3L);
+        assertThat(one.check().problems()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"/top, /top, true", "/b, /b, true", "/b, /b/below, false", "/top, /b, false"})
+    void aNodeThatWasLockedForUpdateMustNotBeChangedByAnotherStore(String locked, String changed, boolean conflicts) {
+        one.put(path("/top"), "v", 0);
+        other.refresh();
+        passes = true;
+        Transaction tx = one.begin(Isolation.READ_COMMITTED);
+        tx.getForUpdate(path(locked));
+        tx.put(A, "v", 1);
+        overtakeNextBatch(() -> other.put(path(changed), "v", 2));
+
+        assertThat(catchThrowable(tx::commit) instanceof ConflictException).isEqualTo(conflicts);
+        assertThat(one.get(A).exists()).isEqualTo(!conflicts);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1, 0", "4, 2"})
+    void anAddThatIsOvertakenIsMadeAgainAndInTheEndHoldsTheOthersBack(int losses, int favoursAsked) {
+        AtomicInteger left = new AtomicInteger(losses);
+        Thread main = Thread.currentThread();
+        afterSeal = () -> {
+            if (Thread.currentThread() == main && left.getAndDecrement() > 0) {
+                Background.run(() -> other.add(A, "n", 10)).join();
+            }
+        };
+        Transaction tx = one.begin(Isolation.SERIALIZABLE);
+        tx.put(path("/b"), "v", 1);
+        tx.add(A, "n", 1);
+
+        tx.commit();
+
+        assertThat(one.get(A).getLong("n")).isEqualTo(10L * losses + 1);
+        assertThat(favours).hasSize(favoursAsked);
+    }
+
+    @Test
+    void preloadedNodesAreNotReadAgain() {
+        Member member = new Member();
+        Stores.commit(member.replica, commitOf(1, A, Commit.Kind.CREATE, 1));
+        try (MvccStore store = Stores.on(member)) {
+            store.preload(List.of(A, path("/b")));
+            beforeRead = () -> {
+                throw new StorageException("read again");
+            };
+
+            assertThat(List.of(store.get(A).exists(), store.get(path("/b")).exists()))
+                    .containsExactly(true, false);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"cache.heap=1m", "cache.heap=0"})
+    void afterAJumpNothingOfTheOldStateIsLeftInAnyCache(String heap) {
+        MemoryStorage real = new MemoryStorage();
+        Stores.commit(real, commitOf(1, A, Commit.Kind.CREATE, 1));
+        SteeredStorage steered = new SteeredStorage(real);
+        try (MvccStore store = Stores.on(steered, heap, "cache.offHeap=1m")) {
+            Node listed = store.children(Fqn.ROOT).iterator().next();
+            assertThat(store.get(A).getLong("v")).isOne();
+            steered.beforeCommit = batch -> batch.skipTo(
+                    3,
+                    () -> Stores.commit(
+                            real,
+                            commitOf(2, A, Commit.Kind.UPDATE, 2),
+                            commitOf(3, path("/b"), Commit.Kind.CREATE, 3)));
+
+            try (Transaction overtaken = store.begin()) {
+                overtaken.put(path("/c"), "v", 1);
+                assertThatThrownBy(overtaken::commit).hasMessageContaining("fell too far behind");
+            }
+
+            assertThat(listed.getLong("v")).isEqualTo(2);
+            assertThat(store.children(Fqn.ROOT).stream().map(node -> node.getLong("v")))
+                    .containsExactly(2L, 3L);
+        }
+    }
+
+    @Test
+    void aBackupAndARestoreStartFromAllThatOthersHaveCommitted(@TempDir Path folder) {
+        members.clear();
+        other.put(A, "v", 1);
+
+        assertThat(one.backup(folder.resolve("backup"))).isOne();
+
+        other.remove(A);
+        assertThat(one.restore(folder.resolve("backup"))).isOne();
+    }
+
+    private static Commit commitOf(long number, Fqn path, Commit.Kind kind, long value) {
+        return new Commit(number, List.of(new Commit.Write(kind, path, AttributeCodec.encode("v", value))));
     }
 
     @Test

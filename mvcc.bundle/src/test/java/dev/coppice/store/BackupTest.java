@@ -11,13 +11,16 @@ import dev.coppice.testing.Bank;
 import dev.coppice.testing.SteeredStorage;
 import dev.coppice.testing.Stores;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -110,6 +113,53 @@ class BackupTest {
         try (MvccStore damaged = Stores.on(storage)) {
             assertThat(damaged.check().problems()).hasSize(2).first().isEqualTo("/a/b has no parent");
         }
+    }
+
+    @Test
+    void checkGoesOnAfterDamageAndAsksTheStorageAndEveryRule() {
+        target.intercept("index", new RuleInterceptor() {
+            @Override
+            public void afterWrite(Transaction tx, String rule, Change change) {}
+
+            @Override
+            public void check(Transaction snapshot, String rule, Consumer<String> problems) {
+                problems.accept(rule + " lacks an entry");
+            }
+        });
+        target.update(tx -> tx.rules().put("index", "byName", Fqn.of("people")));
+        targetStorage.onCheck = problems -> {
+            problems.accept("a block fails its checksum");
+            throw new StorageException("a file is missing");
+        };
+
+        assertThat(target.check().problems())
+                .containsExactly("a block fails its checksum", "a file is missing", "byName lacks an entry");
+    }
+
+    @Test
+    void aBackupOfManyBlocksIsRefusedWithoutAnyOneOfThem() throws IOException {
+        for (int i = 0; i < 8; i++) {
+            source.put(Fqn.of("n" + i), "v", new byte[400_000]);
+        }
+        assertThat(source.backup(file())).isEqualTo(8);
+        byte[] whole = Files.readAllBytes(file());
+        int firstBlock = "COPPBAK1".length();
+        int secondBlock =
+                firstBlock + 2 * Integer.BYTES + ByteBuffer.wrap(whole).getInt(firstBlock);
+        assertThat(secondBlock).isLessThan(whole.length / 2);
+
+        Files.write(file(), Arrays.copyOf(whole, firstBlock));
+        Files.write(file(), Arrays.copyOfRange(whole, secondBlock, whole.length), StandardOpenOption.APPEND);
+
+        assertThatThrownBy(() -> target.restore(file())).isInstanceOf(StorageException.class);
+        assertThat(target.statistics()).containsEntry("commits", 0L);
+    }
+
+    @Test
+    void aBackupOfANewerFormatIsCalledThat() throws IOException {
+        Files.writeString(file(), "COPPBAK7 and whatever follows");
+
+        assertThatThrownBy(() -> target.restore(file())).hasMessageContaining("newer");
     }
 
     private Path file() {

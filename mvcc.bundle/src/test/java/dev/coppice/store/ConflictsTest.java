@@ -12,6 +12,7 @@ import dev.coppice.lock.internal.SwappableLockManager;
 import dev.coppice.storage.internal.MemoryStorage;
 import dev.coppice.store.internal.MvccStore;
 import dev.coppice.testing.Background;
+import dev.coppice.testing.SteeredStorage;
 import dev.coppice.testing.Stores;
 import java.time.Duration;
 import java.util.function.Consumer;
@@ -149,6 +150,33 @@ class ConflictsTest {
 
         tx.commit();
         assertThat(Stores.paths(store)).containsExactly("/b");
+    }
+
+    @Test
+    void aRemovalThatFoundNothingCountsAsARead() {
+        try (MvccStore own = Stores.inMemory()) {
+            Transaction tx = own.begin(Isolation.SERIALIZABLE);
+            tx.put(path("/found"), "v", tx.remove(path("/parent")));
+            own.put(path("/parent/child"), "v", 1);
+
+            assertThatThrownBy(tx::commit).isInstanceOf(ConflictException.class);
+        }
+    }
+
+    @Test
+    void aReadThatFailsDuringValidationFailsItsTransactionWithTheCause() {
+        SteeredStorage storage = new SteeredStorage(new MemoryStorage());
+        try (MvccStore uncached = Stores.on(storage, "cache.heap=0")) {
+            Transaction tx = uncached.begin();
+            tx.put(path("/new"), "v", 1);
+            storage.beforeCommit = batch -> storage.beforeRead = () -> {
+                throw new StorageException("unreadable");
+            };
+
+            assertThatThrownBy(tx::commit).hasMessage("the commit failed: unreadable");
+            storage.beforeRead = SteeredStorage.NOTHING;
+            assertThat(Stores.paths(uncached)).isEmpty();
+        }
     }
 
     @Test

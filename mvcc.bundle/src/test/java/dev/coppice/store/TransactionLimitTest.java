@@ -13,11 +13,14 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The limit counts what a transaction really holds, and whatever was put in can be taken out. */
 class TransactionLimitTest {
@@ -25,6 +28,16 @@ class TransactionLimitTest {
 
     @AutoClose
     private final MvccStore store = Stores.inMemory("transactionLimit=64k");
+
+    @Test
+    void pendingAddsCountTowardsTheLimitOnceForEachAttribute() {
+        try (Transaction tx = store.begin()) {
+            IntStream.range(0, 5000).forEach(i -> tx.add(A, "n", 1));
+
+            assertThatThrownBy(() -> IntStream.range(0, 5000).forEach(i -> tx.add(A.child("n" + i), "n", 1)))
+                    .hasMessageContaining("transactionLimit");
+        }
+    }
 
     @Test
     void overwritesCostNothingAfterAtomicallyHasReturnedOrThrown() {
@@ -184,6 +197,43 @@ class TransactionLimitTest {
         second.join();
 
         assertThat(store.statistics()).containsEntry("retries", 1L);
+    }
+
+    @Test
+    void aValueThatIsTooLargeIsRefusedAndCostsNothingAfterwards() {
+        store.update(tx -> {
+            for (int i = 0; i < 3; i++) {
+                assertThatThrownBy(() -> tx.put(A, "v", new byte[70_000]))
+                        .hasMessageContaining("store.transactionLimit");
+            }
+            tx.put(A, "v", new byte[50_000]);
+        });
+
+        assertThat(store.get(A).getBytes("v")).hasSize(50_000);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2})
+    void aNodeCannotGrowPastItsLimitByFurtherAttributes(int attributes) {
+        try (MvccStore roomy = Stores.inMemory()) {
+            roomy.put(A, "first", new byte[Tree.MAX_NODE_BYTES - 100]);
+            Map<String, byte[]> more = IntStream.range(0, attributes)
+                    .boxed()
+                    .collect(Collectors.toMap(i -> "more" + i, i -> new byte[200]));
+
+            assertThatThrownBy(() -> roomy.put(A, more)).hasMessageContaining("spread them over children");
+        }
+    }
+
+    @Test
+    void goingBackToASavepointEndsThoseMadeAfterIt() {
+        try (Transaction tx = store.begin()) {
+            Savepoint first = tx.savepoint();
+            Savepoint second = tx.savepoint();
+            tx.rollback(first);
+
+            assertThatThrownBy(() -> tx.rollback(second)).isInstanceOf(IllegalArgumentException.class);
+        }
     }
 
     @Test

@@ -25,12 +25,14 @@ public final class SteeredStorage implements Storage {
     public volatile Consumer<Batch> beforeCommit = batch -> {};
     public volatile Runnable afterSeal = NOTHING;
     public volatile Runnable afterCommit = NOTHING;
+    public volatile Runnable beforeClose = NOTHING;
     public final AtomicInteger syncs = new AtomicInteger();
     public final AtomicInteger reads = new AtomicInteger();
     public final List<Integer> sharedBatches = new CopyOnWriteArrayList<>();
 
     public final Map<String, Long> statistics = new ConcurrentHashMap<>();
 
+    public volatile Consumer<Consumer<String>> onCheck = problems -> {};
     private final Storage real;
 
     public SteeredStorage(Storage real) {
@@ -117,6 +119,12 @@ public final class SteeredStorage implements Storage {
     }
 
     @Override
+    public void check(Consumer<String> problems) {
+        onCheck.accept(problems);
+        real.check(problems);
+    }
+
+    @Override
     public boolean isShared() {
         return real.isShared();
     }
@@ -133,6 +141,7 @@ public final class SteeredStorage implements Storage {
 
     @Override
     public void close() {
+        beforeClose.run();
         real.close();
     }
 }
