@@ -527,6 +527,16 @@ class SharedStorageTest {
         assertThat(one.restore(folder.resolve("backup"))).isOne();
     }
 
+    @Test
+    void aRuleThatAnotherStoreAddsIsEnforcedHere() {
+        one.put(A.child("before"), "v", 1);
+        other.refresh();
+        other.update(tx -> tx.rules().put("index", "i", A));
+        one.refresh();
+
+        assertThatThrownBy(() -> one.put(A.child("after"), "v", 1)).hasMessageContaining("the index 'i'");
+    }
+
     private static Commit commitOf(long number, Fqn path, Commit.Kind kind, long value) {
         return new Commit(number, List.of(new Commit.Write(kind, path, AttributeCodec.encode("v", value))));
     }

@@ -245,4 +245,19 @@ class CountersTest {
                     .isEqualTo(restored.nextName("s"));
         }
     }
+
+    @Test
+    void aMoveTakesPendingAddsAlongAndIsRefusedOntoANodeThatAnAddCreates() {
+        store.put(A, "n", 1);
+        store.update(tx -> {
+            tx.add(A, "n", 2);
+            tx.add(path("/taken"), "n", 5);
+            assertThatThrownBy(() -> tx.move(A.parent(), path("/taken"))).hasMessageContaining("which exists");
+
+            tx.move(A.parent(), path("/moved"));
+        });
+
+        assertThat(store.get(path("/moved/a")).getLong("n")).isEqualTo(3);
+        assertThat(store.get(A).exists()).isFalse();
+    }
 }

@@ -372,6 +372,16 @@ class ExpiryTest {
         }
     }
 
+    @Test
+    void aBackupHasTheNodesThatHaveExpiredAndAreNotYetRemoved(@TempDir Path folder) {
+        refuseBackgroundRemovals(store);
+        long beforeExpiry = store.backup(folder.resolve("backup"));
+        advance(MINUTE);
+
+        assertThat(store.backup(folder.resolve("backup"))).isEqualTo(beforeExpiry);
+        assertThat(store.check().nodes()).isEqualTo(beforeExpiry);
+    }
+
     private static void assertAnnIsGone(Tree tree) {
         assertThat(tree.get(ANN).exists()).isFalse();
         assertThat(tree.get(CART).attributes()).isEmpty();

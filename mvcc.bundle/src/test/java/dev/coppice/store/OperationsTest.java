@@ -7,8 +7,10 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.coppice.storage.internal.MemoryStorage;
 import dev.coppice.store.internal.MvccStore;
 import dev.coppice.testing.Background;
+import dev.coppice.testing.SteeredStorage;
 import dev.coppice.testing.Stores;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -206,6 +208,29 @@ class OperationsTest {
         assertThatThrownBy(tx::commit).hasMessageContaining("the store is closed");
         assertThatThrownBy(() -> store.get(A)).hasMessage("the store is closed");
         assertThatThrownBy(store::begin).hasMessage("the store is closed");
+    }
+
+    @Test
+    void reservedNamesAreRefusedOnlyDirectlyBelowTheRoot() {
+        String reserved = Character.toString(Character.MAX_CODE_POINT) + "mine";
+
+        assertRefused(() -> store.put(Fqn.of(reserved, "a"), "v", 1), "U+10FFFF");
+        store.put(Fqn.of("a", reserved), "v", 1);
+
+        assertThat(store.get(Fqn.of("a", reserved)).exists()).isTrue();
+    }
+
+    @Test
+    void theStorageHearsOfNewSettingsAndOfCompactions() {
+        SteeredStorage storage = new SteeredStorage(new MemoryStorage());
+        try (MvccStore steered = Stores.on(storage)) {
+            storage.requests.clear();
+
+            steered.configure(Stores.settings("durability=write", "compression=none"));
+            steered.compact(Progress.NONE);
+
+            assertThat(storage.requests).containsExactly("WRITE", "NONE", "compact");
+        }
     }
 
     private static void assertRefused(Runnable operation, String cause) {

@@ -2,15 +2,18 @@ package dev.coppice.store;
 
 import static dev.coppice.testing.Stores.path;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.coppice.store.internal.MvccStore;
 import dev.coppice.testing.Stores;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** The calls that an index relies on, as a rule's interceptor gets them. */
 class RuleProtocolTest {
@@ -82,6 +85,37 @@ class RuleProtocolTest {
         }
     }
 
+    @Test
+    void aRuleHearsOfTheWritesOfTheTransactionThatAddsIt() {
+        store.update(tx -> {
+            tx.rules().put("index", "i", PARENT);
+            tx.put(PARENT.child("a"), "v", 1);
+            tx.put(path("/parent/implied/below"), "v", 1);
+        });
+
+        assertThat(calls).containsExactly("i a", "i implied");
+    }
+
+    @Test
+    void writesUnderARuleAreRefusedOnceItsInterceptorIsGone() {
+        Registration registration = store.intercept("audit", recorder(false));
+        store.update(tx -> tx.rules().put("audit", "a", PARENT));
+
+        registration.close();
+
+        assertThatThrownBy(() -> store.put(PARENT.child("a"), "v", 1)).hasMessageContaining("is not running");
+    }
+
+    @Test
+    void everyKindHearsOfARestore(@TempDir Path folder) {
+        store.backup(folder.resolve("backup"));
+        store.remove(PARENT);
+
+        store.restore(folder.resolve("backup"));
+
+        assertThat(calls).containsExactly("restored", "restored");
+    }
+
     private RuleInterceptor recorder(boolean first) {
         return new RuleInterceptor() {
             @Override
@@ -92,6 +126,11 @@ class RuleProtocolTest {
             @Override
             public void ruleRemoved(Transaction tx, String rule) {
                 calls.add(rule + " is removed");
+            }
+
+            @Override
+            public void restored() {
+                calls.add("restored");
             }
 
             @Override

@@ -2,11 +2,13 @@ package dev.coppice.testing;
 
 import dev.coppice.prefetch.Batch;
 import dev.coppice.storage.Commit;
+import dev.coppice.storage.Compression;
 import dev.coppice.storage.Durability;
 import dev.coppice.storage.Page;
 import dev.coppice.storage.Storage;
 import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
+import dev.coppice.store.Progress;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -28,6 +30,7 @@ public final class SteeredStorage implements Storage {
     public volatile Runnable beforeClose = NOTHING;
     public final AtomicInteger syncs = new AtomicInteger();
     public final AtomicInteger reads = new AtomicInteger();
+    public final List<String> requests = new CopyOnWriteArrayList<>();
     public final List<Integer> sharedBatches = new CopyOnWriteArrayList<>();
 
     public final Map<String, Long> statistics = new ConcurrentHashMap<>();
@@ -131,7 +134,20 @@ public final class SteeredStorage implements Storage {
 
     @Override
     public void setDurability(Durability durability) {
+        requests.add(durability.name());
         real.setDurability(durability);
+    }
+
+    @Override
+    public void setCompression(Compression compression) {
+        requests.add(compression.name());
+        real.setCompression(compression);
+    }
+
+    @Override
+    public void compact(Progress progress) {
+        requests.add("compact");
+        real.compact(progress);
     }
 
     @Override
