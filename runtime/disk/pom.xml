@@ -18,7 +18,12 @@
       <groupId>dev.coppice</groupId>
       <artifactId>coppice-mvcc</artifactId>
     </dependency>
-    <!-- For a class path. The bundle carries its own copy of the pure-Java classes, as bnd.bnd says. -->
+    <!-- Both are for a class path. The bundle carries its own copy of their LZ4 classes, as bnd.bnd says. -->
+    <dependency>
+      <groupId>io.airlift</groupId>
+      <artifactId>aircompressor</artifactId>
+      <version>2.0.3</version>
+    </dependency>
     <dependency>
       <groupId>at.yawk.lz4</groupId>
       <artifactId>lz4-java</artifactId>

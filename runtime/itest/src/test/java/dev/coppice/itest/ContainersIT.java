@@ -25,6 +25,9 @@ import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledForJreRange;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.JRE;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -128,6 +131,18 @@ class ContainersIT {
                     .isEqualTo(1);
         }
         assertThat(container.service(Store.class).check().problems()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    @EnabledOnOs(architectures = {"amd64", "x86_64", "aarch64"})
+    @EnabledForJreRange(max = JRE.JAVA_23)
+    void theDiskBundleFindsWhatItsFasterLz4Needs(Container.Kind framework) throws Exception {
+        container.start(framework);
+        container.configure("store", "folder=" + folder);
+        container.install(ALL);
+
+        assertThat(container.service(Store.class).statistics()).containsEntry("disk.lz4.wordwise", 1L);
     }
 
     @Test

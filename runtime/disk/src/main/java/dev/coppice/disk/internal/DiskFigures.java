@@ -3,6 +3,7 @@ package dev.coppice.disk.internal;
 import dev.coppice.disk.internal.io.Folder;
 import dev.coppice.disk.internal.log.RedoLog;
 import dev.coppice.disk.internal.run.Runs;
+import dev.coppice.disk.internal.table.Lz4;
 import dev.coppice.disk.internal.table.Table;
 import dev.coppice.disk.internal.table.TableId;
 import java.io.IOException;
@@ -35,6 +36,7 @@ final class DiskFigures {
         statistics.put("disk.runs", (long) runs.count());
         statistics.put("disk.tables", (long) tables.size());
         statistics.put("disk.damaged", tables.stream().filter(Table::isDamaged).count());
+        statistics.put("disk.lz4.wordwise", Lz4.BEST.isWordwise() ? 1L : 0L);
         statistics.put("log.files", logFiles);
     }
 }

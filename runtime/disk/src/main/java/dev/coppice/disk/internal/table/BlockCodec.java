@@ -4,10 +4,6 @@ import dev.coppice.disk.internal.io.Checksum;
 import dev.coppice.storage.Compression;
 import dev.coppice.support.ByteReader;
 import dev.coppice.support.ByteWriter;
-import net.jpountz.lz4.LZ4Compressor;
-import net.jpountz.lz4.LZ4Exception;
-import net.jpountz.lz4.LZ4Factory;
-import net.jpountz.lz4.LZ4SafeDecompressor;
 
 /**
  * Packs the blocks that a table is made of.
@@ -27,13 +23,10 @@ final class BlockCodec {
     /** The format cannot shrink data further, so a larger claim is refused before memory is allocated for it. */
     private static final int LZ4_BEST_RATIO = 255;
 
-    private static final LZ4Compressor COMPRESSOR = LZ4Factory.safeInstance().fastCompressor();
-    private static final LZ4SafeDecompressor DECOMPRESSOR =
-            LZ4Factory.safeInstance().safeDecompressor();
-
     /** After this many blocks in a row that did not shrink, only one in this many is tried, until one does. */
     private static final int HOPELESS_BLOCKS = 8;
 
+    private final Lz4.Compressor compressor = Lz4.BEST.newCompressor();
     private byte[] compressed = {};
     private int plainInARow;
 
@@ -78,11 +71,11 @@ final class BlockCodec {
     }
 
     private int compress(byte[] content, int from, int length) {
-        int room = COMPRESSOR.maxCompressedLength(length);
+        int room = Lz4.roomFor(length);
         if (compressed.length < room) {
             compressed = new byte[room];
         }
-        return COMPRESSOR.compress(content, from, length, compressed, 0, room);
+        return compressor.compress(content, from, length, compressed);
     }
 
     private static Content decompress(int length, byte[] bytes, int from, int end, byte[] buffer) {
@@ -90,13 +83,9 @@ final class BlockCodec {
             throw new IllegalArgumentException("a block claims an impossible length");
         }
         byte[] content = length <= buffer.length ? buffer : new byte[length];
-        try {
-            if (DECOMPRESSOR.decompress(bytes, from, end - from, content, 0, length) == length) {
-                return new Content(content, 0, length);
-            }
+        if (Lz4.BEST.decompress(bytes, from, end - from, content, length) != length) {
             throw new IllegalArgumentException("a block is shorter than it claims");
-        } catch (LZ4Exception | IndexOutOfBoundsException malformed) {
-            throw new IllegalArgumentException("a block cannot be decompressed", malformed);
         }
+        return new Content(content, 0, length);
     }
 }
