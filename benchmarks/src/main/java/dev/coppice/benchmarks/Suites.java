@@ -89,9 +89,10 @@ final class Suites {
 
     private void ycsb() {
         suite = "ycsb";
-        // In the order that YCSB advises, with the two that insert last.
+        // In the order that YCSB advises, which loads anew for E, since D has grown the data.
         for (char letter : "abcfde".toCharArray()) {
-            rate("ycsb-" + letter, 2, YCSB, Ycsb.workload(letter), ON_DISK + ", h2", "h2");
+            Dataset dataset = letter == 'e' ? YCSB.loadedAnew() : YCSB;
+            rate("ycsb-" + letter, 2, dataset, Ycsb.workload(letter), ON_DISK + ", h2", "h2");
         }
         for (char letter : "ce".toCharArray()) {
             rate("ycsb-" + letter + "-cold", 2, YCSB_COLD, Ycsb.workload(letter), ON_DISK);
