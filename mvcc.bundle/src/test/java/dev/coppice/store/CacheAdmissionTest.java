@@ -62,6 +62,51 @@ class CacheAdmissionTest {
     }
 
     @Test
+    void aBulkLoadLeavesMostOfAnEmptyCacheToTheNodesThatAreRead() {
+        try (MvccStore loaded = Stores.inMemory("cache.heap=8m")) {
+            for (int batch = 0; batch < 20; batch++) {
+                String prefix = "batch" + batch + "-";
+                loaded.update(tx -> IntStream.range(0, 1000).forEach(i -> tx.put(Fqn.of(prefix + i), "v", 1)));
+            }
+            assertThat(loaded.statistics().get("cache.bytes")).isBetween(1L << 19, 3L << 19);
+
+            IntStream.range(0, 1000)
+                    .forEach(i -> loaded.get(Fqn.of("batch18-" + i)).exists());
+            long misses = loaded.statistics().get("cache.misses");
+            IntStream.range(0, 1000)
+                    .forEach(i -> loaded.get(Fqn.of("batch18-" + i)).exists());
+
+            assertThat(loaded.statistics()).containsEntry("cache.misses", misses);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void nodesThatAreUpdatedOnceDoNotDisplaceThoseThatAreUsedAgain(boolean readFirst) {
+        IntStream.range(5000, 10_000).forEach(i -> update(item(i), readFirst));
+        storage.reads.set(0);
+
+        IntStream.range(0, 1000).forEach(i -> store.get(item(i)).exists());
+
+        assertThat(storage.reads.get()).isLessThan(300);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aNodeThatIsUpdatedAgainStaysCached(boolean readFirst) {
+        for (int round = 0; round < 3; round++) {
+            storage.reads.set(0);
+            IntStream.range(5000, 5200).forEach(i -> update(item(i), readFirst));
+        }
+
+        assertThat(storage.reads.get()).isLessThan(30);
+    }
+
+    private void update(Fqn path, boolean readFirst) {
+        store.update(tx -> tx.put(path, "n", readFirst && tx.get(path).exists()));
+    }
+
+    @Test
     void aReadAndThenAWriteOfAColdNodeReadTheStorageOnce() {
         store.update(tx ->
                 tx.put(COLD, "v", tx.get(COLD).getLong("v") + store.get(COLD).getLong("v")));

@@ -86,6 +86,11 @@ final class Holds {
         }
     }
 
+    /** Gives up the hash table, which would only slow down the removal of all keys. */
+    void dropIndex() {
+        index = null;
+    }
+
     void remove(Hold hold) {
         if (hold.newer == null) {
             newest = hold.older;

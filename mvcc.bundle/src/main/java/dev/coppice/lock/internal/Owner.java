@@ -143,6 +143,7 @@ final class Owner implements LockOwner {
             return;
         }
         closed = true;
+        holds.dropIndex();
         for (Hold hold = holds.newest(); hold != null; hold = holds.newest()) {
             release(hold);
         }

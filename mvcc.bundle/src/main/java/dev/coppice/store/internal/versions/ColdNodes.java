@@ -22,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  * {@code close} waits for readers that have reached it.
  */
 public final class ColdNodes {
+    private static final String CLOSED = "the store is closed";
+
     private final Storage storage;
     private final CycleDomain domain;
     private final LongAdder hits = new LongAdder();
@@ -29,8 +31,10 @@ public final class ColdNodes {
     /** Replaced under the cache's eviction lock. Volatile, so that readers see a new tier fully built. */
     private volatile @Nullable OffHeapNodes tier;
 
-    // Guarded by the cache's eviction lock.
-    private boolean closed;
+    /** Set under the cache's eviction lock. Volatile, so that a reader who comes later does not reach the storage. */
+    private volatile boolean closed;
+
+    /** Guarded by the cache's eviction lock. */
     private long capacity;
 
     public ColdNodes(Storage storage, CycleManager cycles) {
@@ -38,14 +42,18 @@ public final class ColdNodes {
         this.domain = cycles.newDomain("store");
     }
 
+    boolean isRemote() {
+        return storage.isShared();
+    }
+
     Version read(Fqn path) {
-        try (CycleLock lock = enter()) {
-            OffHeapNodes nodes = tier;
-            Version version = nodes == null ? null : nodes.find(path);
-            if (version != null) {
-                hits.increment();
-                return version;
-            }
+        if (closed) {
+            throw new StoreException(CLOSED);
+        }
+        Version offHeap = tier == null ? null : readTier(path);
+        if (offHeap != null) {
+            hits.increment();
+            return offHeap;
         }
         StoredNode node = storage.read(path);
         return node == null ? Version.unstored(path) : new Version(node.version(), node.attributes());
@@ -93,11 +101,18 @@ public final class ColdNodes {
         }
     }
 
+    private @Nullable Version readTier(Fqn path) {
+        try (CycleLock lock = enter()) {
+            OffHeapNodes nodes = tier;
+            return nodes == null ? null : nodes.find(path);
+        }
+    }
+
     private CycleLock enter() {
         try {
             return domain.lock();
         } catch (IllegalStateException domainClosed) {
-            throw new StoreException("the store is closed", domainClosed);
+            throw new StoreException(CLOSED, domainClosed);
         }
     }
 }

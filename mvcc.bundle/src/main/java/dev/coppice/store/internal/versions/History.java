@@ -178,8 +178,9 @@ public final class History {
             }
             cache.grow(entry.growth);
             if (entry.changes.size() >= BULK_LOAD_NODES) {
-                cache.evictIfFull(entry.changes);
+                cache.evictBulkLoaded(entry.changes);
             }
+            cache.evictUsedOnce(entry.changes);
         }
         if (heaviest != null && heaviest.number <= oldestSnapshot) {
             heaviest = null;

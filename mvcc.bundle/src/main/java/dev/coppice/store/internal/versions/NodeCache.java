@@ -14,6 +14,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,6 +39,8 @@ public final class NodeCache {
 
     /** Scans that are repeated may take this fraction of the byte limit from the nodes. */
     private static final int SCANS_FRACTION = 4;
+
+    private static final int BULK_LOAD_FRACTION = 8;
 
     /** Cached scan results. Beyond their fraction, they use what nodes do not, and are evicted first. */
     private final ScanCache scans = new ScanCache(this);
@@ -85,7 +88,11 @@ public final class NodeCache {
         Version head = peek(path);
         if (head == null) {
             RecentMisses admission = recent;
-            head = load(path, admission == null ? null : admission.find(path));
+            RecentMisses.Miss justRead = admission == null ? null : admission.find(path);
+            head = load(path, justRead);
+            if (justRead == null && admission != null && admission.isRepeated(path)) {
+                head.markReferenced();
+            }
             trim();
         } else {
             head.markReferenced();
@@ -110,7 +117,9 @@ public final class NodeCache {
         }
         RecentMisses admission = recent;
         if (admission == null || !isFull() || admission.isRepeated(path)) {
-            return head(path);
+            head = head(path);
+            head.markReferenced();
+            return head;
         }
         misses.increment();
         Version stored = cold.read(path);
@@ -133,12 +142,31 @@ public final class NodeCache {
         return stored;
     }
 
-    /** Evicts the nodes that a bulk load has just created if the cache is full, so that the load displaces no others. */
-    void evictIfFull(List<NodeChange> changes) {
-        if (recent != null && isFull() && evictionLock.tryLock()) {
+    /**
+     * Evicts the nodes that a bulk load has just created, unless the cache is nearly empty. Nobody may ever read them, and a
+     * cache full of them slows the load down. Where a miss costs a round trip, they may have all the room that is spare.
+     */
+    void evictBulkLoaded(List<NodeChange> changes) {
+        if (recent != null && (cold.isRemote() ? isFull() : nodeBytes() >= limit / BULK_LOAD_FRACTION)) {
+            evictIf(NodeChange::creates, changes);
+        }
+    }
+
+    /**
+     * Evicts from a full cache the nodes that it took in only for a commit to update them, so that a write, like a read,
+     * admits a node only at its second miss. Cached scans would be lost with them, so it does nothing while there are any.
+     */
+    void evictUsedOnce(List<NodeChange> changes) {
+        if (recent != null && scans.bytes() == 0 && isFull()) {
+            evictIf(change -> !change.creates() && !change.to().isReferenced(), changes);
+        }
+    }
+
+    private void evictIf(Predicate<NodeChange> test, List<NodeChange> changes) {
+        if (evictionLock.tryLock()) {
             try {
                 for (NodeChange change : changes) {
-                    if (change.creates() && change.to().isHead()) {
+                    if (change.to().isHead() && test.test(change)) {
                         evict(change.path(), change.to());
                     }
                 }
@@ -258,7 +286,9 @@ public final class NodeCache {
 
     /** Puts a version in front of the node's newest, which the caller has just seen. Only the commit leader calls it. */
     void push(Fqn path, Version seen, Version version) {
-        version.markReferenced();
+        if (seen.isReferenced() || !seen.exists()) {
+            version.markReferenced();
+        }
         version.setHead(true);
         // The newest can only have been evicted meanwhile, and perhaps loaded again as another object.
         for (Version head = seen; ; head = load(path, null)) {

@@ -124,6 +124,10 @@ public final class Version {
         }
     }
 
+    boolean isReferenced() {
+        return referenced;
+    }
+
     /** Clears the reference bit, and says whether it was set. */
     boolean clearReferenced() {
         boolean was = referenced;
