@@ -90,6 +90,14 @@ public interface Storage extends AutoCloseable {
      */
     default void compact(Progress progress) {}
 
+    /**
+     * Says whether the storage would now read ahead of a long forward scan by itself, so that the store need not fetch
+     * its pages on another thread.
+     */
+    default boolean readsAhead() {
+        return false;
+    }
+
     /** Says whether other stores commit to it too. It never changes. */
     default boolean isShared() {
         return false;

@@ -65,6 +65,19 @@ class PrefetchingTest {
     }
 
     @Test
+    void aStorageThatReadsAheadByItselfIsScannedOnTheCallersThread() {
+        try (MvccStore store = coldStore(20_000)) {
+            storage.readsAhead = true;
+            storage.beforeScan = PrefetchingTest::beSlow;
+
+            long count = store.read(tx -> tx.children(TOP).count());
+
+            assertThat(count).isEqualTo(20_000);
+            assertThat(prefetch.status().statistics()).containsEntry("hints", 0L);
+        }
+    }
+
+    @Test
     void aFailedPageOfAScanIsItsCause() {
         try (MvccStore store = coldStore(20_000)) {
             AtomicInteger pages = new AtomicInteger();

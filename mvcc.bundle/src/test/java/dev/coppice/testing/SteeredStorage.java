@@ -28,6 +28,7 @@ public final class SteeredStorage implements Storage {
     public volatile Runnable afterSeal = NOTHING;
     public volatile Runnable afterCommit = NOTHING;
     public volatile Runnable beforeClose = NOTHING;
+    public volatile boolean readsAhead;
     public final AtomicInteger syncs = new AtomicInteger();
     public final AtomicInteger reads = new AtomicInteger();
     public final List<String> requests = new CopyOnWriteArrayList<>();
@@ -125,6 +126,11 @@ public final class SteeredStorage implements Storage {
     public void check(Consumer<String> problems) {
         onCheck.accept(problems);
         real.check(problems);
+    }
+
+    @Override
+    public boolean readsAhead() {
+        return readsAhead || real.readsAhead();
     }
 
     @Override

@@ -21,12 +21,23 @@ final class FewAttributes extends AbstractMap<String, Object> {
     /** A larger node is not worth keeping in memory beside its values. */
     private static final int MOST_BYTES = 4096;
 
+    private static final int CACHE_LINE_BYTES = 64;
+
     private final byte[] encoded;
     private final int[] starts = new int[MOST];
     private final List<Object> values = new ArrayList<>(MOST);
 
+    /** Keeps the compiler from dropping the reads of the constructor. */
+    @SuppressWarnings("UnusedVariable")
+    private int fetched;
+
     private FewAttributes(byte[] encoded) {
         this.encoded = encoded;
+        // Each attribute says where the next starts, so the walk would wait for one miss of the processor's cache
+        // after the other. In a loop of their own, the misses overlap.
+        for (int i = 0; i < encoded.length; i += CACHE_LINE_BYTES) {
+            fetched += encoded[i];
+        }
     }
 
     /** Returns null if the node has too many attributes, or too large ones. */

@@ -1,7 +1,5 @@
 package dev.coppice.store.internal.keys;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import dev.coppice.storage.Storage;
 import dev.coppice.store.Fqn;
 import dev.coppice.support.ByteReader;
@@ -91,9 +89,14 @@ public final class PathKeys {
                 end++;
             }
             if (end == length - 1 && bytes[end] == 0) {
-                return parent.child(new String(bytes, start, end - start, ISO_8859_1));
+                return parent.child(ascii(bytes, start, end - start));
             }
             return readLastName(new ByteReader(Arrays.copyOfRange(bytes, start, length), 0));
+        }
+
+        @SuppressWarnings("deprecation") // It is right for ASCII, and unlike the others small enough to be inlined.
+        private static String ascii(byte[] bytes, int from, int length) {
+            return new String(bytes, 0, from, length);
         }
 
         private Fqn decodeInFull(byte[] key) {

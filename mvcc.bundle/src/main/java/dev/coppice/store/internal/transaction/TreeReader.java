@@ -183,7 +183,7 @@ final class TreeReader {
 
     /** Reads the rest of a long scan, ahead of its caller where it can. Without a snapshot, an early page would be stale. */
     View.Pages longScan(Range range, int limit) {
-        if (!usesSnapshot || rehearsal != null) {
+        if (!usesSnapshot || rehearsal != null || tree.readsAhead(range)) {
             return rest -> scan(rest, limit);
         }
         long commit = snapshot();

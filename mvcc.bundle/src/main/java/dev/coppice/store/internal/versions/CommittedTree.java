@@ -84,6 +84,11 @@ public final class CommittedTree {
         return cache.scan(range, limit, snapshot, unknown -> scanStorage(unknown, limit, snapshot));
     }
 
+    /** Says whether a long scan of the range is read ahead with no help from its caller. */
+    public boolean readsAhead(Range range) {
+        return !range.backward() && storage.readsAhead();
+    }
+
     /** Draws nodes into the cache in bulk if the storage is shared, where reading each would cost a round trip. */
     public void preload(Collection<Fqn> paths) {
         if (storage.isShared()) {

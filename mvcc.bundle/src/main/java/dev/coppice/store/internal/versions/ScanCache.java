@@ -1,10 +1,14 @@
 package dev.coppice.store.internal.versions;
 
+import static dev.coppice.store.internal.keys.PathKeys.encode;
+
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.coppice.storage.Storage;
 import dev.coppice.store.Fqn;
+import dev.coppice.store.internal.keys.PathKeys;
 import dev.coppice.store.internal.versions.Slice.Row;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
@@ -64,7 +68,9 @@ final class ScanCache {
     }
 
     private final NodeCache cache;
-    private final ConcurrentSkipListMap<Fqn, Page> pages = new ConcurrentSkipListMap<>(Storage.ORDER);
+
+    /** By the {@link PathKeys key} of their start, which is one object for a search to fetch where a path is three. */
+    private final ConcurrentSkipListMap<byte[], Page> pages = new ConcurrentSkipListMap<>(Arrays::compareUnsigned);
 
     /** Guards changes to {@link #pages} and {@link #bytes}. Both are read without it. */
     private final ReentrantLock mutex = new ReentrantLock();
@@ -106,7 +112,7 @@ final class ScanCache {
         Slice slice = fromStorage.apply(gap);
         Range covered = slice.covered(gap);
         if (usable) {
-            pages.subMap(covered.from(), covered.to()).values().forEach(this::forget);
+            pages.subMap(encode(covered.from()), encode(covered.to())).values().forEach(this::forget);
         }
         remember(covered, slice);
         return new Slice(slice.rows(), snapshot, range.beyond(range.backward() ? covered.from() : covered.to()));
@@ -115,10 +121,11 @@ final class ScanCache {
     /** The part of the range that a scan passes before it meets another page. */
     private Range untilNextPage(Range range) {
         if (!range.backward()) {
-            Fqn next = pages.higherKey(range.from());
+            Map.Entry<byte[], Page> above = pages.higherEntry(encode(range.from()));
+            Fqn next = above == null ? null : above.getValue().range.from();
             return next != null && range.contains(next) ? new Range(range.from(), next) : range;
         }
-        Map.Entry<Fqn, Page> below = pages.lowerEntry(range.to());
+        Map.Entry<byte[], Page> below = pages.lowerEntry(encode(range.to()));
         Fqn end = below == null ? null : below.getValue().range.to();
         return end != null && range.contains(end) ? new Range(end, range.to(), true) : range;
     }
@@ -140,7 +147,7 @@ final class ScanCache {
             Row row = new Row(path, Version.MISSING);
             List<Row> rows = new ArrayList<>(page.rows);
             rows.add(~index, row);
-            pages.put(page.range.from(), new Page(page.range, rows, page.asOf, page.weight + weight(row)));
+            pages.put(encode(page.range.from()), new Page(page.range, rows, page.asOf, page.weight + weight(row)));
             addBytes(weight(row));
         } finally {
             mutex.unlock();
@@ -162,7 +169,7 @@ final class ScanCache {
         mutex.lock();
         try {
             for (int chances = MOST_SECOND_CHANCES; bytes > Math.max(0, limit); ) {
-                Map.Entry<Fqn, Page> next = pages.ceilingEntry(evictionCursor);
+                Map.Entry<byte[], Page> next = pages.ceilingEntry(encode(evictionCursor));
                 Page page = next == null ? null : next.getValue();
                 evictionCursor = page == null ? Fqn.ROOT : page.range.to();
                 if (page != null && page.referenced && chances-- > 0) {
@@ -198,13 +205,13 @@ final class ScanCache {
     }
 
     private @Nullable Page pageWith(Fqn path) {
-        Map.Entry<Fqn, Page> before = pages.floorEntry(path);
+        Map.Entry<byte[], Page> before = pages.isEmpty() ? null : pages.floorEntry(encode(path));
         return before != null && before.getValue().range.contains(path) ? before.getValue() : null;
     }
 
     /** The page that has the paths just below this one. */
     private @Nullable Page pageBefore(Fqn path) {
-        Map.Entry<Fqn, Page> before = pages.lowerEntry(path);
+        Map.Entry<byte[], Page> before = pages.lowerEntry(encode(path));
         return before != null
                         && Storage.ORDER.compare(path, before.getValue().range.to()) <= 0
                 ? before.getValue()
@@ -248,7 +255,7 @@ final class ScanCache {
     }
 
     private void remember(Range range, Slice slice) {
-        long weight = PAGE_OVERHEAD + Paths.weight(range.from()) + Paths.weight(range.to());
+        long weight = PAGE_OVERHEAD + 2 * Paths.weight(range.from()) + Paths.weight(range.to());
         for (Row row : slice.rows()) {
             weight += weight(row);
         }
@@ -258,12 +265,12 @@ final class ScanCache {
         Page page = new Page(range, slice.rows().stream().map(cache::share).toList(), slice.asOf(), weight);
         mutex.lock();
         try {
-            Map.Entry<Fqn, Page> before = pages.lowerEntry(range.to());
+            Map.Entry<byte[], Page> before = pages.lowerEntry(encode(range.to()));
             boolean overlaps = before != null
                     && Storage.ORDER.compare(before.getValue().range.to(), range.from()) > 0;
             if (!overlaps && page.asOf >= oldestCacheable) {
                 shrinkTo(cache.roomForScans() - weight);
-                pages.put(range.from(), page);
+                pages.put(encode(range.from()), page);
                 addBytes(weight);
             }
         } finally {
@@ -276,7 +283,7 @@ final class ScanCache {
     private void forget(Page page) {
         mutex.lock();
         try {
-            Page removed = pages.remove(page.range.from());
+            Page removed = pages.remove(encode(page.range.from()));
             addBytes(removed == null ? 0 : -removed.weight);
         } finally {
             mutex.unlock();

@@ -33,10 +33,19 @@ final class RangeCursor implements Iterator<Node> {
     /** The path of the next node, or null at the end. */
     @Nullable
     Fqn peek() {
+        return hasNext() ? nextRow().path() : null;
+    }
+
+    @Override
+    public boolean hasNext() {
+        return position < slice.rows().size() || turnPage();
+    }
+
+    private boolean turnPage() {
         while (position == slice.rows().size()) {
             Range rest = slice.rest();
             if (rest == null) {
-                return null;
+                return false;
             }
             if (pageSize == LARGEST_PAGE && longScan == null) {
                 longScan = view.longScan(rest, LARGEST_PAGE);
@@ -46,16 +55,11 @@ final class RangeCursor implements Iterator<Node> {
             // A full page doubles it. One that was cut short says less of how far the caller will go.
             pageSize = Math.min(LARGEST_PAGE, pageSize + Math.max(slice.rows().size(), pageSize / 4));
         }
-        return nextRow().path();
+        return true;
     }
 
     private Slice.Row nextRow() {
         return slice.rows().get(backward ? slice.rows().size() - 1 - position : position);
-    }
-
-    @Override
-    public boolean hasNext() {
-        return peek() != null;
     }
 
     @Override

@@ -150,6 +150,11 @@ final class DiskStorage implements Storage {
     }
 
     @Override
+    public boolean readsAhead() {
+        return reader.readsAhead();
+    }
+
+    @Override
     public Page scan(Fqn from, Fqn to, int limit) {
         return scan(new Span(from, to, false), limit);
     }

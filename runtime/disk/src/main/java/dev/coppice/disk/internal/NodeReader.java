@@ -3,10 +3,12 @@ package dev.coppice.disk.internal;
 import dev.coppice.disk.internal.merge.ReadPressure;
 import dev.coppice.disk.internal.run.Catalog;
 import dev.coppice.disk.internal.run.Retirement;
+import dev.coppice.disk.internal.run.RunSearch;
 import dev.coppice.disk.internal.run.Runs;
 import dev.coppice.disk.internal.table.Cursor;
 import dev.coppice.disk.internal.table.Entry;
 import dev.coppice.disk.internal.table.KeyRange;
+import dev.coppice.disk.internal.table.Layout;
 import dev.coppice.disk.internal.table.ReadAhead;
 import dev.coppice.disk.internal.table.Reading;
 import dev.coppice.disk.internal.table.SearchKey;
@@ -48,6 +50,9 @@ final class NodeReader {
     /** A page that passed this many in tables, and far fewer nodes, asks for their merge. */
     private static final int TOMBSTONES_WORTH_A_MERGE = 1024;
 
+    /** After this many reads in a row that found their key in the runs, the next is expected to. */
+    private static final int LIKELY_AFTER = 64;
+
     private final Memtables memtables;
     private final Catalog catalog;
     private final Gaps gaps;
@@ -56,8 +61,11 @@ final class NodeReader {
     private final Consumer<KeyRange> askForMerge;
     private final LongAdder tombstonesPassed = new LongAdder();
 
-    /** The size of a node that a scan has lately met. It needs no ordering: it only sizes the next scan's first read. */
+    /** The size of a node that a scan has lately met. It needs no ordering: it only guides how the next scan reads. */
     private int nodeBytes;
+
+    /** It needs no ordering: a wrong guess costs the read of a block or of a filter. It is written only when it changes. */
+    private int foundInARow;
 
     NodeReader(
             Memtables memtables,
@@ -78,18 +86,19 @@ final class NodeReader {
     StoredNode read(Fqn path) throws IOException {
         Memtables.Pair pair = memtables.pair();
         SearchKey key = new SearchKey(PathKeys.encode(path));
-        Entry entry = pair.active().find(path, key);
-        if (entry == null) {
-            entry = pair.frozen().find(path, key);
-        }
-        if (entry != null) {
-            return toNode(path, entry);
-        }
         try (Retirement.Stay stay = enter()) {
             Runs runs = catalog.runs();
-            StoredNode node = toNode(path, runs.find(key));
-            pressure.noteRead(runs, key);
-            return node;
+            RunSearch inRuns = runs.startSearch(key, foundInARow == LIKELY_AFTER);
+            Entry entry = pair.active().find(path, key);
+            if (entry == null) {
+                entry = pair.frozen().find(path, key);
+            }
+            if (entry == null) {
+                entry = inRuns.finish();
+                noteFound(entry != null);
+                pressure.noteRead(runs, key);
+            }
+            return toNode(path, entry);
         }
     }
 
@@ -108,6 +117,11 @@ final class NodeReader {
         return page;
     }
 
+    /** Large values lie apart from the blocks, and are read only when a page takes them. */
+    boolean readsAhead() {
+        return canReadBlocksAhead() && nodeBytes <= Layout.STANDARD.largestInline();
+    }
+
     long tombstonesPassed() {
         return tombstonesPassed.sum();
     }
@@ -122,10 +136,7 @@ final class NodeReader {
         Memtables.Pair pair = memtables.pair();
         pair.active().addCursors(span.from(), span.to(), keys, span.backward(), inMemory);
         pair.frozen().addCursors(span.from(), span.to(), keys, span.backward(), inMemory);
-        boolean readsAhead = limit >= LONG_PAGE
-                && !span.backward()
-                && readAhead != null
-                && readAhead.canServe(catalog.runs().count());
+        boolean readsAhead = limit >= LONG_PAGE && !span.backward() && canReadBlocksAhead();
         Reading reading = new Reading(span.backward(), readsAhead ? readAhead : null, Reading.DamageHandler.FAIL, (int)
                 Math.min(pageBytes(limit) * 9 / 8, (long) limit * nodeBytes));
         Walk walk =
@@ -148,6 +159,17 @@ final class NodeReader {
                     .keys());
         }
         return page;
+    }
+
+    private void noteFound(boolean found) {
+        int next = found ? Math.min(LIKELY_AFTER, foundInARow + 1) : 0;
+        if (next != foundInARow) {
+            foundInARow = next;
+        }
+    }
+
+    private boolean canReadBlocksAhead() {
+        return readAhead != null && readAhead.canServe(catalog.runs().count());
     }
 
     private static long pageBytes(int limit) {

@@ -2,6 +2,7 @@ package dev.coppice.disk.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.coppice.disk.internal.folder.GuardedFolder;
 import dev.coppice.disk.internal.run.Retirement;
@@ -106,6 +107,22 @@ class DamagedTablesTest {
                 .singleElement()
                 .asString()
                 .containsPattern("from /t/100000\\d+ \\(at depth 2\\) up to /t/100000\\d+ ");
+    }
+
+    @Test
+    void aNodeThatADamagedBlockNeverHadIsAbsentAlsoAfterManyReadsThatFoundTheirs() throws IOException {
+        rig.disk.flip(rig.files(".table").get(0), 330, 1);
+        Fqn lost = IntStream.range(0, NODES)
+                .mapToObj(Rig::node)
+                .filter(path -> catchThrowable(() -> rig.storage.read(path)) != null)
+                .findFirst()
+                .orElseThrow();
+        for (int i = 0; i < 100; i++) {
+            assertThat(rig.storage.read(Rig.node(2))).isNotNull();
+        }
+
+        assertThatThrownBy(() -> rig.storage.read(lost)).hasMessageContaining("is damaged");
+        assertThat(rig.storage.read(lost.parent().child(lost.name() + "x"))).isNull();
     }
 
     @Test

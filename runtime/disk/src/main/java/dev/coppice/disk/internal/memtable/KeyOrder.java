@@ -43,8 +43,8 @@ final class KeyOrder {
     void addCursors(KeyRange range, boolean backward, List<Cursor> cursors) {
         Sorted now = upToDate();
         for (int[] numbers : List.of(now.settled, now.recent)) {
-            int from = firstNotBelow(range.from(), numbers, 0);
-            int to = firstNotBelow(range.to(), numbers, from);
+            int from = firstNotBelow(range.from(), numbers, 0, numbers.length);
+            int to = firstNotBelowNear(range.to(), numbers, from);
             if (from < to) {
                 cursors.add(new NumberCursor(numbers, backward ? to - 1 : from, backward ? -1 : 1, to - from));
             }
@@ -110,7 +110,7 @@ final class KeyOrder {
         int[] merged = new int[many.length + few.length];
         int taken = 0;
         for (int i = 0; i < few.length; i++) {
-            int place = firstNotBelow(nodes.copyOfKey(few[i]), many, taken);
+            int place = firstNotBelow(nodes.copyOfKey(few[i]), many, taken, many.length);
             System.arraycopy(many, taken, merged, taken + i, place - taken);
             merged[place + i] = few[i];
             taken = place;
@@ -119,9 +119,21 @@ final class KeyOrder {
         return merged;
     }
 
-    private int firstNotBelow(byte[] key, int[] numbers, int from) {
+    /** A range mostly either ends soon or takes in all the rest, and then this looks at few keys. */
+    private int firstNotBelowNear(byte[] key, int[] numbers, int from) {
+        if (from == numbers.length || nodes.compareKey(numbers[numbers.length - 1], key) < 0) {
+            return numbers.length;
+        }
+        int reach = 1;
+        while (from + reach < numbers.length && nodes.compareKey(numbers[from + reach - 1], key) < 0) {
+            reach *= 2;
+        }
+        return firstNotBelow(key, numbers, from + reach / 2, Math.min(numbers.length, from + reach));
+    }
+
+    private int firstNotBelow(byte[] key, int[] numbers, int from, int to) {
         int low = from;
-        int high = numbers.length;
+        int high = to;
         while (low < high) {
             int middle = (low + high) >>> 1;
             if (nodes.compareKey(numbers[middle], key) < 0) {

@@ -37,6 +37,9 @@ public final class Merger {
 
     private static final double CLEAN_ENOUGH = 0.2;
 
+    /** Under a load of writes it starts later, since each table that is cleaned then has less left to be written again. */
+    private static final double TOO_DEAD_WHEN_BUSY = 0.5;
+
     /** On a full disk, a table is cleaned for this share of it. */
     private static final double WORTH_IT_WHEN_FULL = 0.05;
 
@@ -85,7 +88,7 @@ public final class Merger {
     /**
      * Merges until nothing is worth it.
      *
-     * @param toleratedDeadBytes are not worth a cleaning, unless the disk is full
+     * @param toleratedDeadBytes are not worth a cleaning, unless the disk is full. Any but 0 means a load of writes.
      */
     public void catchUp(long toleratedDeadBytes) throws IOException {
         for (boolean more = true; more && !stopped; ) {
@@ -330,12 +333,14 @@ public final class Merger {
         if (deadBytes < toleratedDeadBytes) {
             return false;
         }
-        tooDead = survey.deadShare() > (tooDead ? CLEAN_ENOUGH : TOO_DEAD) && deadBytes > room.tableBytes() / 8;
+        double startsAt = toleratedDeadBytes > 0 ? TOO_DEAD_WHEN_BUSY : TOO_DEAD;
+        tooDead = survey.deadShare() > (tooDead ? CLEAN_ENOUGH : startsAt) && deadBytes > room.tableBytes() / 8;
         Survey.Finding finding = full || tooDead
                 ? survey.deadestTable(mergeable().count(), full ? WORTH_IT_WHEN_FULL : CLEAN_ENOUGH)
                 : null;
         if (finding == null) {
-            exhausted = all;
+            // What is put off for a load of writes must be looked at again when that is over.
+            exhausted = toleratedDeadBytes > 0 && !tooDead ? null : all;
             exhaustedWhenFull = full;
             return false;
         }

@@ -1,6 +1,5 @@
 package dev.coppice.disk.internal.run;
 
-import dev.coppice.disk.internal.table.BloomFilter;
 import dev.coppice.disk.internal.table.Cursor;
 import dev.coppice.disk.internal.table.Entry;
 import dev.coppice.disk.internal.table.KeyRange;
@@ -56,17 +55,16 @@ public record Runs(List<Run> newestFirst) {
 
     /** Returns the newest entry for a key, which may be a tombstone, or null if there is none. */
     public @Nullable Entry find(SearchKey key) throws IOException {
-        int[] missingBits = count() > 1 ? testCachedFilters(key) : null;
-        for (int run = 0; run < count(); run++) {
-            Slice slice = missingBits != null && missingBits[run] > 0
-                    ? null
-                    : newestFirst.get(run).sliceOf(key);
-            Entry entry = slice == null ? null : slice.table().find(key);
-            if (entry != null) {
-                return entry;
-            }
-        }
-        return null;
+        return startSearch(key, false).finish();
+    }
+
+    /**
+     * Starts to find a key, and reads no file yet. The caller's next steps overlap with the wait for the filters.
+     *
+     * @param likely passes over the oldest run's filter, which would rule nothing out for a key that is there
+     */
+    public RunSearch startSearch(SearchKey key, boolean likely) {
+        return new RunSearch(newestFirst, key, likely ? count() - 1 : count());
     }
 
     /** Says false only if no run has an entry for the key. It asks only the filters. */
@@ -96,21 +94,5 @@ public record Runs(List<Run> newestFirst) {
             }
         }
         return MergingCursor.of(sources, reading.backward());
-    }
-
-    /**
-     * Returns how many of the key's bits each run's filter lacks. Each test misses the processor's cache. In a loop of their
-     * own, with no branch between them, the misses overlap.
-     */
-    private int[] testCachedFilters(SearchKey key) {
-        long[][] filters = new long[count()][];
-        for (int run = 0; run < filters.length; run++) {
-            filters[run] = newestFirst.get(run).cachedFilterFor(key);
-        }
-        int[] missingBits = new int[filters.length];
-        for (int run = 0; run < filters.length; run++) {
-            missingBits[run] = BloomFilter.missingBits(filters[run], key.hash());
-        }
-        return missingBits;
     }
 }

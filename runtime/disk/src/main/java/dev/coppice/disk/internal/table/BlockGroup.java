@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Some data blocks that follow each other in a section, and are read ahead together. */
 record BlockGroup(Table table, int section, int number) {
-    static final int BLOCKS = 64;
+    static final int BLOCKS = 128;
 
     /** Blocks are larger than usual only with long keys, and those are left to the cursor. */
     private static final int MOST_BYTES = 256 << 10;
@@ -39,27 +39,42 @@ record BlockGroup(Table table, int section, int number) {
      */
     List<byte[]> unpack() {
         List<byte[]> contents = new ArrayList<>(BLOCKS);
+        BlockFile file = table.file();
+        byte[] stored = file.buffers().borrow(SearchBuffers.LARGEST_KEPT);
         try {
             BlockIndex index = table.directory().index(section);
-            int first = number * BLOCKS;
-            int last = Math.min(first + BLOCKS, index.blocks()) - 1;
-            while (last >= first && index.end(last) - index.offset(first) > MOST_BYTES) {
-                last--;
-            }
-            int start = index.offset(first);
-            byte[] stored = table.file().readRaw(start, last < first ? 0 : index.end(last) - start);
+            int last = Math.min((number + 1) * BLOCKS, index.blocks()) - 1;
             int bytes = 0;
-            for (int block = first; block <= last && bytes < MOST_BYTES; block++) {
+            for (int block = number * BLOCKS, start = 0, end = 0; block <= last; block++) {
                 int offset = index.offset(block);
-                byte[] content = table.file().unpack(stored, offset - start, offset, index.length(block));
-                bytes += content.length;
-                if (content.length < MOST_BYTES) {
-                    contents.add(content);
+                if (index.length(block) > stored.length) {
+                    break;
                 }
+                if (index.end(block) > end) {
+                    start = offset;
+                    end = endOfRead(index, block, last, start + stored.length);
+                    file.readRaw(start, end - start, stored);
+                }
+                byte[] content = file.unpack(stored, offset - start, offset, index.length(block));
+                bytes += content.length;
+                if (bytes > MOST_BYTES) {
+                    break;
+                }
+                contents.add(content);
             }
         } catch (IOException leftToTheCursor) {
             // It asks for each block that is missing here.
         }
+        file.buffers().giveBack(stored);
         return contents;
+    }
+
+    /** Where the last of some blocks ends that lies before a limit. The first does. */
+    private static int endOfRead(BlockIndex index, int first, int last, int limit) {
+        int block = first;
+        while (block < last && index.end(block + 1) <= limit) {
+            block++;
+        }
+        return index.end(block);
     }
 }

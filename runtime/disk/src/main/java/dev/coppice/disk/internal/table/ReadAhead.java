@@ -25,8 +25,8 @@ public final class ReadAhead implements AutoCloseable {
     private static final int FEWEST_AHEAD = 2;
 
     private static final int MOST_AHEAD = 8;
-    private static final int MOST_HINTS = 32;
-    private static final int USUAL_GROUP_BYTES = 128 << 10;
+    private static final int MOST_HINTS = 24;
+    private static final int USUAL_GROUP_BYTES = 192 << 10;
 
     /** If no hinted group was asked for in this time, the scans that wanted them have ended. */
     private static final long ABANDONED_NANOS = Duration.ofMillis(200).toNanos();

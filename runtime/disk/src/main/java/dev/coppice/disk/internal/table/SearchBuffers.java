@@ -1,7 +1,8 @@
 package dev.coppice.disk.internal.table;
 
 /**
- * Each thread's buffers for the block that it searches, and for one {@link Window}. Without them a read would allocate twenty times the size of its
+ * Each thread's buffers for the block that it searches, and for one {@link Window} or {@link BlockGroup}.
+ * Without them a read would allocate twenty times the size of its
  * node, and collections would come that much more often.
  */
 final class SearchBuffers {
@@ -12,7 +13,7 @@ final class SearchBuffers {
     /** The one spare buffer is kept for windows of a size between these, which are costly to allocate and cheap to keep. */
     private static final int SMALLEST_KEPT = 8 << 10;
 
-    private static final int LARGEST_KEPT = 32 << 10;
+    static final int LARGEST_KEPT = 32 << 10;
 
     @SuppressWarnings("ThreadLocalUsage") // One for each store. It holds only arrays, so it keeps no class loader.
     private final ThreadLocal<byte[][]> buffers =

@@ -78,11 +78,21 @@ public final class Table implements Closeable {
 
     /** Returns the entry for a key, or null if the table has none. */
     public @Nullable Entry find(SearchKey key) throws IOException {
+        return find(key, true);
+    }
+
+    /** Does the same, and asks the filter first only if told to. */
+    public @Nullable Entry find(SearchKey key, boolean filtered) throws IOException {
         try {
             Directory directory = directory();
             int section = directory.sectionOf(key.bytes());
-            return directory.mayContain(section, key) ? findInSection(directory.index(section), key.bytes()) : null;
+            return !filtered || directory.mayContain(section, key)
+                    ? findInSection(directory.index(section), key.bytes())
+                    : null;
         } catch (DamageException damage) {
+            if (!filtered && !mayContain(key)) {
+                return null;
+            }
             throw file.lose(KeyRange.of(key.bytes()), damage);
         }
     }
