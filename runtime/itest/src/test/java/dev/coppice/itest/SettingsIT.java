@@ -125,15 +125,18 @@ class SettingsIT {
 
     @ParameterizedTest
     @ValueSource(strings = {"postgres://127.0.0.1/app", "jdbc:postgresql://127.0.0.1:port/app"})
-    void aMalformedUrlKeepsTheStoreShut(String url) throws Exception {
+    void aMalformedUrlKeepsTheStoreShutAndItsHealthSaysWhy(String url) throws Exception {
         container.start().configure("store", "storage=postgres");
         container.configure("cluster", "url=" + url);
         container.installMonitoredStore();
         container.install(List.of("postgresql", "HikariCP", "coppice-cluster"));
 
-        Background.until(() ->
-                (Container.health("default") + Container.figure("type=Status", "health")).contains("cluster.url"));
+        Background.until(() -> Container.health("default").contains("cluster.url must look like"));
         assertThat(container.has(Store.class)).isFalse();
+
+        container.configure("cluster", "url=" + url, "schema=no good");
+
+        Background.until(() -> Container.health("default").contains("cluster.schema cannot be 'no good'"));
     }
 
     @Test

@@ -6,8 +6,11 @@ import static org.osgi.service.component.annotations.ReferencePolicyOption.GREED
 import dev.coppice.cluster.internal.database.ClusterSettings;
 import dev.coppice.lock.LockStrategy;
 import dev.coppice.metadata.SharedMetaLocks;
+import dev.coppice.storage.Storage;
 import dev.coppice.storage.StorageProvider;
+import dev.coppice.store.StorageException;
 import dev.coppice.support.ComponentSettings;
+import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
@@ -16,6 +19,7 @@ import java.util.Map;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.osgi.framework.BundleContext;
+import org.osgi.framework.ServiceRegistration;
 import org.osgi.service.component.annotations.Activate;
 import org.osgi.service.component.annotations.Component;
 import org.osgi.service.component.annotations.Deactivate;
@@ -64,6 +68,8 @@ public final class ClusterComponent {
     /** Empty until there is a database. Declarative Services makes one call at a time. */
     private final Deque<Runnable> teardown = new ArrayDeque<>();
 
+    private @Nullable ServiceRegistration<StorageProvider> refusal;
+
     @Activate
     public ClusterComponent(
             BundleContext context,
@@ -80,6 +86,7 @@ public final class ClusterComponent {
             LOG.log(System.Logger.Level.INFO, "the cluster settings take effect when the bundle is next started");
             return;
         }
+        withdrawRefusal();
         try {
             Map<String, String> settings = read(new ComponentSettings("cluster", Config.class, properties));
             if (!ClusterSettings.parse(settings).url().isEmpty() || supplied != null) {
@@ -93,6 +100,8 @@ public final class ClusterComponent {
             }
         } catch (IllegalArgumentException invalid) {
             LOG.log(System.Logger.Level.WARNING, invalid.getMessage() + "; no store is opened on postgres");
+            refusal = context.registerService(
+                    StorageProvider.class, new Refusal(String.valueOf(invalid.getMessage())), null);
         }
     }
 
@@ -113,6 +122,27 @@ public final class ClusterComponent {
 
     @Deactivate
     void deactivate() {
+        withdrawRefusal();
         teardown.forEach(Runnable::run);
+    }
+
+    private void withdrawRefusal() {
+        if (refusal != null) {
+            refusal.unregister();
+            refusal = null;
+        }
+    }
+
+    /** Stands in while the settings are invalid, so that a store says why it is shut, and does not merely wait. */
+    private record Refusal(String reason) implements StorageProvider {
+        @Override
+        public String name() {
+            return "postgres";
+        }
+
+        @Override
+        public Storage open(Path folder) {
+            throw new StorageException(reason);
+        }
     }
 }
