@@ -142,7 +142,7 @@ class SettingsIT {
     @Test
     void theMetatypeServiceDescribesEachKeyOfTheDefaultStoreAndOfNamedOnes() throws Exception {
         container.start().configure("store", "storage=memory");
-        container.install(List.of("org.apache.felix.metatype"));
+        container.install(List.of("org.osgi.service.log", "org.apache.felix.metatype"));
         container.install(Container.STORE);
         List<String> keys = container.service(Store.class).settings().keySet().stream()
                 .map(key -> key.substring("store.".length()))
