@@ -29,7 +29,7 @@ final class PackedNodes {
 
     /** Replaced by a larger one when it is full. A reader that still has the old one sees the state at that moment. */
     private static final class Index {
-        /** Half of a key's hash above its number plus one, or 0 for a free cell. At most half of the cells are used. */
+        /** Half of a key's hash above its address plus one, or 0 for a free cell. At most half of the cells are used. */
         final AtomicLongArray cells;
 
         /** For each key number, the address of the key and of its newest version. */
@@ -87,37 +87,37 @@ final class PackedNodes {
         Index in = index;
         for (SearchKey key : keys) {
             if (key != null && count > 0) {
-                // A free cell leads to key 0, which is cheaper than a branch that cannot be predicted.
-                int number = Math.max(1, (int) in.cells.getPlain((int) key.hash() & (in.cells.length() - 1))) - 1;
-                fetched += rows.lengthOf(in.addresses.getPlain(2 * number))
-                        + rows.lengthOf(in.addresses.getPlain(2 * number + 1));
+                // A free cell leads to the first key, which is cheaper than a branch that cannot be predicted.
+                int row = Math.max(1, (int) in.cells.getPlain((int) key.hash() & (in.cells.length() - 1))) - 1;
+                fetched += rows.lengthOf(row);
             }
         }
     }
 
     /** Takes the attributes of a node, which are null for a tombstone. */
     void put(Fqn path, SearchKey key, long version, byte @Nullable [] attributes) {
-        int number = numberOf(key, index);
-        if (number >= 0) {
-            diskBytes -= rows.lengthOf(index.addresses.getPlain(2 * number + 1));
-            index.addresses.set(2 * number + 1, rows.addVersion(version, attributes));
+        int row = rowOf(key, index);
+        if (row >= 0) {
+            index.addresses.setRelease(2 * rows.numberOf(row) + 1, rows.addVersion(version, attributes));
         } else {
-            add(key, rows.addKey(key.bytes()), rows.addVersion(version, attributes));
+            row = rows.addKey(key.bytes(), count);
+            add(key, row, rows.addVersion(version, attributes));
             diskBytes += Footprint.diskBytesOf(path);
         }
-        diskBytes += attributes == null ? 0 : attributes.length;
+        int length = attributes == null ? 0 : attributes.length;
+        diskBytes += length - rows.exchangeValueLength(row, length);
     }
 
     /** Returns the newest version for a key, in an entry that lacks the key, or null if there is none. */
     @Nullable
     Entry find(SearchKey key) {
         Index seen = index;
-        int number = numberOf(key, seen);
-        if (number < 0) {
+        int row = rowOf(key, seen);
+        if (row < 0) {
             return null;
         }
         Entry entry = new Entry();
-        rows.readVersion(seen.addresses.get(2 * number + 1), entry);
+        rows.readVersion(seen.addresses.get(2 * rows.numberOf(row) + 1), entry);
         return entry;
     }
 
@@ -150,16 +150,15 @@ final class PackedNodes {
         return index.addresses.get(2 * number);
     }
 
-    private int numberOf(SearchKey key, Index in) {
+    /** Returns the address of a key, or -1 if it is not here. */
+    private int rowOf(SearchKey key, Index in) {
         int hash = (int) key.hash();
         int mask = in.cells.length() - 1;
         for (int place = hash & mask; ; place = (place + 1) & mask) {
             long cell = in.cells.get(place);
-            int number = (int) cell - 1;
-            if (cell == 0
-                    || ((int) (cell >>> Integer.SIZE) == hash
-                            && rows.compareKey(in.addresses.get(2 * number), key.bytes()) == 0)) {
-                return number;
+            int row = (int) cell - 1;
+            if (cell == 0 || ((int) (cell >>> Integer.SIZE) == hash && rows.compareKey(row, key.bytes()) == 0)) {
+                return row;
             }
         }
     }
@@ -171,7 +170,7 @@ final class PackedNodes {
         }
         index.addresses.setPlain(2 * number, keyRow);
         index.addresses.setPlain(2 * number + 1, versionRow);
-        index.link((key.hash() << Integer.SIZE) | (number + 1));
+        index.link((key.hash() << Integer.SIZE) | (keyRow + 1));
         count = number + 1;
     }
 

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * writes, and any may read a row whose address it has got through a volatile read.
  *
  * <pre>
- * key:     length[2] bytes
+ * key:     length[2] number[4] valueLength[2] bytes      only the writer uses the valueLength, and changes it
  * version: length[2] commit[8] attributes      a length of -1 is a tombstone
  * </pre>
  */
@@ -21,7 +21,11 @@ final class Rows {
     private static final int CHUNK_BYTES = 1 << CHUNK_BITS;
     private static final int CACHE_LINE_BYTES = 64;
     private static final int TOMBSTONE = -1;
+    private static final int KEY_NUMBER = Short.BYTES;
+    private static final int KEY_VALUE_LENGTH = KEY_NUMBER + Integer.BYTES;
+    private static final int KEY_START = KEY_VALUE_LENGTH + Short.BYTES;
     private static final VarHandle SHORT = MethodHandles.byteArrayViewVarHandle(short[].class, ByteOrder.nativeOrder());
+    private static final VarHandle INT = MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.nativeOrder());
     private static final VarHandle LONG = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.nativeOrder());
 
     /** Volatile, so that a reader sees a larger copy with its content. An element is published by the addresses in it. */
@@ -34,10 +38,11 @@ final class Rows {
         return end;
     }
 
-    int addKey(byte[] key) {
-        int row = allocate(Short.BYTES + key.length);
+    int addKey(byte[] key, int number) {
+        int row = allocate(KEY_START + key.length);
         SHORT.set(chunkOf(row), offsetOf(row), (short) key.length);
-        System.arraycopy(key, 0, chunkOf(row), offsetOf(row) + Short.BYTES, key.length);
+        INT.set(chunkOf(row), offsetOf(row) + KEY_NUMBER, number);
+        System.arraycopy(key, 0, chunkOf(row), offsetOf(row) + KEY_START, key.length);
         return row;
     }
 
@@ -52,9 +57,20 @@ final class Rows {
         return row;
     }
 
-    /** The length of a key, or of the attributes of a version. */
+    /** The length of a key. */
     int lengthOf(int row) {
-        return Math.max(0, (short) SHORT.get(chunkOf(row), offsetOf(row)));
+        return (short) SHORT.get(chunkOf(row), offsetOf(row));
+    }
+
+    int numberOf(int keyRow) {
+        return (int) INT.get(chunkOf(keyRow), offsetOf(keyRow) + KEY_NUMBER);
+    }
+
+    /** Notes the length of a key's newest attributes, and returns the one before, which at first is 0. */
+    int exchangeValueLength(int keyRow, int length) {
+        int before = (short) SHORT.get(chunkOf(keyRow), offsetOf(keyRow) + KEY_VALUE_LENGTH);
+        SHORT.set(chunkOf(keyRow), offsetOf(keyRow) + KEY_VALUE_LENGTH, (short) length);
+        return before;
     }
 
     /** Reads a byte from each of the first two lines that a row can take in the processor's cache. */
@@ -64,19 +80,19 @@ final class Rows {
     }
 
     int compareKey(int row, byte[] other) {
-        int from = offsetOf(row) + Short.BYTES;
+        int from = offsetOf(row) + KEY_START;
         return Arrays.compareUnsigned(chunkOf(row), from, from + lengthOf(row), other, 0, other.length);
     }
 
     byte[] copyOfKey(int row) {
-        int from = offsetOf(row) + Short.BYTES;
+        int from = offsetOf(row) + KEY_START;
         return Arrays.copyOfRange(chunkOf(row), from, from + lengthOf(row));
     }
 
     /** Some bytes of a key as a big-endian number. The key is taken to go on with zeros. */
     long keyBytes(int row, int from, int count) {
         byte[] chunk = chunkOf(row);
-        int start = offsetOf(row) + Short.BYTES;
+        int start = offsetOf(row) + KEY_START;
         int length = lengthOf(row);
         long bytes = 0;
         for (int i = from; i < from + count; i++) {
@@ -86,7 +102,7 @@ final class Rows {
     }
 
     void readKey(int row, Entry into) {
-        into.changeKey(0, chunkOf(row), offsetOf(row) + Short.BYTES, lengthOf(row));
+        into.changeKey(0, chunkOf(row), offsetOf(row) + KEY_START, lengthOf(row));
     }
 
     void readVersion(int row, Entry into) {
