@@ -90,7 +90,7 @@ public final class NodeCache {
             RecentMisses admission = recent;
             RecentMisses.Miss justRead = admission == null ? null : admission.find(path);
             head = load(path, justRead);
-            if (justRead == null && admission != null && admission.isRepeated(path)) {
+            if (justRead == null && admission != null && isFull() && admission.isRepeated(path)) {
                 head.markReferenced();
             }
             trim();

@@ -136,10 +136,14 @@ public final class TableWriter implements Closeable {
     }
 
     private int sharedWithLast(Entry entry) {
-        if (entry.compareKeyTo(last) <= 0) {
+        int shared = Arrays.mismatch(last.keyArray(), 0, last.keyLength(), entry.keyArray(), 0, entry.keyLength());
+        if (shared < 0
+                || shared == entry.keyLength()
+                || (shared < last.keyLength()
+                        && Byte.compareUnsigned(entry.keyArray()[shared], last.keyArray()[shared]) < 0)) {
             throw new IllegalArgumentException("the keys of a table must ascend");
         }
-        return Arrays.mismatch(last.keyArray(), 0, last.keyLength(), entry.keyArray(), 0, entry.keyLength());
+        return shared;
     }
 
     private void writeLarge(Entry entry) throws IOException {
