@@ -17,8 +17,12 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 final class Rows {
-    private static final int CHUNK_BITS = 15;
-    private static final int CHUNK_BYTES = 1 << CHUNK_BITS;
+    private static final int CHUNK_BITS = 20;
+    private static final int FIRST_CHUNK_BYTES = 32 << 10;
+
+    /** Chunks double up to this, which with its header fills a region of G1 in a small heap, so that it is never copied. */
+    private static final int LARGEST_CHUNK_BYTES = (1 << CHUNK_BITS) - 64;
+
     private static final int CACHE_LINE_BYTES = 64;
     private static final int TOMBSTONE = -1;
     private static final int KEY_NUMBER = Short.BYTES;
@@ -31,11 +35,14 @@ final class Rows {
     /** Volatile, so that a reader sees a larger copy with its content. An element is published by the addresses in it. */
     private volatile byte[][] chunks = new byte[16][];
 
-    /** The next free address. Only the writer uses it. */
-    private int end;
+    // Only the writer uses these. To others the bytes are a hint.
+    private int chunkCount;
+    private int nextAddress;
+    private int roomInChunk;
+    private int usedBytes;
 
     int bytes() {
-        return end;
+        return usedBytes;
     }
 
     int addKey(byte[] key, int number) {
@@ -76,7 +83,7 @@ final class Rows {
     /** Reads a byte from each of the first two lines that a row can take in the processor's cache. */
     int touch(int row) {
         byte[] chunk = chunkOf(row);
-        return chunk[offsetOf(row)] + chunk[offsetOf(row + CACHE_LINE_BYTES)];
+        return chunk[offsetOf(row)] + chunk[Math.min(chunk.length - 1, offsetOf(row) + CACHE_LINE_BYTES)];
     }
 
     int compareKey(int row, byte[] other) {
@@ -114,15 +121,24 @@ final class Rows {
     }
 
     private int allocate(int bytes) {
-        int row = offsetOf(end) + bytes <= CHUNK_BYTES ? end : (end | (CHUNK_BYTES - 1)) + 1;
-        int chunk = row >>> CHUNK_BITS;
-        if (offsetOf(row) == 0) {
-            byte[][] all = chunk < chunks.length ? chunks : Arrays.copyOf(chunks, 2 * chunk);
-            all[chunk] = new byte[CHUNK_BYTES];
-            chunks = all;
+        if (bytes > roomInChunk) {
+            addChunk();
         }
-        end = row + bytes;
+        int row = nextAddress;
+        nextAddress += bytes;
+        roomInChunk -= bytes;
+        usedBytes += bytes;
         return row;
+    }
+
+    private void addChunk() {
+        byte[][] all = chunkCount < chunks.length ? chunks : Arrays.copyOf(chunks, 2 * chunkCount);
+        int length =
+                chunkCount == 0 ? FIRST_CHUNK_BYTES : Math.min(LARGEST_CHUNK_BYTES, 2 * all[chunkCount - 1].length);
+        all[chunkCount] = new byte[length];
+        chunks = all;
+        nextAddress = chunkCount++ << CHUNK_BITS;
+        roomInChunk = length;
     }
 
     private byte[] chunkOf(int row) {
@@ -130,6 +146,6 @@ final class Rows {
     }
 
     private static int offsetOf(int row) {
-        return row & (CHUNK_BYTES - 1);
+        return row & ((1 << CHUNK_BITS) - 1);
     }
 }
