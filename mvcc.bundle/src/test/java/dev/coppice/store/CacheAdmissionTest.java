@@ -2,6 +2,7 @@ package dev.coppice.store;
 
 import static dev.coppice.testing.Stores.path;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.fail;
 
 import dev.coppice.storage.Storage;
 import dev.coppice.storage.internal.MemoryStorage;
@@ -10,6 +11,7 @@ import dev.coppice.testing.Background;
 import dev.coppice.testing.Gate;
 import dev.coppice.testing.SteeredStorage;
 import dev.coppice.testing.Stores;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
@@ -100,6 +102,49 @@ class CacheAdmissionTest {
         }
 
         assertThat(storage.reads.get()).isLessThan(30);
+    }
+
+    @Test
+    void aNodeThatWasOnceReadIsAdmittedByLaterWrites() {
+        store.get(COLD).exists();
+        for (int round = 0; round < 3; round++) {
+            update(COLD, false);
+            IntStream.range(0, 100).forEach(i -> update(item(i), false));
+        }
+        storage.reads.set(0);
+
+        update(COLD, false);
+
+        assertThat(storage.reads).hasValue(0);
+    }
+
+    @Test
+    void theRowsOfAScanAreNotReadAgainBecauseOtherNodesWereUpdatedAndEvicted() {
+        List<Node> rows = store.children(COLD.parent(), item(5000).name(), null).stream()
+                .limit(500)
+                .toList();
+        store.check();
+        IntStream.range(9000, 9200).forEach(i -> update(item(i), true));
+        storage.reads.set(0);
+
+        assertThat(rows).hasSize(500).allMatch(Node::exists);
+
+        assertThat(storage.reads.get()).isLessThan(100);
+    }
+
+    @Test
+    void aBulkLoadIntoACacheWithRoomKeepsTheCachedScans() {
+        SteeredStorage counted = new SteeredStorage(filledStorage());
+        try (MvccStore roomy = Stores.on(counted, "cache.heap=8m")) {
+            IntStream.range(0, 2000).forEach(i -> roomy.get(item(i)).exists());
+            Nodes some = roomy.children(COLD.parent(), item(5000).name(), null);
+            assertThat(some.stream().limit(20)).hasSize(20);
+            counted.beforeScan = () -> fail("the scan went to the storage again");
+
+            roomy.update(tx -> IntStream.range(0, 3000).forEach(i -> tx.put(Fqn.of("new", "n" + i), "v", 1)));
+
+            assertThat(some.stream().limit(20)).hasSize(20);
+        }
     }
 
     private void update(Fqn path, boolean readFirst) {

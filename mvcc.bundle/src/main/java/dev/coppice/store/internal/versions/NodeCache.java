@@ -57,11 +57,8 @@ public final class NodeCache {
     /** Volatile only so that a new setting is seen. */
     private volatile long limit;
 
-    /**
-     * The highest commit among the evicted versions. It is raised under the eviction lock before the node is removed, so
-     * whoever misses a node and then reads this has a bound on that node's last change.
-     */
-    private volatile long newestEvicted;
+    /** Written under the eviction lock. */
+    private final Evictions evictions = new Evictions();
 
     private final ReentrantLock evictionLock = new ReentrantLock();
 
@@ -88,9 +85,11 @@ public final class NodeCache {
         Version head = peek(path);
         if (head == null) {
             RecentMisses admission = recent;
-            RecentMisses.Miss justRead = admission == null ? null : admission.find(path);
-            head = load(path, justRead);
-            if (justRead == null && admission != null && isFull() && admission.isRepeated(path)) {
+            RecentMisses.Miss earlier = admission == null ? null : admission.find(path);
+            head = load(path, earlier);
+            // A read and the write that follows it are one use.
+            boolean justRead = earlier != null && head.commit() <= earlier.asOf();
+            if (!justRead && admission != null && isFull() && admission.isRepeated(path)) {
                 head.markReferenced();
             }
             trim();
@@ -144,10 +143,12 @@ public final class NodeCache {
 
     /**
      * Evicts the nodes that a bulk load has just created, unless the cache is nearly empty. Nobody may ever read them, and a
-     * cache full of them slows the load down. Where a miss costs a round trip, they may have all the room that is spare.
+     * cache full of them slows the load down. They may have all the room that is spare where a miss costs a round
+     * trip, or where cached scans would be lost with them.
      */
     void evictBulkLoaded(List<NodeChange> changes) {
-        if (recent != null && (cold.isRemote() ? isFull() : nodeBytes() >= limit / BULK_LOAD_FRACTION)) {
+        boolean worthKeeping = cold.isRemote() || scans.bytes() > 0;
+        if (recent != null && (worthKeeping ? isFull() : nodeBytes() >= limit / BULK_LOAD_FRACTION)) {
             evictIf(NodeChange::creates, changes);
         }
     }
@@ -234,12 +235,12 @@ public final class NodeCache {
 
     /** Says whether the node is out of memory and yet known not to have changed since that commit. */
     boolean isColdSince(Fqn path, long commit) {
-        return peek(path) == null && !hasEvictedChangesSince(commit);
+        return peek(path) == null && !evictions.mayHaveChanged(path, commit);
     }
 
     /** If this is false after a miss, the node that was missed has not changed since that commit. */
-    boolean hasEvictedChangesSince(long commit) {
-        return newestEvicted > commit;
+    boolean hasEvictedChangesSince(Fqn path, long commit) {
+        return evictions.mayHaveChanged(path, commit);
     }
 
     /** Returns an equal row that reuses the cached path and version, if they match, so that neither is held twice. */
@@ -323,7 +324,7 @@ public final class NodeCache {
     /** Forgets every node, as if all had changed in that commit. The history must be empty. */
     public void forgetAll(long commit) {
         withEvictionLock(() -> {
-            newestEvicted = commit;
+            evictions.noteAll(commit);
             cold.clear();
             removeAll();
         });
@@ -381,7 +382,7 @@ public final class NodeCache {
         try {
             // Checked with the placeholder in place.
             // Any change since that miss has been evicted, or will replace the placeholder.
-            if (earlier != null && !hasEvictedChangesSince(earlier.asOf())) {
+            if (earlier != null && !evictions.mayHaveChanged(path, earlier.asOf())) {
                 loaded = new Version(
                         earlier.version().commit(), earlier.version().attributes());
             } else {
@@ -435,9 +436,7 @@ public final class NodeCache {
         if (head.older() != null) {
             return false;
         }
-        if (head.commit() > newestEvicted) {
-            newestEvicted = head.commit();
-        }
+        evictions.note(path, head.commit());
         cold.offer(path, head);
         head.setHead(false);
         if (!heads.compareAndSet(path, head, null)) {

@@ -239,7 +239,7 @@ final class ScanCache {
         for (int i = first; i < last; i++) {
             Row row = page.rows.get(i);
             Version head = row.committed().isHead() ? row.committed() : cache.peek(row.path());
-            if (head == null && cache.hasEvictedChangesSince(page.asOf)) {
+            if (head == null && cache.hasEvictedChangesSince(row.path(), page.asOf)) {
                 forget(page);
                 return null;
             }
