@@ -33,8 +33,8 @@ public final class Memtable {
     private static final int GROUP = 16;
 
     private final long largestCopied;
-    private final PackedNodes packed = new PackedNodes();
-    private final KeyOrder order = new KeyOrder(packed);
+    private final PackedNodes packed;
+    private final KeyOrder order;
     private final SharedNodes shared = new SharedNodes();
 
     // Exact for the writer, and for the checkpoint, which gets the memtable through a lock. To others they are hints.
@@ -45,6 +45,8 @@ public final class Memtable {
     /** Starts an empty memtable, which copies no node of a batch with a larger footprint than that. */
     public Memtable(long largestCopied) {
         this.largestCopied = largestCopied;
+        this.packed = new PackedNodes(new Rows(largestCopied));
+        this.order = new KeyOrder(packed);
     }
 
     /**

@@ -50,7 +50,7 @@ final class PackedNodes {
         }
     }
 
-    private final Rows rows = new Rows();
+    private final Rows rows;
     private volatile Index index = new Index(16);
     private volatile int count;
 
@@ -60,6 +60,10 @@ final class PackedNodes {
     /** Keeps the compiler from dropping the reads of {@link #fetchAhead}. */
     @SuppressWarnings("UnusedVariable")
     private int fetched;
+
+    PackedNodes(Rows rows) {
+        this.rows = rows;
+    }
 
     int count() {
         return count;

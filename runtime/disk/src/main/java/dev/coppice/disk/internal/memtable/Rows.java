@@ -32,6 +32,8 @@ final class Rows {
     private static final VarHandle INT = MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.nativeOrder());
     private static final VarHandle LONG = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.nativeOrder());
 
+    private final int largestChunk;
+
     /** Volatile, so that a reader sees a larger copy with its content. An element is published by the addresses in it. */
     private volatile byte[][] chunks = new byte[16][];
 
@@ -40,6 +42,11 @@ final class Rows {
     private int nextAddress;
     private int roomInChunk;
     private int usedBytes;
+
+    /** The unused end of the last chunk stays below a sixteenth of the bytes that are expected, unless those are few. */
+    Rows(long expectedBytes) {
+        largestChunk = (int) Math.max(FIRST_CHUNK_BYTES, Math.min(LARGEST_CHUNK_BYTES, expectedBytes / 16));
+    }
 
     int bytes() {
         return usedBytes;
@@ -133,8 +140,7 @@ final class Rows {
 
     private void addChunk() {
         byte[][] all = chunkCount < chunks.length ? chunks : Arrays.copyOf(chunks, 2 * chunkCount);
-        int length =
-                chunkCount == 0 ? FIRST_CHUNK_BYTES : Math.min(LARGEST_CHUNK_BYTES, 2 * all[chunkCount - 1].length);
+        int length = chunkCount == 0 ? FIRST_CHUNK_BYTES : Math.min(largestChunk, 2 * all[chunkCount - 1].length);
         all[chunkCount] = new byte[length];
         chunks = all;
         nextAddress = chunkCount++ << CHUNK_BITS;

@@ -8,13 +8,18 @@ import org.jspecify.annotations.Nullable;
 
 /** Some data blocks that follow each other in a section, and are read ahead together. */
 record BlockGroup(Table table, int section, int number) {
-    static final int BLOCKS = 128;
+    private static final int SMALL_BLOCKS_IN_A_GROUP = 128;
+    private static final int LARGEST_SMALL_BLOCK = 1024;
 
-    /** Blocks are larger than usual only with long keys, and those are left to the cursor. */
+    /** A group ends early at this much content, as with long keys, and leaves its other blocks to the cursor. */
     private static final int MOST_BYTES = 256 << 10;
 
-    static BlockGroup of(Table table, int section, int block) {
-        return new BlockGroup(table, section, block / BLOCKS);
+    /** How many blocks each group of a section has: enough to be worth another thread, and few enough to be kept. */
+    static int sizeIn(BlockIndex section) {
+        int bytes = section.end(section.blocks() - 1) - section.offset(0);
+        return bytes <= (long) LARGEST_SMALL_BLOCK * section.blocks()
+                ? SMALL_BLOCKS_IN_A_GROUP
+                : SMALL_BLOCKS_IN_A_GROUP / 2;
     }
 
     /** Returns the following group, or null if that has no key below a bound. */
@@ -24,9 +29,11 @@ record BlockGroup(Table table, int section, int number) {
             Directory directory = table.directory();
             BlockIndex index = directory.index(section);
             if (directory.sectionOf(bound) <= section) {
-                return index.blockOf(bound) / BLOCKS > number ? new BlockGroup(table, section, number + 1) : null;
+                return index.blockOf(bound) / sizeIn(index) > number
+                        ? new BlockGroup(table, section, number + 1)
+                        : null;
             }
-            boolean isLast = (number + 1) * BLOCKS >= index.blocks();
+            boolean isLast = (number + 1) * sizeIn(index) >= index.blocks();
             return isLast ? new BlockGroup(table, section + 1, 0) : new BlockGroup(table, section, number + 1);
         } catch (DamageException leftToTheCursor) {
             return null;
@@ -38,14 +45,14 @@ record BlockGroup(Table table, int section, int number) {
      * failure at the block that has it. No cycle lock is needed: a table that has been closed just fails.
      */
     List<byte[]> unpack() {
-        List<byte[]> contents = new ArrayList<>(BLOCKS);
+        List<byte[]> contents = new ArrayList<>(SMALL_BLOCKS_IN_A_GROUP);
         BlockFile file = table.file();
         byte[] stored = file.buffers().borrow(SearchBuffers.LARGEST_KEPT);
         try {
             BlockIndex index = table.directory().index(section);
-            int last = Math.min((number + 1) * BLOCKS, index.blocks()) - 1;
+            int last = Math.min((number + 1) * sizeIn(index), index.blocks()) - 1;
             int bytes = 0;
-            for (int block = number * BLOCKS, start = 0, end = 0; block <= last; block++) {
+            for (int block = number * sizeIn(index), start = 0, end = 0; block <= last; block++) {
                 int offset = index.offset(block);
                 if (index.length(block) > stored.length) {
                     break;

@@ -123,7 +123,8 @@ final class TableCursor implements Cursor {
 
     private Content contentOf(BlockIndex places, int number) throws IOException {
         if (readAhead != null) {
-            BlockGroup wanted = BlockGroup.of(table, sections.current, number);
+            int size = BlockGroup.sizeIn(places);
+            BlockGroup wanted = new BlockGroup(table, sections.current, number / size);
             if (!wanted.equals(group)) {
                 // A whole group is not worth reading for a range that ends within it.
                 boolean followsOn = !groupContents.isEmpty();
@@ -131,8 +132,8 @@ final class TableCursor implements Cursor {
                 groupContents = worthIt ? readAhead.take(wanted, range.to()) : List.of();
                 group = wanted;
             }
-            if (number % BlockGroup.BLOCKS < groupContents.size()) {
-                return new Content(groupContents.get(number % BlockGroup.BLOCKS));
+            if (number % size < groupContents.size()) {
+                return new Content(groupContents.get(number % size));
             }
         }
         return window.read(places.offset(number), places.length(number));
