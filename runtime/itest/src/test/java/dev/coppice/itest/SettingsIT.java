@@ -137,6 +137,10 @@ class SettingsIT {
         container.configure("cluster", "url=" + url, "schema=no good");
 
         Background.until(() -> Container.health("default").contains("cluster.schema cannot be 'no good'"));
+
+        container.configure("cluster", "schema=good");
+
+        Background.until(() -> Container.health("default").contains("waits for a storage named 'postgres'"));
     }
 
     @Test

@@ -96,10 +96,7 @@ public class StoreComponent {
         mutex.lock();
         try {
             providers.add(provider);
-            if (wanted != null
-                    && running == null
-                    && wanted.errors().isEmpty()
-                    && wanted.place().storage().equals(provider.name())) {
+            if (wanted != null && isShutOn(provider)) {
                 open(wanted);
             }
         } finally {
@@ -113,6 +110,9 @@ public class StoreComponent {
             providers.remove(provider);
             if (wanted != null && running != null && running.uses(provider)) {
                 close();
+                open(wanted);
+            } else if (wanted != null && isShutOn(provider)) {
+                // Why that provider failed is no longer the reason.
                 open(wanted);
             }
         } finally {
@@ -159,6 +159,15 @@ public class StoreComponent {
     /** The interface that lists this component's properties. */
     Class<? extends StoreConfig> metatype() {
         return StoreConfig.class;
+    }
+
+    /** Says whether the store is not open, and is meant to be on this kind of storage. */
+    @GuardedBy("mutex")
+    private boolean isShutOn(StorageProvider provider) {
+        return wanted != null
+                && running == null
+                && wanted.errors().isEmpty()
+                && wanted.place().storage().equals(provider.name());
     }
 
     @GuardedBy("mutex")
