@@ -4,13 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.zaxxer.hikari.HikariDataSource;
+import dev.coppice.cluster.internal.database.ClusterSettings;
+import dev.coppice.cluster.internal.database.Database;
 import dev.coppice.cluster.internal.database.Sql;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.StorageException;
+import dev.coppice.testing.Background;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -19,7 +23,10 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.logging.Logger;
 import java.util.logging.SimpleFormatter;
@@ -41,6 +48,42 @@ class ConnectingTest {
         assertThatThrownBy(() -> SERVER.member("url=" + url))
                 .isInstanceOf(StorageException.class)
                 .hasMessageContaining("SSL");
+    }
+
+    @Test
+    void workThatEndsWhileItsPoolIsClosingKeepsItsResult() throws SQLException {
+        CountDownLatch aborting = new CountDownLatch(1);
+        CountDownLatch givenBack = new CountDownLatch(1);
+        AtomicBoolean closing = new AtomicBoolean();
+        DataSource slowToAbort = proxy(DataSource.class, (source, connect, none) -> {
+            Connection real = SERVER.dataSource().getConnection();
+            return proxy(Connection.class, (connection, method, arguments) -> {
+                if (method.getName().equals("abort") && closing.get()) {
+                    aborting.countDown();
+                    givenBack.await();
+                }
+                try {
+                    return method.invoke(real, arguments);
+                } catch (InvocationTargetException thrown) {
+                    throw thrown.getCause();
+                }
+            });
+        });
+        Database database = new Database(ClusterSettings.parse(Map.of()), slowToAbort, 2);
+
+        try {
+            int answer = database.once(connection -> {
+                database.allowExtraTime(connection, Duration.ofSeconds(1));
+                int sum = Sql.one(connection, "SELECT 1 + 1", row -> row.getInt(1));
+                closing.set(true);
+                Background.run(database::close);
+                Background.until(() -> aborting.getCount() == 0);
+                return sum;
+            });
+            assertThat(answer).isEqualTo(2);
+        } finally {
+            givenBack.countDown();
+        }
     }
 
     @Test

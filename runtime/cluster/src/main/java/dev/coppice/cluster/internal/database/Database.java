@@ -92,7 +92,7 @@ public final class Database implements AutoCloseable {
             return result;
         } finally {
             if (sound) {
-                connection.close();
+                giveBack(connection);
             } else {
                 discard(connection);
             }
@@ -104,9 +104,21 @@ public final class Database implements AutoCloseable {
         return Interrupts.repeatIfInterrupted(sessions::getConnection);
     }
 
-    /** Lends a pooled connection, which the caller closes or {@linkplain #discard discards}. An interrupt ends the wait. */
+    /** Lends a pooled connection, which the caller {@linkplain #giveBack gives back} or discards. An interrupt ends the wait. */
     public Connection borrow() throws SQLException {
         return pool.getConnection();
+    }
+
+    /** Returns a connection to the pool, which may be closing. */
+    public void giveBack(Connection connection) throws SQLException {
+        try {
+            connection.close();
+        } catch (RuntimeException failure) {
+            // A pool that is closing forgets the sessions that it aborts, and then fails to reset them.
+            if (!pool.isClosed()) {
+                throw failure;
+            }
+        }
     }
 
     /** Ends the session of a pooled connection. */

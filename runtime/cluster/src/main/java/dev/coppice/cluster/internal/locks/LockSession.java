@@ -279,7 +279,7 @@ final class LockSession {
             reusable = !cancelSent;
         } finally {
             if (reusable) {
-                session.close();
+                database.giveBack(session);
             } else {
                 database.discard(session);
             }
