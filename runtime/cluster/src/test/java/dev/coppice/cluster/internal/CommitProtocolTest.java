@@ -3,6 +3,7 @@ package dev.coppice.cluster.internal;
 import static dev.coppice.store.Isolation.READ_COMMITTED;
 import static dev.coppice.store.Isolation.SERIALIZABLE;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatNoException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.coppice.storage.Storage;
@@ -34,6 +35,7 @@ import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -150,6 +152,52 @@ class CommitProtocolTest {
         assertThat(before.children(A).stream().map(Node::version)).containsExactly(1L);
         Background.until(() -> heard.equals(List.of(2L, 3L, 4L)));
         assertThat(seals).hasValue(1);
+    }
+
+    @Test
+    void aBatchThatReadARangeIsStoredBehindACommitOutsideIt() {
+        Store rival = SERVER.member().store;
+        rival.update(tx -> List.of(A.child("x"), B).forEach(path -> tx.put(path, "v", 0)));
+        Store store = overtakenOnceBy(() -> rival.put(B, "v", 1));
+
+        store.update(tx -> tx.put(A.child("x"), "v", tx.children(A).count()));
+
+        assertThat(store.get(A.child("x")).version()).isEqualTo(3);
+        assertThat(seals).hasValue(1);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1, 60000, 1", "1, 70000, 2", "6, 10000, 1", "7, 10000, 2"})
+    void aBatchIsValidatedAgainIfTheOthersAreTooHeavyToPass(int others, int bytesOfEach, int validations) {
+        Store rival = SERVER.member().store;
+        Store store = overtakenOnceBy(() ->
+                IntStream.range(0, others).forEach(i -> rival.put(Fqn.of("other" + i), "v", new byte[bytesOfEach])));
+
+        store.put(A, "v", 1);
+
+        assertThat(store.get(A).version()).isEqualTo(others + 1);
+        assertThat(store.children(Fqn.ROOT)).hasSize(others + 1);
+        assertThat(seals).hasValue(validations);
+    }
+
+    @Test
+    void aBatchDoesNotPassCommitsThatHaveBeenPruned() {
+        Store rival = SERVER.member().store;
+        rival.put(A, "v", 0);
+        Store store = overtakenOnceBy(() -> {
+            rival.put(A, "v", 2);
+            rival.put(B, "v", 2);
+            assertThatNoException().isThrownBy(() -> {
+                SERVER.checkpoint();
+                SERVER.execute("DELETE FROM coppice.log WHERE first_commit < 3");
+            });
+        });
+        Transaction tx = store.begin(SERIALIZABLE);
+        tx.put(A, "v", tx.get(A).getLong("v") + 1);
+
+        assertThatThrownBy(tx::commit).isInstanceOf(ConflictException.class);
+        assertThat(SERVER.number("SELECT max(last_commit) FROM coppice.log")).isEqualTo(3);
+        assertThat(store.get(A).getLong("v")).isEqualTo(2);
     }
 
     @ParameterizedTest

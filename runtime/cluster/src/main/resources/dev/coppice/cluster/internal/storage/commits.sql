@@ -18,6 +18,15 @@ BEGIN
     FROM {schema}.log base WHERE first_commit = base_commit AND id = base_id AND tableoid::integer = log_oid;
 END $$;
 
+-- A function of its own, so that an append without ranges does not pay for setting up this join.
+CREATE FUNCTION {schema}.any_in_ranges(paths bytea[], firsts bytea[], ends bytea[]) RETURNS boolean
+LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+    RETURN EXISTS (
+        SELECT FROM unnest(paths) path, unnest(firsts, ends) needed (first_path, end_path)
+        WHERE path >= first_path AND path < end_path);
+END $$;
+
 -- Appends a batch that was validated as of the caller's base. If other batches have come since, it does so only if they
 -- are light, and wrote none of the paths and ranges that the batch depends on; no paths at all stand for everything.
 --
@@ -26,42 +35,51 @@ END $$;
 CREATE PROCEDURE {schema}.append(
     log_oid integer, base_commit bigint, base_id bigint, room bigint, caller bigint,
     needed_paths bytea[], needed_from bytea[], needed_up_to bytea[],
-    commits integer, new_id bigint, weight bigint,
+    commits integer, new_id bigint, new_weight bigint,
     new_offsets integer[], new_kinds smallint[], new_paths bytea[], new_attributes bytea[],
     OUT outcome text, OUT head bigint, OUT batches bytea)
 LANGUAGE plpgsql AS $$
 DECLARE
     moment timestamptz;
-    newest record;
+    logged record;
+    base_total bigint;
     valid boolean;
 BEGIN
-    PERFORM pg_advisory_xact_lock({commit_lock}, log_oid);
+    -- All other runtimes wait from here to the commit, and most of that time goes into starting the executor. So there are
+    -- only two statements, and the lock is taken in an assignment, which unlike PERFORM needs no executor.
+    outcome := pg_advisory_xact_lock({commit_lock}, log_oid);
     moment := clock_timestamp();
-    SELECT first_commit, last_commit, id, total, tableoid::integer AS table_oid, ({turn_holder}) AS turn_holder
-        INTO STRICT newest FROM {schema}.log ORDER BY first_commit DESC LIMIT 1;
-    head := newest.first_commit;
-    valid := newest.table_oid = log_oid AND newest.first_commit = base_commit AND newest.id = base_id;
 
-    IF newest.table_oid = log_oid AND newest.first_commit > base_commit AND needed_paths <> '{}' THEN
-        SELECT NOT bool_or(paths && needed_paths OR (needed_from <> '{}' AND EXISTS (
-                SELECT FROM unnest(paths) path, unnest(needed_from, needed_up_to) needed (first_path, end_path)
-                WHERE path >= first_path AND path < end_path))),
-            string_agg({batch_as_bytes}, '')
-        INTO valid, batches
-        FROM {schema}.log
-        WHERE first_commit > base_commit AND newest.total - (
-            SELECT total FROM {schema}.log WHERE first_commit = base_commit AND id = base_id) <= {passable_weight};
-    END IF;
+    -- The base, and then each batch that has come since. The arrays of a heavy one are not read.
+    FOR logged IN
+        SELECT first_commit, last_commit, total,
+            CASE WHEN first_commit = base_commit THEN id = base_id AND tableoid::integer = log_oid
+                WHEN weight > {passable_weight} OR needed_paths = '{}' OR paths && needed_paths THEN false
+                ELSE needed_from = '{}' OR NOT {schema}.any_in_ranges(paths, needed_from, needed_up_to)
+            END AS harmless,
+            CASE WHEN first_commit > base_commit AND weight <= {passable_weight} THEN {batch_as_bytes} END AS bytes
+        FROM {schema}.log WHERE first_commit >= base_commit ORDER BY first_commit
+    LOOP
+        IF logged.first_commit = base_commit THEN
+            base_total := logged.total;
+            batches := '';
+        ELSE
+            batches := batches || logged.bytes;
+        END IF;
+        -- Null if the base has been pruned.
+        valid := logged.harmless AND logged.total - base_total <= {passable_weight};
+        EXIT WHEN valid IS NOT TRUE;
+    END LOOP;
 
-    IF valid IS NOT TRUE THEN
-        outcome := 'overtaken';
-    ELSIF newest.turn_holder <> caller THEN
-        outcome := 'not your turn';
+    IF valid THEN
+        head := logged.first_commit;
+        INSERT INTO {schema}.log
+            SELECT logged.last_commit + 1, logged.last_commit + commits, new_id, new_weight, logged.total + new_weight,
+                new_offsets, new_kinds, new_paths, new_attributes
+            WHERE coalesce(({turn_holder}), caller) = caller;
+        outcome := CASE WHEN FOUND THEN 'stored' ELSE 'not your turn' END;
     ELSE
-        INSERT INTO {schema}.log VALUES (
-            newest.last_commit + 1, newest.last_commit + commits, new_id, newest.total + weight,
-            new_offsets, new_kinds, new_paths, new_attributes);
-        outcome := 'stored';
+        outcome := 'overtaken';
     END IF;
     COMMIT;
 

@@ -40,13 +40,14 @@ BEGIN
     -- from another with its numbers after the database has lost it. The total is the weight of all batches so far.
     -- A write belongs to the commit that is its offset after the first.
     CREATE TABLE {schema}.log (
-        first_commit bigint PRIMARY KEY, last_commit bigint NOT NULL, id bigint NOT NULL, total bigint NOT NULL,
+        first_commit bigint PRIMARY KEY, last_commit bigint NOT NULL, id bigint NOT NULL,
+        weight bigint NOT NULL, total bigint NOT NULL,
         offsets integer[] NOT NULL, kinds smallint[] NOT NULL, paths bytea[] NOT NULL, attributes bytea[] NOT NULL)
         WITH (toast_tuple_target = 8160);
     ALTER TABLE {schema}.log
         ALTER offsets SET STORAGE EXTERNAL, ALTER kinds SET STORAGE EXTERNAL,
         ALTER paths SET STORAGE EXTERNAL, ALTER attributes SET STORAGE EXTERNAL;
-    INSERT INTO {schema}.log VALUES (head_commit, head_commit, 0, 0, '{}', '{}', '{}', '{}');
+    INSERT INTO {schema}.log VALUES (head_commit, head_commit, 0, 0, 0, '{}', '{}', '{}', '{}');
 
     -- The batches as of which node_version is complete.
     CREATE TABLE {schema}.checkpoint (
