@@ -11,6 +11,8 @@ import dev.coppice.store.internal.MvccStore;
 import dev.coppice.store.internal.StoreSettings;
 import java.io.BufferedReader;
 import java.io.InputStreamReader;
+import java.lang.management.CompilationMXBean;
+import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -26,20 +28,25 @@ public final class ClusterClient {
     static final int ACCOUNTS = 10_000;
 
     private static final Fqn TOP = Fqn.of("accounts");
-    private static final List<Fqn> PATHS = IntStream.range(0, ACCOUNTS)
-            .mapToObj(account -> TOP.child("a" + account))
-            .toList();
+    private static final List<Fqn> PATHS =
+            IntStream.range(0, ACCOUNTS).mapToObj(ClusterClient::pathOf).toList();
 
     private final BufferedReader requests = new BufferedReader(new InputStreamReader(System.in, UTF_8));
     private final Throughput throughput = new Throughput();
     private final Coppice services = Coppice.inMemory();
     private final String url;
 
+    /** While the last turn was measured. */
+    private long millisCompiling;
+
     private ClusterClient(String url) {
         this.url = url;
     }
 
-    /** Takes the database's URL. Each request is a line of variant, operation, threads and milliseconds. */
+    /**
+     * Takes the database's URL. Each request is a line of variant, operation, threads and milliseconds, and is answered with the
+     * score and the milliseconds that the compiler worked.
+     */
     @SuppressWarnings("CatchAndPrintStackTrace") // The pool's threads would keep the JVM alive.
     public static void main(String[] arguments) {
         try {
@@ -57,8 +64,8 @@ public final class ClusterClient {
             ClusterRig.Operation operation = ClusterRig.Operation.valueOf(words[1]);
             Measure.Turn turn =
                     new Measure.Turn(0, Integer.parseInt(words[2]), Duration.ofMillis(Long.parseLong(words[3])));
-            System.out.println(
-                    words[0].equals("coppice") ? asRuntime(operation, turn) : byJdbc(words[0], operation, turn));
+            double score = words[0].equals("coppice") ? asRuntime(operation, turn) : byJdbc(words[0], operation, turn);
+            System.out.println(score + " " + millisCompiling);
         }
     }
 
@@ -108,7 +115,10 @@ public final class ClusterClient {
     /** The other processes start with this one, and have all finished before it goes on. */
     private double measure(Measure.Turn turn, Throughput.Operation operation) throws Exception {
         meetTheOthers();
+        CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
+        long compiled = compiler.getTotalCompilationTime();
         double score = throughput.timed(turn, operation).score();
+        millisCompiling = compiler.getTotalCompilationTime() - compiled;
         meetTheOthers();
         return score;
     }
@@ -119,8 +129,8 @@ public final class ClusterClient {
     }
 
     private static long transfer(Store store) {
-        Fqn from = PATHS.get(lowerAccount());
-        Fqn to = PATHS.get(higherAccount());
+        Fqn from = pathOf(lowerAccount());
+        Fqn to = pathOf(higherAccount());
         store.update(tx -> {
             tx.put(from, "balance", tx.get(from).getLong("balance") - 1);
             tx.put(to, "balance", tx.get(to).getLong("balance") + 1);
@@ -129,7 +139,11 @@ public final class ClusterClient {
     }
 
     private static long read(Store store) {
-        return store.get(PATHS.get(anyAccount())).getLong("balance");
+        return store.get(pathOf(anyAccount())).getLong("balance");
+    }
+
+    private static Fqn pathOf(int account) {
+        return TOP.child("a" + account);
     }
 
     private static int anyAccount() {

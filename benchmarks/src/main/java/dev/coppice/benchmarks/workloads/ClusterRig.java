@@ -29,8 +29,13 @@ public final class ClusterRig implements AutoCloseable {
 
     private static final int PROCESSES = 3;
 
-    /** The processes share the cores while they compile, and a runtime has the most code to compile. */
-    private static final int RUNTIME_WARM_UP_IN_ROUNDS = 20;
+    private static final Duration WARM_UP_SPELL = Duration.ofSeconds(4);
+
+    /** The processes share the cores while they compile, which can take more than a minute. */
+    private static final int MOST_WARM_UP_SPELLS = 30;
+
+    /** What the processes of a turn did together. */
+    private record Outcome(double score, long millisCompiling) {}
 
     private final EmbeddedPostgres server;
     private final List<Process> clients = new ArrayList<>();
@@ -70,10 +75,9 @@ public final class ClusterRig implements AutoCloseable {
     public Sample run(String variant, Operation operation, int processes, int threads, Duration length)
             throws IOException {
         if (warm.add(variant + " " + operation)) {
-            boolean isLong = variant.equals("coppice") && operation == Operation.TRANSFER;
-            turn(variant, operation, PROCESSES, threads, length.multipliedBy(isLong ? RUNTIME_WARM_UP_IN_ROUNDS : 2));
+            warmUp(variant, operation, threads);
         }
-        return new Sample(turn(variant, operation, processes, threads, length));
+        return new Sample(turn(variant, operation, processes, threads, length).score());
     }
 
     @Override
@@ -82,7 +86,17 @@ public final class ClusterRig implements AutoCloseable {
         server.close();
     }
 
-    private double turn(String variant, Operation operation, int processes, int threads, Duration length)
+    /** Goes on until the compilers together have been all but idle for a spell. */
+    private void warmUp(String variant, Operation operation, int threads) throws IOException {
+        for (int spell = 0; spell < MOST_WARM_UP_SPELLS; spell++) {
+            Outcome outcome = turn(variant, operation, PROCESSES, threads, WARM_UP_SPELL);
+            if (outcome.millisCompiling() < WARM_UP_SPELL.toMillis() / 10) {
+                return;
+            }
+        }
+    }
+
+    private Outcome turn(String variant, Operation operation, int processes, int threads, Duration length)
             throws IOException {
         List<Process> active = clients.subList(0, processes);
         for (int i = 0; i < processes; i++) {
@@ -91,11 +105,14 @@ public final class ClusterRig implements AutoCloseable {
         }
         letAllGoOn(active); // All have connected.
         letAllGoOn(active); // All have finished their work.
-        double sum = 0;
+        double score = 0;
+        long millisCompiling = 0;
         for (Process client : active) {
-            sum += Double.parseDouble(receive(client));
+            String[] answer = receive(client).split(" ", -1);
+            score += Double.parseDouble(answer[0]);
+            millisCompiling += Long.parseLong(answer[1]);
         }
-        return sum;
+        return new Outcome(score, millisCompiling);
     }
 
     private static void letAllGoOn(List<Process> active) throws IOException {
