@@ -63,9 +63,13 @@ class CacheAdmissionTest {
         assertThat(storage.reads.get()).isLessThan(200);
     }
 
-    @Test
-    void aBulkLoadLeavesMostOfAnEmptyCacheToTheNodesThatAreRead() {
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aBulkLoadLeavesMostOfAnEmptyCacheToTheNodesThatAreRead(boolean afterASmallScan) {
         try (MvccStore loaded = Stores.inMemory("cache.heap=8m")) {
+            if (afterASmallScan) {
+                assertThat(loaded.children(path("/none"))).isEmpty();
+            }
             for (int batch = 0; batch < 20; batch++) {
                 String prefix = "batch" + batch + "-";
                 loaded.update(tx -> IntStream.range(0, 1000).forEach(i -> tx.put(Fqn.of(prefix + i), "v", 1)));
@@ -86,6 +90,19 @@ class CacheAdmissionTest {
     @ValueSource(booleans = {true, false})
     void nodesThatAreUpdatedOnceDoNotDisplaceThoseThatAreUsedAgain(boolean readFirst) {
         IntStream.range(5000, 10_000).forEach(i -> update(item(i), readFirst));
+        storage.reads.set(0);
+
+        IntStream.range(0, 1000).forEach(i -> store.get(item(i)).exists());
+
+        assertThat(storage.reads.get()).isLessThan(300);
+    }
+
+    @Test
+    void aSmallScanThatIsRepeatedDoesNotMakeTheCacheAdmitEveryUpdate() {
+        for (int i = 5000; i < 10_000; i++) {
+            assertThat(store.children(path("/none"))).isEmpty();
+            update(item(i), true);
+        }
         storage.reads.set(0);
 
         IntStream.range(0, 1000).forEach(i -> store.get(item(i)).exists());

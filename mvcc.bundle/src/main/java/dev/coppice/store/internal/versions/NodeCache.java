@@ -40,6 +40,9 @@ public final class NodeCache {
     /** Scans that are repeated may take this fraction of the byte limit from the nodes. */
     private static final int SCANS_FRACTION = 4;
 
+    /** Scans below this fraction are cheap to read again. Every store has a few, such as its search for expired nodes. */
+    private static final int FEW_SCANS_FRACTION = 1024;
+
     private static final int BULK_LOAD_FRACTION = 8;
 
     /** Cached scan results. Beyond their fraction, they use what nodes do not, and are evicted first. */
@@ -144,10 +147,10 @@ public final class NodeCache {
     /**
      * Evicts the nodes that a bulk load has just created, unless the cache is nearly empty. Nobody may ever read them, and a
      * cache full of them slows the load down. They may have all the room that is spare where a miss costs a round
-     * trip, or where cached scans would be lost with them.
+     * trip, or where many cached scans would be lost with them.
      */
     void evictBulkLoaded(List<NodeChange> changes) {
-        boolean worthKeeping = cold.isRemote() || scans.bytes() > 0;
+        boolean worthKeeping = cold.isRemote() || hasManyScans();
         if (recent != null && (worthKeeping ? isFull() : nodeBytes() >= limit / BULK_LOAD_FRACTION)) {
             evictIf(NodeChange::creates, changes);
         }
@@ -155,12 +158,16 @@ public final class NodeCache {
 
     /**
      * Evicts from a full cache the nodes that it took in only for a commit to update them, so that a write, like a read,
-     * admits a node only at its second miss. Cached scans would be lost with them, so it does nothing while there are any.
+     * admits a node only at its second miss. Cached scans would be lost with them, so it does nothing while there are many.
      */
     void evictUsedOnce(List<NodeChange> changes) {
-        if (recent != null && scans.bytes() == 0 && isFull()) {
+        if (recent != null && !hasManyScans() && isFull()) {
             evictIf(change -> !change.creates() && !change.to().isReferenced(), changes);
         }
+    }
+
+    private boolean hasManyScans() {
+        return scans.bytes() > limit / FEW_SCANS_FRACTION;
     }
 
     private void evictIf(Predicate<NodeChange> test, List<NodeChange> changes) {
