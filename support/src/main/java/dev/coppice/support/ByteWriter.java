@@ -10,7 +10,8 @@ public final class ByteWriter {
     static final VarHandle INT = MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.BIG_ENDIAN);
     static final VarHandle LONG = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
 
-    private static final int SHORT_TEXT = 32;
+    /** The longest whose length takes one byte. */
+    private static final int SHORT_TEXT = 127;
 
     private byte[] bytes;
     private int size;
@@ -64,6 +65,7 @@ public final class ByteWriter {
     }
 
     /** Writes what {@link ByteReader#readText} reads. Short ASCII text, as most names are, goes in with no array in between. */
+    @SuppressWarnings("deprecation") // It is right for ASCII, and the only getBytes that writes into an array.
     public void writeText(String text) {
         int length = text.length();
         if (length <= SHORT_TEXT) {
@@ -71,9 +73,9 @@ public final class ByteWriter {
             int allBits = 0;
             for (int i = 0; i < length; i++) {
                 allBits |= text.charAt(i);
-                bytes[size + 1 + i] = (byte) text.charAt(i);
             }
             if (allBits < 0x80) {
+                text.getBytes(0, length, bytes, size + 1);
                 bytes[size] = (byte) length;
                 size += 1 + length;
                 return;
