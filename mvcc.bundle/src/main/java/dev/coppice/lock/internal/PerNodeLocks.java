@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
 public final class PerNodeLocks implements LockStrategy {
     public static final String NAME = "per-node";
 
-    /** Enough that the few locks held at a time seldom share a bucket, and few enough to stay in the processor's cache. */
-    private static final int DEFAULT_BUCKETS = 1024;
+    /** Enough that a thousand locks seldom share a bucket, and few enough to stay in the processor's cache. */
+    private static final int DEFAULT_BUCKETS = 4096;
 
     private final int buckets;
 
