@@ -87,10 +87,14 @@ final class NodeReader {
         Memtables.Pair pair = memtables.pair();
         SearchKey key = new SearchKey(PathKeys.encode(path));
         try (Retirement.Stay stay = enter()) {
+            // The first look at each place comes before any branch on one, so that the processor's cache misses
+            // overlap.
             Runs runs = catalog.runs();
             RunSearch inRuns = runs.startSearch(key, foundInARow == LIKELY_AFTER);
-            Entry entry = pair.active().find(path, key);
-            if (entry == null) {
+            long inActive = pair.active().probe(key);
+            long inFrozen = pair.frozen().probe(key);
+            Entry entry = inActive == 0 ? null : pair.active().find(path, key);
+            if (entry == null && inFrozen != 0) {
                 entry = pair.frozen().find(path, key);
             }
             if (entry == null) {

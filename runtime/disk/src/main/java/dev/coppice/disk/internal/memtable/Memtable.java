@@ -102,6 +102,11 @@ public final class Memtable {
         return isEmpty() ? Duration.ZERO : Duration.ofNanos(System.nanoTime() - firstWriteNanos);
     }
 
+    /** Returns 0 only if {@link #find} would find nothing. It takes no branch on what it reads. */
+    public long probe(SearchKey key) {
+        return packed.firstCellOf(key) | shared.count();
+    }
+
     /** Returns a node or its tombstone, in an entry that lacks the key, or null if no commit here wrote it. */
     public @Nullable Entry find(Fqn path, SearchKey key) {
         Entry small = packed.find(key);

@@ -112,6 +112,12 @@ final class PackedNodes {
         diskBytes += length - rows.exchangeValueLength(row, length);
     }
 
+    /** Returns the cell at which the search for a key starts. If that is 0, the key is not here. */
+    long firstCellOf(SearchKey key) {
+        AtomicLongArray cells = index.cells;
+        return cells.get((int) key.hash() & (cells.length() - 1));
+    }
+
     /** Returns the newest version for a key, in an entry that lacks the key, or null if there is none. */
     @Nullable
     Entry find(SearchKey key) {

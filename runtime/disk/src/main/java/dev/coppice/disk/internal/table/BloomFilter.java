@@ -64,14 +64,20 @@ public final class BloomFilter {
         return filter;
     }
 
-    /** Returns how many of a key's bits the filter lacks. If it lacks any, the key is not there. */
-    public static int missingBits(long[] filter, long hash) {
+    /** Says false only if the key is not there. */
+    public static boolean mayContain(long[] filter, long hash) {
         int first = firstWordOf(filter, hash);
-        int missing = 0;
+        long missing = 0;
         for (int word = 0; word < WORDS_PER_KEY; word++) {
-            missing += Long.bitCount(bitsOf(hash, word) & ~filter[first + word]);
+            missing |= bitsOf(hash, word) & ~filter[first + word];
         }
-        return missing;
+        return missing == 0;
+    }
+
+    /** Draws a key's words into the processor's cache. The result means nothing. */
+    public static long touch(long[] filter, long hash) {
+        int first = firstWordOf(filter, hash);
+        return filter[first] + filter[first + WORDS_PER_KEY - 1];
     }
 
     private static int firstWordOf(long[] filter, long hash) {

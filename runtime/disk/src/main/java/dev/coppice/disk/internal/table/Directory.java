@@ -89,7 +89,7 @@ final class Directory {
             }
             cache.fill(sections[section].filter, filter, Long.BYTES * filter.length);
         }
-        return BloomFilter.missingBits(filter, key.hash()) == 0;
+        return BloomFilter.mayContain(filter, key.hash());
     }
 
     byte[] readFilter(int section) throws IOException {

@@ -41,7 +41,7 @@ class BloomFilterTest {
 
     private static long passing(long[] filter, int from, int to) {
         return IntStream.range(from, to)
-                .filter(key -> BloomFilter.missingBits(filter, hash(key)) == 0)
+                .filter(key -> BloomFilter.mayContain(filter, hash(key)))
                 .count();
     }
 

@@ -58,7 +58,7 @@ public final class TableParsers {
         Directory directory = new Directory(null, new IndexCache(0), input);
         directory.rangeOf(directory.sectionOf(input)).describe();
         directory.startOf(directory.sectionAt(input.length));
-        BloomFilter.missingBits(BloomFilter.read(input), BloomFilter.hash(input, input.length));
+        BloomFilter.mayContain(BloomFilter.read(input), BloomFilter.hash(input, input.length));
     }
 
     public static byte[] sampleDirectory() {
