@@ -20,8 +20,11 @@ final class Rows {
     private static final int CHUNK_BITS = 20;
     private static final int FIRST_CHUNK_BYTES = 32 << 10;
 
-    /** Chunks double up to this, which with its header fills a region of G1 in a small heap, so that it is never copied. */
+    /** Chunks of a large memtable double up to this. With its header it fills a region of G1, so it is never copied. */
     private static final int LARGEST_CHUNK_BYTES = (1 << CHUNK_BITS) - 64;
+
+    /** A smaller memtable means a small heap. There each such region would start a marking, which costs more than copying. */
+    private static final int LARGE_MEMTABLE_BYTES = 64 << 20;
 
     private static final int CACHE_LINE_BYTES = 64;
     private static final int TOMBSTONE = -1;
@@ -45,7 +48,9 @@ final class Rows {
 
     /** The unused end of the last chunk stays below a sixteenth of the bytes that are expected, unless those are few. */
     Rows(long expectedBytes) {
-        largestChunk = (int) Math.max(FIRST_CHUNK_BYTES, Math.min(LARGEST_CHUNK_BYTES, expectedBytes / 16));
+        largestChunk = expectedBytes >= LARGE_MEMTABLE_BYTES
+                ? LARGEST_CHUNK_BYTES
+                : (int) Math.max(FIRST_CHUNK_BYTES, Math.min(LARGEST_CHUNK_BYTES / 4, expectedBytes / 16));
     }
 
     int bytes() {
