@@ -18,11 +18,12 @@ public final class Separators {
     private static final VarHandle LONG = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
 
     private static final int GROUP = 16;
+    private static final int MOST_COUNTED = 64;
 
     private final byte[] prefix;
     private final long[] heads;
 
-    /** The last head of each whole group. These are few enough to stay in the processor's cache. */
+    /** The last head of each whole group. A search starts with these. */
     private final long[] groupEnds;
 
     /** What follows the prefix in each bound, one after the other. Bound i lies from starts[i] to starts[i + 1]. */
@@ -118,15 +119,21 @@ public final class Separators {
 
     private int headsBelow(long head) {
         int group = 0;
-        for (int left = groupEnds.length; left > 0; left /= 2) {
+        int left = groupEnds.length;
+        for (; left > MOST_COUNTED; left /= 2) {
             group += groupEnds[group + left / 2] < head ? left - left / 2 : 0;
         }
-        // Counting fetches the group's cache lines together, where a search would wait for each.
-        int below = group * GROUP;
-        for (int i = group * GROUP, end = Math.min(heads.length, i + GROUP); i < end; i++) {
-            below += heads[i] < head ? 1 : 0;
+        int first = firstNotBelow(head, groupEnds, group, group + left) * GROUP;
+        return firstNotBelow(head, heads, first, Math.min(heads.length, first + GROUP));
+    }
+
+    /** Counting fetches the cache lines together, where a search would wait for each. */
+    private static int firstNotBelow(long head, long[] sorted, int from, int to) {
+        int first = from;
+        for (int i = from; i < to; i++) {
+            first += sorted[i] < head ? 1 : 0;
         }
-        return below;
+        return first;
     }
 
     private boolean isNotAbove(int bound, byte[] key) {

@@ -12,7 +12,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class SeparatorsTest {
     @ParameterizedTest
-    @ValueSource(ints = {0, 1, 15, 16, 17, 32, 100, 1000})
+    @ValueSource(ints = {0, 1, 15, 16, 17, 32, 100, 1000, 1040, 5000})
     void aKeysPartIsTheNumberOfBoundsThatAreNotAboveIt(int count) {
         Random random = new Random(count);
         TreeSet<byte[]> bounds = new TreeSet<>(Arrays::compareUnsigned);
