@@ -37,8 +37,10 @@ public final class Merger {
 
     private static final double CLEAN_ENOUGH = 0.2;
 
-    /** Under a load of writes it starts later, since each table that is cleaned then has less left to be written again. */
+    /** Under a load of writes it starts later and stops sooner, so that each table has less left to be written again. */
     private static final double TOO_DEAD_WHEN_BUSY = 0.5;
+
+    private static final double CLEAN_ENOUGH_WHEN_BUSY = 0.45;
 
     /** On a full disk, a table is cleaned for this share of it. */
     private static final double WORTH_IT_WHEN_FULL = 0.05;
@@ -334,7 +336,8 @@ public final class Merger {
             return false;
         }
         double startsAt = toleratedDeadBytes > 0 ? TOO_DEAD_WHEN_BUSY : TOO_DEAD;
-        tooDead = survey.deadShare() > (tooDead ? CLEAN_ENOUGH : startsAt) && deadBytes > room.tableBytes() / 8;
+        double stopsAt = toleratedDeadBytes > 0 ? CLEAN_ENOUGH_WHEN_BUSY : CLEAN_ENOUGH;
+        tooDead = survey.deadShare() > (tooDead ? stopsAt : startsAt) && deadBytes > room.tableBytes() / 8;
         Survey.Finding finding = full || tooDead
                 ? survey.deadestTable(mergeable().count(), full ? WORTH_IT_WHEN_FULL : CLEAN_ENOUGH)
                 : null;
