@@ -76,12 +76,7 @@ public final class Table implements Closeable {
         }
     }
 
-    /** Returns the entry for a key, or null if the table has none. */
-    public @Nullable Entry find(SearchKey key) throws IOException {
-        return find(key, true);
-    }
-
-    /** Does the same, and asks the filter first only if told to. */
+    /** Returns the entry for a key, or null if the table has none. It asks the filter first only if told to. */
     public @Nullable Entry find(SearchKey key, boolean filtered) throws IOException {
         try {
             Directory directory = directory();
