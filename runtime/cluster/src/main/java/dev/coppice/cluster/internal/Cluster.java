@@ -23,6 +23,8 @@ import org.jspecify.annotations.Nullable;
 
 /** One runtime's part in a cluster: the storage and the lock strategy {@code postgres}, and the locks on definitions. */
 public final class Cluster implements AutoCloseable {
+    static final String STORAGE_NAME = "postgres";
+
     private static final System.Logger LOG = System.getLogger(Cluster.class.getName());
 
     /** The heartbeat, checkpoints and announcements take up to three, which must leave one for reads. */
@@ -129,7 +131,7 @@ public final class Cluster implements AutoCloseable {
     private final class Provider implements StorageProvider {
         @Override
         public String name() {
-            return "postgres";
+            return STORAGE_NAME;
         }
 
         @Override

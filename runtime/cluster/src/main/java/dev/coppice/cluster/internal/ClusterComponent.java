@@ -137,7 +137,7 @@ public final class ClusterComponent {
     private record Refusal(String reason) implements StorageProvider {
         @Override
         public String name() {
-            return "postgres";
+            return Cluster.STORAGE_NAME;
         }
 
         @Override
