@@ -23,7 +23,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Roles, settings, encodings, standbys and dumps that somebody else has decided on. */
+/** Roles, settings, encodings and dumps that somebody else has decided on. */
 class AdministeredDatabaseTest {
     private static final Fqn A = Fqn.of("a");
 
@@ -48,14 +48,13 @@ class AdministeredDatabaseTest {
                 CREATE SCHEMA coppice AUTHORIZATION ann;
                 ALTER ROLE ann SET default_transaction_isolation = 'serializable';
                 ALTER ROLE ann SET statement_timeout = '300ms'; ALTER ROLE ann SET lock_timeout = '1ms';
-                ALTER ROLE ann SET synchronous_commit = off; ALTER ROLE ann SET search_path = ''""");
+                ALTER ROLE ann SET search_path = ''""");
         List<Bank> banks = List.of(
                 new Bank(SERVER.member(url, "lease=2s").store, 50).create(),
                 new Bank(SERVER.member(url, "lease=2s").store, 50));
         SERVER.execute("""
                 CREATE FUNCTION coppice.slow() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(0.4); RETURN NULL; END';
-                CREATE TRIGGER slow AFTER DELETE ON coppice.node_version EXECUTE FUNCTION coppice.slow();
-                ALTER TABLE coppice.log ADD CHECK (current_setting('synchronous_commit') = 'on')""");
+                CREATE TRIGGER slow AFTER DELETE ON coppice.node_version EXECUTE FUNCTION coppice.slow()""");
 
         Background.inParallel(
                 4,
@@ -84,35 +83,6 @@ class AdministeredDatabaseTest {
                     .hasMessageContaining("statement '报告'");
         }
         assertThat(PostgresLocksTest.owner(editor.cluster, "报告").tryLock("key")).isTrue();
-    }
-
-    @Test
-    void whileTheSynchronousStandbyIsAwayOnlyTheCommitInDoubtKeepsASession() throws SQLException {
-        Member member = SERVER.member("timeout=1s", "lease=1h");
-        Store store = member.store;
-        store.put(A, "v", 0);
-        String waiting =
-                "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'SyncRep' OR wait_event_type = 'Lock'";
-        setStandby("absent");
-        try {
-            assertThatThrownBy(() -> store.put(A, "v", 1)).hasMessageContainingAll("unknown whether", "standby");
-            for (int i = 0; i < 2; i++) {
-                assertThatThrownBy(() -> store.put(A, "v", 2))
-                        .hasMessageContaining("standby")
-                        .hasMessageNotContaining("unknown");
-            }
-            assertThat(SERVER.number(waiting)).isEqualTo(1);
-            assertThat(member.figure("cluster.failing")).isEqualTo(1);
-
-            // This would wait for ever if the commit held the server's lock on notifications.
-            SERVER.execute("SET lock_timeout = '10s'; SET synchronous_commit = local; NOTIFY of_another_application");
-        } finally {
-            setStandby("");
-        }
-
-        Background.until(() -> member.figure("cluster.failing") == 0 && SERVER.number(waiting) == 0);
-        store.refresh();
-        assertThat(store.get(A).getLong("v")).isEqualTo(1);
     }
 
     @Test
@@ -157,15 +127,5 @@ class AdministeredDatabaseTest {
         }
         Background.until(() -> SERVER.number(inserts) >= insertsBefore + 1000);
         return SERVER.number(pages) - pagesBefore;
-    }
-
-    private static void setStandby(String name) throws SQLException {
-        SERVER.execute("ALTER SYSTEM SET synchronous_standby_names = '" + name + "'");
-        SERVER.execute("SELECT pg_reload_conf()");
-        // Commits wait only once the checkpointer has taken the setting up, which it does before it takes a checkpoint.
-        Background.until(() ->
-                SERVER.number("SELECT count(*) WHERE current_setting('synchronous_standby_names') = '" + name + "'")
-                        == 1);
-        SERVER.execute("CHECKPOINT");
     }
 }

@@ -21,6 +21,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Random;
@@ -82,6 +83,45 @@ class CheckpointTest {
                                 .isEqualTo(versions.get(each)));
             }
         }
+    }
+
+    @Test
+    void theServerReadsABatchOfManyCommitsAsItsRuntimeWroteIt() throws SQLException {
+        Storage storage = SERVER.storage();
+        Random random = new Random(2);
+        List<Commit> commits = new ArrayList<>();
+        for (int number = 1; number <= 300; number++) {
+            List<Commit.Write> writes = new ArrayList<>();
+            for (int i = random.nextInt(4); i >= 0; i--) {
+                // The last lie beyond the sixteen megabytes that three bytes can count.
+                byte[] attributes = new byte[number == 290 && i == 0 ? 17 << 20 : random.nextInt(300)];
+                random.nextBytes(attributes);
+                writes.add(new Commit.Write(Commit.Kind.CREATE, Fqn.of("n" + number + "-" + i), attributes));
+            }
+            commits.add(new Commit(number, writes));
+        }
+        Stores.commit(storage, commits.toArray(Commit[]::new));
+        assertThat(SERVER.number("SELECT count(*) FROM coppice.log WHERE first_commit > 0"))
+                .isOne();
+        SERVER.checkpoint();
+
+        Storage later = SERVER.storage();
+        assertThat(later.statistics()).containsEntry("cluster.recent.bytes", 0L);
+        commits.forEach(commit -> commit.writes().forEach(write -> {
+            StoredNode node = later.read(write.path());
+            assertThat(node.version()).isEqualTo(commit.number());
+            assertThat(node.attributes()).isEqualTo(write.attributes());
+        }));
+    }
+
+    @Test
+    void aNodeThatIsWrittenAgainAndAgainIsCheckpointedWhenTheLogIsLong() {
+        Store store = SERVER.member("lease=1h").store;
+        IntStream.range(0, 70).forEach(i -> store.put(A, Map.of("v", i, "filler", new byte[1 << 20])));
+
+        String firstCheckpoint = "SELECT min(last_commit) FROM coppice.checkpoint WHERE last_commit > 0";
+        Background.until(() -> SERVER.number(firstCheckpoint) > 0);
+        assertThat(SERVER.number(firstCheckpoint)).isEqualTo(63);
     }
 
     @Test

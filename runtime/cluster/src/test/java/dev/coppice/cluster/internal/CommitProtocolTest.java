@@ -6,6 +6,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNoException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.coppice.cluster.internal.database.Channel;
+import dev.coppice.cluster.internal.database.ClusterSettings;
+import dev.coppice.cluster.internal.database.Database;
 import dev.coppice.storage.Storage;
 import dev.coppice.store.ConflictException;
 import dev.coppice.store.Fqn;
@@ -86,6 +89,16 @@ class CommitProtocolTest {
                         tx -> tx.put(B, "v", tx.children(A).count()),
                         tx -> tx.put(A.child("y"), "v", 1)),
                 race(
+                        "one of several ranges that it read",
+                        SERIALIZABLE,
+                        tx -> tx.put(
+                                B,
+                                "v",
+                                Stream.of(B, x, x.child("z"))
+                                        .mapToLong(path -> tx.children(path).count())
+                                        .sum()),
+                        tx -> tx.put(x.child("y"), "v", 1)),
+                race(
                         "a node that it locked",
                         READ_COMMITTED,
                         tx -> tx.put(B, "v", tx.getForUpdate(x).exists()),
@@ -155,19 +168,22 @@ class CommitProtocolTest {
     }
 
     @Test
-    void aBatchThatReadARangeIsStoredBehindACommitOutsideIt() {
+    void aBatchThatReadTwoRangesIsStoredBehindACommitBetweenThem() {
         Store rival = SERVER.member().store;
-        rival.update(tx -> List.of(A.child("x"), B).forEach(path -> tx.put(path, "v", 0)));
-        Store store = overtakenOnceBy(() -> rival.put(B, "v", 1));
+        rival.update(tx -> List.of(A.child("x"), B.child("x")).forEach(path -> tx.put(path, "v", 0)));
+        Store store = overtakenOnceBy(() -> rival.put(B.child("x"), "v", 1));
 
-        store.update(tx -> tx.put(A.child("x"), "v", tx.children(A).count()));
+        store.update(tx -> tx.put(
+                A.child("x"),
+                "v",
+                tx.children(A).count() + tx.children(Fqn.of("c")).count()));
 
         assertThat(store.get(A.child("x")).version()).isEqualTo(3);
         assertThat(seals).hasValue(1);
     }
 
     @ParameterizedTest
-    @CsvSource({"1, 60000, 1", "1, 70000, 2", "6, 10000, 1", "7, 10000, 2"})
+    @CsvSource({"1, 30000, 1", "1, 35000, 2", "3, 10000, 1", "4, 10000, 2"})
     void aBatchIsValidatedAgainIfTheOthersAreTooHeavyToPass(int others, int bytesOfEach, int validations) {
         Store rival = SERVER.member().store;
         Store store = overtakenOnceBy(() ->
@@ -216,6 +232,8 @@ class CommitProtocolTest {
         assertThat(store.get(B).version()).isEqualTo(2);
         assertThat(store.get(A).version()).isEqualTo(3);
         assertThat(SERVER.number("SELECT max(last_commit) FROM coppice.log")).isEqualTo(3);
+        // If the second copy had been overtaken, the first could still have been stored beside a new batch.
+        assertThat(seals).hasValue(1);
     }
 
     @Test
@@ -363,11 +381,31 @@ class CommitProtocolTest {
     }
 
     @Test
+    void aRuntimePollsForTheSpanThatAnotherAnnounces() throws SQLException {
+        AtomicInteger polls = new AtomicInteger();
+        SERVER.storage().onNews(polls::incrementAndGet);
+        Database other = SERVER.closeLater(new Database(ClusterSettings.parse(Member.settings(SERVER.url())), null, 1));
+        Background.until(() -> SERVER.number(
+                        "SELECT count(*) FROM pg_stat_activity WHERE state = 'idle' AND query ~ '^(LISTEN|SELECT$)'")
+                > 0);
+
+        other.once(connection -> new Channel(other).publish(connection, "commit", "0 3600000"));
+
+        // More than its start and its heartbeat cause before the wait is given up.
+        Background.until(() -> polls.get() > 200);
+    }
+
+    @Test
     void withoutNotificationsARuntimeStillFollows() throws IOException {
         Relay relay = SERVER.closeLater(new Relay(SERVER.port));
         relay.losesNotifications = true;
         Store deaf = SERVER.member("url=" + relay.url(), "lease=1s").store;
         assertThat(deaf.get(A).exists()).isFalse();
+        // A runtime that has just started polls anyway.
+        String leaseEnd = "SELECT (extract(epoch FROM lease_until) * 1000)::bigint FROM coppice.runtime";
+        long atStart = SERVER.number(leaseEnd);
+        Background.until(() -> SERVER.number(leaseEnd) > atStart + 1000);
+
         SERVER.member().store.put(A, "v", 1);
         Background.until(() -> deaf.get(A).exists());
     }

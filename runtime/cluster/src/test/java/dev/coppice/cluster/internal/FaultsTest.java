@@ -100,13 +100,7 @@ class FaultsTest {
             startWorkers(both, 3);
 
             SERVER.execute("ALTER SYSTEM RESET synchronous_standby_names");
-            long postmaster = Long.parseLong(
-                    Files.readAllLines(SERVER.data.resolve("postmaster.pid")).get(0));
-            assertThat(new ProcessBuilder("sh", "-c", "kill -QUIT " + postmaster)
-                            .start()
-                            .waitFor())
-                    .isZero();
-            Background.until(() -> Files.notExists(SERVER.data.resolve("postmaster.pid")));
+            SERVER.crash();
             standby.execute("SELECT pg_promote()");
 
             assertNothingLost(both);

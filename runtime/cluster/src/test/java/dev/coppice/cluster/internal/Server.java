@@ -65,6 +65,39 @@ final class Server implements BeforeAllCallback, AfterEachCallback, AutoCloseabl
         postgres.close();
     }
 
+    /** Ends the server without letting it write what it holds in memory. */
+    void crash() throws IOException, InterruptedException {
+        Path running = data.resolve("postmaster.pid");
+        new ProcessBuilder(
+                        "sh",
+                        "-c",
+                        "kill -QUIT "
+                                + Long.parseLong(Files.readAllLines(running).get(0)))
+                .start()
+                .waitFor();
+        Background.until(() -> Files.notExists(running));
+    }
+
+    /** Changes a setting of the whole server, for the length of the test. */
+    void set(String name, String value) throws SQLException {
+        closeLater(() -> reset(name));
+        execute("ALTER SYSTEM SET " + name + " = '" + value + "'");
+        reloadUntil("current_setting('" + name + "') = '" + value + "'");
+    }
+
+    void reset(String name) throws SQLException {
+        execute("ALTER SYSTEM RESET " + name);
+        reloadUntil("(SELECT source FROM pg_settings WHERE name = '" + name + "') = 'default'");
+    }
+
+    private void reloadUntil(String condition) throws SQLException {
+        execute("SELECT pg_reload_conf()");
+        Background.until(() -> number("SELECT count(*) WHERE " + condition) == 1);
+        // Commits wait for a standby only once the checkpointer has taken the setting up, which it does before a
+        // checkpoint.
+        execute("CHECKPOINT");
+    }
+
     @Override
     public void close() throws IOException {
         stop();
@@ -132,7 +165,7 @@ final class Server implements BeforeAllCallback, AfterEachCallback, AutoCloseabl
         while (number("SELECT (SELECT max(last_commit) FROM coppice.log) - max(last_commit) FROM coppice.checkpoint")
                 > 0) {
             execute(
-                    "CALL coppice.take_checkpoint('coppice.log'::regclass::oid::integer, 1000000000, 8000000, 0, true, NULL)");
+                    "CALL coppice.take_checkpoint('coppice.log'::regclass::oid::integer, 1000000000, 8000000, 0, 0, true, NULL)");
         }
     }
 

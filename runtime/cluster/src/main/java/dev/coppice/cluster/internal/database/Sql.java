@@ -6,6 +6,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.postgresql.PGStatement;
 
 /** Runs a statement with its parameters, in one round trip. */
@@ -26,7 +27,7 @@ public final class Sql {
     private Sql() {}
 
     /** Returns true, so that it can be the whole of a {@link Work}. */
-    public static boolean run(Connection connection, String sql, Object... parameters) throws SQLException {
+    public static boolean run(Connection connection, String sql, @Nullable Object... parameters) throws SQLException {
         try (PreparedStatement statement = prepare(connection, sql, parameters)) {
             statement.execute();
             return true;
@@ -34,7 +35,8 @@ public final class Sql {
     }
 
     /** Reads the result in binary, since bytes that come as text take twice the memory. */
-    public static <T> List<T> rows(Connection connection, String sql, RowReader<T> reader, Object... parameters)
+    public static <T> List<T> rows(
+            Connection connection, String sql, RowReader<T> reader, @Nullable Object... parameters)
             throws SQLException {
         try (PreparedStatement statement = prepare(connection, sql, parameters)) {
             statement.unwrap(PGStatement.class).setPrepareThreshold(BINARY_FROM_THE_START);
@@ -49,7 +51,7 @@ public final class Sql {
     }
 
     /** Reads the first row, which must exist. */
-    public static <T> T one(Connection connection, String sql, RowReader<T> reader, Object... parameters)
+    public static <T> T one(Connection connection, String sql, RowReader<T> reader, @Nullable Object... parameters)
             throws SQLException {
         List<T> rows = rows(connection, sql, reader, parameters);
         if (rows.isEmpty()) {
@@ -59,11 +61,11 @@ public final class Sql {
     }
 
     /** Runs a statement whose result is one boolean. */
-    public static boolean test(Connection connection, String sql, Object... parameters) throws SQLException {
+    public static boolean test(Connection connection, String sql, @Nullable Object... parameters) throws SQLException {
         return one(connection, sql, row -> row.getBoolean(1), parameters);
     }
 
-    public static PreparedStatement prepare(Connection connection, String sql, Object... parameters)
+    public static PreparedStatement prepare(Connection connection, String sql, @Nullable Object... parameters)
             throws SQLException {
         PreparedStatement statement = connection.prepareStatement(sql);
         for (int i = 0; i < parameters.length; i++) {

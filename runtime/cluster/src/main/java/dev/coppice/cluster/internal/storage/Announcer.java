@@ -1,44 +1,41 @@
 package dev.coppice.cluster.internal.storage;
 
-import dev.coppice.cluster.internal.database.Interrupts;
 import dev.coppice.support.Chore;
-import dev.coppice.support.Deadline;
 import java.time.Duration;
-import java.util.List;
-import java.util.function.LongConsumer;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 
 /**
- * Tells the other runtimes of this one's commits. Each announcement wakes every runtime, so a stream of commits shares one in
- * each gap, also among runtimes: whoever hears of a commit fetches all before it too.
+ * Tells the other runtimes of this one's commits. An announcement wakes every runtime and a session of each, so a stream of commits
+ * is not announced one by one. Instead the others are asked to {@linkplain Poller poll} for a span of time, which doubles while the
+ * stream lasts. So they never poll in vain for much longer than they had reason to.
  *
- * <p>Invariant: each commit is followed, within about a gap, by an announcement of its number or a later one.
+ * <p>Invariant: after each commit, either an announcement is sent, or the span of an earlier one is still running. A span starts here
+ * before it is sent, and so ends here before it ends for anybody else.
  */
 final class Announcer implements AutoCloseable {
-    private static final Duration GAP = Duration.ofMillis(20);
+    static final Duration LONGEST_SPAN = Poller.INTERVAL.multipliedBy(32);
 
-    /** The runtime that announced last goes first, so that the others can leave it to that one. */
-    private static final Duration GAP_AFTER_ANOTHER = Duration.ofMillis(25);
+    /** A commit that comes this soon after the last span continues a stream. */
+    private static final Duration LONGEST_LULL = Poller.INTERVAL.multipliedBy(2);
 
     private static final Duration ONLY_WHEN_ASKED = Duration.ofDays(1);
 
-    /** The latest announcement of another runtime. */
-    private record Heard(long commit, Deadline gapEnds) {}
-
-    private final LongSupplier lastCommit;
-    private final LongConsumer publish;
+    private final Consumer<Duration> publish;
+    private final LongSupplier clock;
     private final Chore thread = new Chore("coppice-cluster-announcer", ONLY_WHEN_ASKED, this::announce);
 
-    /** Volatile only so that it is seen. A stale one costs a needless announcement. */
-    private volatile Heard heard = new Heard(-1, Deadline.after(Duration.ZERO));
+    /** Only the thread writes it. A committer that sees an older one merely wakes the thread. */
+    private volatile long spanEndNanos;
 
     /** Only the thread uses it. */
-    private Deadline ownGapEnds = Deadline.after(Duration.ZERO);
+    private Duration span = Duration.ZERO;
 
-    /** @param publish sends an announcement, and does not throw */
-    Announcer(LongSupplier lastCommit, LongConsumer publish) {
-        this.lastCommit = lastCommit;
+    /** @param publish announces the last commit, with the span for which to poll; it does not throw */
+    Announcer(Consumer<Duration> publish, LongSupplier clock) {
         this.publish = publish;
+        this.clock = clock;
+        this.spanEndNanos = clock.getAsLong() - LONGEST_LULL.toNanos();
     }
 
     void start() {
@@ -47,11 +44,9 @@ final class Announcer implements AutoCloseable {
 
     /** Does not block. */
     void afterOwnCommit() {
-        thread.runSoon();
-    }
-
-    void onAnnouncement(long commit) {
-        heard = new Heard(commit, Deadline.after(GAP_AFTER_ANOTHER));
+        if (clock.getAsLong() - spanEndNanos >= 0) {
+            thread.runSoon();
+        }
     }
 
     @Override
@@ -60,15 +55,19 @@ final class Announcer implements AutoCloseable {
     }
 
     private void announce() {
-        long due = lastCommit.getAsLong();
-        for (Deadline gap : List.of(ownGapEnds, heard.gapEnds)) {
-            while (!gap.hasPassed()) {
-                Interrupts.pause(gap.left());
-            }
+        long now = clock.getAsLong();
+        long lull = now - spanEndNanos;
+        if (lull >= 0) {
+            span = lull < LONGEST_LULL.toNanos() ? spanAfter(span) : Duration.ZERO;
+            spanEndNanos = now + span.toNanos();
+            publish.accept(span);
         }
-        if (heard.commit < due) {
-            publish.accept(lastCommit.getAsLong());
-            ownGapEnds = Deadline.after(GAP);
+    }
+
+    private static Duration spanAfter(Duration last) {
+        if (last.isZero()) {
+            return Poller.INTERVAL;
         }
+        return last.equals(LONGEST_SPAN) ? last : last.multipliedBy(2);
     }
 }

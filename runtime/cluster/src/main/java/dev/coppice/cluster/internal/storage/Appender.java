@@ -25,10 +25,17 @@ final class Appender {
     private final ReservedSession session;
     private final Log log;
 
-    Appender(Database database, ReservedSession session, Log log) {
+    /**
+     * False while an earlier batch may be waiting for a standby that is away. Each batch that was stored behind it would leave one
+     * more session waiting. Any answer of the log shows that nothing is stuck.
+     */
+    private boolean mayPassOthers;
+
+    Appender(Database database, ReservedSession session, Log log, boolean logIsDurable) {
         this.database = database;
         this.session = session;
         this.log = log;
+        this.mayPassOthers = logIsDurable;
     }
 
     /**
@@ -37,6 +44,15 @@ final class Appender {
      * @throws StorageException if the database fails; the message says so if the batch may have been stored
      */
     Answer append(Submission batch, long room) {
+        // Decided here, since all copies of a batch must be overtaken by the same others.
+        Submission offered = mayPassOthers ? batch : batch.passingNothing();
+        mayPassOthers = false;
+        Answer answer = offer(offered, room);
+        mayPassOthers = true;
+        return answer;
+    }
+
+    private Answer offer(Submission batch, long room) {
         Deadline deadline = Deadline.after(database.settings().timeout());
         while (true) {
             boolean sent = false;
@@ -45,11 +61,12 @@ final class Appender {
                 sent = true;
                 return send(batch, room);
             } catch (SQLException failure) {
-                // Every wait for a lock comes before the commit, so a batch that timed out in one is not stored.
-                if (sent && !SqlStates.isLockTimeout(failure)) {
-                    return SqlStates.isConnectionFailure(failure)
-                            ? sendUntilDecided(batch, room, failure)
-                            : lookUpAfterError(batch, failure);
+                if (sent && SqlStates.isConnectionFailure(failure)) {
+                    return sendUntilDecided(batch, room, failure);
+                }
+                Optional<Answer> stored = sent ? lookUpAfterError(batch, failure) : Optional.empty();
+                if (stored.isPresent()) {
+                    return stored.get();
                 }
                 giveUpIfLate(failure, deadline);
             }
@@ -87,15 +104,13 @@ final class Appender {
         }
     }
 
-    /** The server has ended the statement, but an error such as a cancellation can come just after the commit. */
-    private Answer lookUpAfterError(Submission batch, SQLException error) {
-        Optional<Answer> stored;
+    /** The server has ended the statement, but an error such as a cancellation can come after the batch has entered the log. */
+    private Optional<Answer> lookUpAfterError(Submission batch, SQLException error) {
         try {
-            stored = session.retrying(connection -> log.find(connection, batch));
+            return session.retrying(connection -> log.find(connection, batch));
         } catch (StorageException undecided) {
             throw outcomeUnknown(undecided, error);
         }
-        return stored.orElseThrow(() -> database.failure(error));
     }
 
     private void giveUpIfLate(SQLException failure, Deadline deadline) {

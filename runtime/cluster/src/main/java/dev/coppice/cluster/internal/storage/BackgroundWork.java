@@ -3,7 +3,6 @@ package dev.coppice.cluster.internal.storage;
 import dev.coppice.cluster.internal.database.Channel;
 import dev.coppice.cluster.internal.database.Database;
 import dev.coppice.cluster.internal.database.Interrupts;
-import dev.coppice.cluster.internal.database.Sql;
 import dev.coppice.support.Chore;
 import dev.coppice.support.Deadline;
 import java.sql.Connection;
@@ -18,7 +17,7 @@ final class BackgroundWork implements AutoCloseable {
     private static final Duration LONGEST_BEAT = Duration.ofSeconds(1);
 
     private final Database database;
-    private final Schema schema;
+    private final Log log;
     private final Channel channel;
     private final RecentWrites recent;
     private final Checkpoints checkpoints;
@@ -29,6 +28,7 @@ final class BackgroundWork implements AutoCloseable {
     private final Chore heartbeat;
     private final Chore maintenance;
     private final Announcer announcer;
+    private final Poller poller;
 
     /** Only the heartbeat's thread uses it. */
     private Deadline nextBeat = Deadline.after(Duration.ZERO);
@@ -38,7 +38,7 @@ final class BackgroundWork implements AutoCloseable {
 
     BackgroundWork(
             Database database,
-            Schema schema,
+            Log log,
             Channel channel,
             RecentWrites recent,
             Checkpoints checkpoints,
@@ -46,14 +46,15 @@ final class BackgroundWork implements AutoCloseable {
             CatchUpRequests catchUp,
             StorageHealth health) {
         this.database = database;
-        this.schema = schema;
+        this.log = log;
         this.channel = channel;
         this.recent = recent;
         this.checkpoints = checkpoints;
         this.turns = turns;
         this.catchUp = catchUp;
         this.health = health;
-        this.announcer = new Announcer(recent::lastCommit, this::announce);
+        this.announcer = new Announcer(this::announce, System::nanoTime);
+        this.poller = new Poller(catchUp::request);
         Duration quarterLease = database.settings().lease().dividedBy(4);
         this.beat = quarterLease.compareTo(LONGEST_BEAT) < 0 ? quarterLease : LONGEST_BEAT;
         this.heartbeat = new Chore("coppice-cluster-heartbeat", Turns.LAPSE.dividedBy(4), this::beat);
@@ -61,19 +62,24 @@ final class BackgroundWork implements AutoCloseable {
     }
 
     void start() {
-        channel.subscribe(COMMITS_TOPIC, (sender, commit) -> {
-            announcer.onAnnouncement(Long.parseLong(commit));
-            catchUp.onAnnouncement(Long.parseLong(commit));
+        channel.subscribe(COMMITS_TOPIC, (sender, text) -> {
+            String[] commitAndSpan = text.split(" ", 2);
+            catchUp.onAnnouncement(Long.parseLong(commitAndSpan[0]));
+            poller.pollFor(Duration.ofMillis(Long.parseLong(commitAndSpan[1])));
         });
         heartbeat.start();
         maintenance.start();
         announcer.start();
+        poller.start();
+        // A span may have been announced before this runtime listened.
+        poller.pollFor(Announcer.LONGEST_SPAN);
     }
 
     /** Does not block. */
     void afterOwnCommit() {
         announcer.afterOwnCommit();
-        if (recent.weight() > Checkpoints.STEP_WEIGHT) {
+        poller.afterOwnCommit();
+        if (recent.weight() > Checkpoints.RECENT_WEIGHT) {
             maintenance.runSoon();
         }
     }
@@ -86,9 +92,10 @@ final class BackgroundWork implements AutoCloseable {
         heartbeat.close();
         maintenance.close();
         announcer.close();
+        poller.close();
         try (Connection connection = database.openSession()) {
             checkpoints.setLease(connection, recent.lastCommit(), Duration.ZERO);
-            channel.publish(connection, COMMITS_TOPIC, Long.toString(recent.lastCommit()));
+            publishLastCommit(connection, Duration.ZERO);
         } catch (SQLException unreachable) {
             System.getLogger(BackgroundWork.class.getName())
                     .log(System.Logger.Level.DEBUG, "the lease is left to run out", unreachable);
@@ -106,7 +113,8 @@ final class BackgroundWork implements AutoCloseable {
             long followed = recent.position().batch().lastCommit();
             database.once(connection -> checkpoints.setLease(
                     connection, followed, database.settings().lease()));
-            if (health.commitsFail() && database.once(this::isCommitLockFree)) {
+            // Lets health recover while nobody commits.
+            if (health.commitsFail() && database.once(log::isDurable)) {
                 health.setCommitsFail(false);
             }
             health.setHeartbeatFails(false);
@@ -116,17 +124,11 @@ final class BackgroundWork implements AutoCloseable {
         }
     }
 
-    /** Lets health recover while nobody commits. A commit that waits for a standby holds this lock. */
-    private boolean isCommitLockFree(Connection connection) throws SQLException {
-        return Sql.test(
-                connection, "SELECT pg_try_advisory_xact_lock_shared(?, ?)", Schema.COMMIT_LOCK, schema.logOid());
-    }
-
     private void maintain() {
         try {
             for (boolean more = true; more && !closed && !health.isStopped(); ) {
-                more = checkpoints.takeIfDue(recent.position().batch().firstCommit());
-                if (more || recent.weight() > Checkpoints.STEP_WEIGHT) {
+                more = checkpoints.takeIfDue(recent.position().batch().firstCommit(), recent.weight());
+                if (more || recent.weight() > Checkpoints.RECENT_WEIGHT) {
                     // Following the log is also how the recent writes are dropped.
                     catchUp.request();
                 }
@@ -140,13 +142,17 @@ final class BackgroundWork implements AutoCloseable {
     }
 
     /** NOTIFY takes a lock of the whole server until its transaction ends, so it is no part of a commit. */
-    private void announce(long commit) {
+    private void announce(Duration span) {
         try {
-            database.once(connection -> channel.publish(connection, COMMITS_TOPIC, Long.toString(commit)));
+            database.once(connection -> publishLastCommit(connection, span));
         } catch (SQLException failure) {
             System.getLogger(BackgroundWork.class.getName())
                     .log(System.Logger.Level.DEBUG, "the others will find the commit when they poll", failure);
         }
+    }
+
+    private boolean publishLastCommit(Connection connection, Duration span) throws SQLException {
+        return channel.publish(connection, COMMITS_TOPIC, recent.lastCommit() + " " + span.toMillis());
     }
 
     /** The chore logs the first failure of a series. */

@@ -14,8 +14,14 @@ import java.time.Duration;
  * at a time, and does all the work itself.
  */
 final class Checkpoints {
-    /** The weight of the log that one checkpoint takes, which is about what a runtime holds in memory. */
-    static final long STEP_WEIGHT = 8 << 20;
+    /** A checkpoint is due when a runtime holds this weight of recent writes, in which each node counts once. */
+    static final long RECENT_WEIGHT = 8 << 20;
+
+    /**
+     * The most weight of the log that one checkpoint takes. One is also due when that much is waiting, since a runtime that starts has
+     * to read it. It is larger than the other limit because a checkpoint costs most for each node, and little for each write.
+     */
+    private static final long STEP_WEIGHT = 64 << 20;
 
     private final Database database;
     private final int logOid;
@@ -26,14 +32,16 @@ final class Checkpoints {
     Checkpoints(Database database, Schema schema) {
         this.database = database;
         this.logOid = schema.logOid();
-        this.take = schema.sql("CALL {schema}.take_checkpoint(?, ?, ?, ?, ?, NULL)");
+        this.take = schema.sql("CALL {schema}.take_checkpoint(?, ?, ?, ?, ?, ?, NULL)");
         this.prune = schema.sql("CALL {schema}.prune(?, NULL)");
         this.renewLease = schema.sql("CALL {schema}.renew_lease(?, ?, ?, ?)");
     }
 
     /** Takes a checkpoint if one is due and nobody else is at it, and says whether it did. */
-    boolean takeIfDue(long firstCommitOfLastBatch) throws SQLException {
-        return database.once(connection -> takeStep(connection, firstCommitOfLastBatch, false));
+    boolean takeIfDue(long firstCommitOfLastBatch, long recentWeight) throws SQLException {
+        // The server has the last word, since another runtime may just have taken these recent writes.
+        long dueAt = recentWeight > RECENT_WEIGHT ? RECENT_WEIGHT : STEP_WEIGHT;
+        return database.once(connection -> takeStep(connection, firstCommitOfLastBatch, dueAt, false));
     }
 
     /**
@@ -48,7 +56,7 @@ final class Checkpoints {
                 Deadline.after(lease.plus(database.settings().timeout()));
         while (true) {
             try {
-                if (!database.once(connection -> takeStep(connection, firstCommit, true))) {
+                if (!database.once(connection -> takeStep(connection, firstCommit, 0, true))) {
                     return;
                 }
             } catch (SQLException failure) {
@@ -75,9 +83,9 @@ final class Checkpoints {
         return Sql.run(connection, renewLease, logOid, database.clientId(), followed, length.toMillis());
     }
 
-    private boolean takeStep(Connection connection, long upTo, boolean urgent) throws SQLException {
+    private boolean takeStep(Connection connection, long upTo, long dueAt, boolean urgent) throws SQLException {
         Duration lease = database.settings().lease();
         database.allowExtraTime(connection, lease);
-        return Sql.test(connection, take, logOid, upTo, STEP_WEIGHT, lease.toMillis() / 3, urgent);
+        return Sql.test(connection, take, logOid, upTo, STEP_WEIGHT, dueAt, lease.toMillis() / 3, urgent);
     }
 }

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** Hands the store the commits of other runtimes, in the order of the log. Only the committing thread uses it. */
 final class Follower {
     /** Above this weight of recent writes, nothing more is followed or committed until a checkpoint has taken them. */
-    private static final long MAX_RECENT_WEIGHT = 2 * Checkpoints.STEP_WEIGHT;
+    private static final long MAX_RECENT_WEIGHT = 2 * Checkpoints.RECENT_WEIGHT;
 
     private final ReservedSession session;
     private final Log log;

@@ -11,11 +11,10 @@ import java.util.Optional;
 
 /** The statements on the log of batches, which orders the commits of all runtimes. */
 final class Log {
-    /** A batch can be stored behind this much weight of others that it was not validated against. */
-    static final int PASSABLE_WEIGHT = 64 << 10;
+    /** A batch can be stored behind others that it was not validated against, if their bodies have at most this many bytes. */
+    static final int PASSABLE_BYTES = 32 << 10;
 
-    /** Each of those others has at least one write. */
-    private static final int FARTHEST_PLACE = PASSABLE_WEIGHT / LogFormat.WRITE_OVERHEAD + 1;
+    private static final int FARTHEST_PLACE = PASSABLE_BYTES / LogFormat.SHORTEST_BODY + 1;
 
     private static final String NO_BASE = "the log no longer has the place of that batch";
 
@@ -33,7 +32,7 @@ final class Log {
     /**
      * What follows a runtime's last batch.
      *
-     * @param head the first commit of the newest batch, or {@link #NOT_IN_LOG} if the log lacks the runtime's batch
+     * @param head the first commit of the newest durable batch, or {@link #NOT_IN_LOG} if the log lacks the runtime's batch
      * @param batches the next few, or none if the very next is too large
      */
     record Tail(long head, List<LoggedBatch> batches) {
@@ -48,13 +47,17 @@ final class Log {
     private final String append;
     private final String poll;
     private final String placeOfBatch;
+    private final String bodiesBetween;
+    private final String makeDurable;
+    private final String newestIsDurable;
     private final String prunedPast;
     private final String latestCheckpoint;
 
     Log(Schema schema, long clientId) {
         this.logOid = schema.logOid();
         this.clientId = clientId;
-        this.append = schema.sql("CALL {schema}.append(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL)");
+        this.append = schema.sql(
+                "CALL {schema}.append(?, ?, ?, ?, ?, ?::integer[], ?::bytea[], ?, ?, ?, ?::integer[], ?, NULL, NULL, NULL)");
         this.poll = schema.sql("""
                 SELECT head, batches, (SELECT max(last_commit) FROM {schema}.checkpoint WHERE last_commit <= ?)
                 FROM {schema}.read_log(?, ?, ?, ?)""");
@@ -62,6 +65,13 @@ final class Log {
                 SELECT (SELECT first_commit FROM (SELECT first_commit, id FROM {schema}.log
                     WHERE first_commit > base.first_commit ORDER BY first_commit LIMIT ?) later WHERE id = ?)
                 FROM {schema}.log base WHERE first_commit = ? AND id = ? AND tableoid::integer = ?""");
+        this.bodiesBetween = schema.sql("""
+                SELECT (SELECT coalesce(string_agg(body, '' ORDER BY first_commit), '') FROM {schema}.log
+                    WHERE first_commit > ? AND first_commit < ?)
+                FROM {schema}.log WHERE first_commit = ? AND id = ? AND tableoid::integer = ?""");
+        this.makeDurable = schema.sql("CALL {schema}.make_durable(?)");
+        this.newestIsDurable = schema.sql(
+                "SELECT {schema}.is_durable((SELECT id FROM {schema}.log ORDER BY first_commit DESC LIMIT 1))");
         this.prunedPast = schema.sql(
                 "SELECT '{schema}.log'::regclass::oid::integer = ? AND (SELECT min(first_commit) FROM {schema}.log) > ?");
         this.latestCheckpoint = schema.sql(
@@ -74,29 +84,26 @@ final class Log {
         return Sql.one(
                 connection,
                 append,
-                result -> new Answer(outcomeOf(result.getString(1)), tailOf(result, 2)),
+                result -> new Answer(outcomeOf(result.getString(1)), tailOf(batch.base(), result, 2)),
                 logOid,
                 batch.base().firstCommit(),
                 batch.base().id(),
                 room,
                 clientId,
-                batch.neededPaths(),
-                batch.neededFrom(),
-                batch.neededUpTo(),
+                batch.neededHashes(),
+                batch.neededRanges(),
                 row.commits(),
-                batch.id(),
+                row.id(),
                 row.weight(),
-                row.offsets(),
-                row.kinds(),
-                row.paths(),
-                row.attributes());
+                row.body().length <= PASSABLE_BYTES ? row.hashes() : null,
+                row.body());
     }
 
     Poll poll(Connection connection, BatchMark base, long room) throws SQLException {
         return Sql.one(
                 connection,
                 poll,
-                row -> new Poll(tailOf(row, 1), row.getLong(3)),
+                row -> new Poll(tailOf(base, row, 1), row.getLong(3)),
                 base.lastCommit(),
                 logOid,
                 base.firstCommit(),
@@ -105,7 +112,7 @@ final class Log {
     }
 
     /**
-     * Looks for a batch whose answer was lost, and returns the answer that it got if it is in the log.
+     * Looks for a batch whose answer was lost. If it is in the log, makes it durable, and returns the answer that was due.
      *
      * @throws SQLException also if the log no longer has its base, so that there is no telling
      */
@@ -127,14 +134,22 @@ final class Log {
         if (firstCommit == 0) {
             return Optional.empty();
         }
-        Tail tail = poll(connection, base, PASSABLE_WEIGHT).tail();
-        if (tail.head() == Tail.NOT_IN_LOG) {
-            throw new SQLException(NO_BASE);
-        }
-        List<LoggedBatch> passed = tail.batches().stream()
-                .filter(other -> other.mark().firstCommit() < firstCommit)
-                .toList();
-        return Optional.of(new Answer(Outcome.STORED, new Tail(tail.head(), passed)));
+        Sql.run(connection, makeDurable, batch.id());
+        byte[] passed = Sql.one(
+                connection,
+                bodiesBetween,
+                row -> row.getBytes(1),
+                base.firstCommit(),
+                firstCommit,
+                base.firstCommit(),
+                base.id(),
+                logOid);
+        return Optional.of(new Answer(Outcome.STORED, new Tail(firstCommit, LogFormat.decode(base, passed))));
+    }
+
+    /** Says whether no batch is waiting for the disk or for a standby. */
+    boolean isDurable(Connection connection) throws SQLException {
+        return Sql.test(connection, newestIsDurable);
     }
 
     /** Says whether a batch is missing because it has been pruned, and not because the database has lost it. */
@@ -151,12 +166,12 @@ final class Log {
         return Outcome.valueOf(words.toUpperCase(Locale.ROOT).replace(' ', '_'));
     }
 
-    private static Tail tailOf(ResultSet row, int firstColumn) throws SQLException {
+    private static Tail tailOf(BatchMark base, ResultSet row, int firstColumn) throws SQLException {
         long head = row.getLong(firstColumn);
         if (row.wasNull()) {
             return new Tail(Tail.NOT_IN_LOG, List.of());
         }
         byte[] batches = row.getBytes(firstColumn + 1);
-        return new Tail(head, batches == null ? List.of() : LogFormat.decode(batches));
+        return new Tail(head, batches == null ? List.of() : LogFormat.decode(base, batches));
     }
 }

@@ -5,27 +5,40 @@ import dev.coppice.store.Fqn;
 import dev.coppice.store.internal.keys.PathKeys;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.Comparator;
+import java.util.Arrays;
 import java.util.List;
+import java.util.zip.CRC32C;
 
-/** Turns commits into the arrays of a row of the log, and the server's copy of such rows back into commits. */
+/**
+ * Turns commits into the body of a row of the log, and back. The server reads a body only in {@code batches.sql}.
+ *
+ * <pre>
+ * header     8 the batch's id, 4 its number of commits, 4 where the directory ends
+ * directory  for each write: 4 how far its commit is after the first, 1 its kind, 4 where its path ends, 4 where its attributes end
+ * data       for each write: its path, as {@link PathKeys} spells it, and its attributes
+ * </pre>
+ *
+ * <p>Numbers are big-endian, and places count from the start of the body. A body has no commit numbers, since the server chooses
+ * them.
+ */
 final class LogFormat {
-    /** How the server spells a row of the log for {@link #decode}: its mark, and its arrays in PostgreSQL's binary form. */
-    static final String BATCH_AS_BYTES = """
-            int8send(first_commit) || int8send(last_commit) || int8send(id)
-                || array_send(offsets) || array_send(kinds) || array_send(paths) || array_send(attributes)""";
-
     /** The stored code of a kind is its index here. */
     private static final List<Commit.Kind> KINDS = List.of(Commit.Kind.CREATE, Commit.Kind.UPDATE, Commit.Kind.REMOVE);
 
+    static final int REMOVAL = KINDS.indexOf(Commit.Kind.REMOVE);
+
+    private static final int HEADER_BYTES = 16;
+    private static final int ENTRY_BYTES = 13;
+
+    /** A batch has at least one write. */
+    static final int SHORTEST_BODY = HEADER_BYTES + ENTRY_BYTES;
+
     /** The objects that a runtime needs for a write, beside its bytes. */
-    static final int WRITE_OVERHEAD = 200;
+    private static final int WRITE_OVERHEAD = 200;
 
-    private static final byte[] NO_BYTES = {};
-
-    /** One element for each write. The attributes of a removal are null. */
+    /** @param hashes of the written paths */
     @SuppressWarnings("ArrayRecordComponent") // Only carries the arrays to a statement.
-    record Row(int commits, long weight, int[] offsets, short[] kinds, byte[][] paths, byte[][] attributes) {}
+    record Row(long id, int commits, long weight, int[] hashes, byte[] body) {}
 
     /** A batch as it was read from the log. */
     record LoggedBatch(BatchMark mark, List<Commit> commits) {}
@@ -37,77 +50,74 @@ final class LogFormat {
         return (long) WRITE_OVERHEAD + path.length() + attributeBytes;
     }
 
-    static Row encode(List<Commit> commits) {
-        int count = 0;
-        for (Commit commit : commits) {
-            count += commit.writes().size();
-        }
-        int[] offsets = new int[count];
-        short[] kinds = new short[count];
-        byte[][] paths = new byte[count][];
-        byte[][] attributes = new byte[count][];
-        long weight = 0;
-        int next = 0;
-        for (Commit commit : commits) {
-            for (Commit.Write write : commit.writes()) {
-                offsets[next] = (int) (commit.number() - commits.get(0).number());
-                kinds[next] = (short) KINDS.indexOf(write.kind());
-                paths[next] = PathKeys.encode(write.path());
-                if (write.kind() != Commit.Kind.REMOVE) {
-                    attributes[next] = write.attributes();
-                }
-                weight += weight(write.path(), write.attributes().length);
-                next++;
-            }
-        }
-        return new Row(commits.size(), weight, offsets, kinds, paths, attributes);
+    /** Part of the format: all runtimes must agree on it. Two paths with one hash only cost a second validation. */
+    static int hash(byte[] path) {
+        CRC32C checksum = new CRC32C();
+        checksum.update(path);
+        return (int) checksum.getValue();
     }
 
-    /** Reads any number of batches, each spelt as {@link #BATCH_AS_BYTES}. */
-    static List<LoggedBatch> decode(byte[] bytes) {
-        ByteBuffer in = ByteBuffer.wrap(bytes);
+    static Row encode(long id, List<Commit> commits) {
+        List<byte[]> paths = new ArrayList<>();
+        int dataBytes = 0;
+        long weight = 0;
+        for (Commit commit : commits) {
+            for (Commit.Write write : commit.writes()) {
+                byte[] path = PathKeys.encode(write.path());
+                paths.add(path);
+                dataBytes += path.length + write.attributes().length;
+                weight += weight(write.path(), write.attributes().length);
+            }
+        }
+
+        int end = HEADER_BYTES + paths.size() * ENTRY_BYTES;
+        ByteBuffer body = ByteBuffer.allocate(end + dataBytes);
+        body.putLong(id).putInt(commits.size()).putInt(end);
+        int[] hashes = new int[paths.size()];
+        int next = 0;
+        for (int afterFirst = 0; afterFirst < commits.size(); afterFirst++) {
+            for (Commit.Write write : commits.get(afterFirst).writes()) {
+                byte[] path = paths.get(next);
+                hashes[next++] = hash(path);
+                int pathEnd = end + path.length;
+                body.put(end, path).put(pathEnd, write.attributes());
+                end = pathEnd + write.attributes().length;
+                body.putInt(afterFirst)
+                        .put((byte) KINDS.indexOf(write.kind()))
+                        .putInt(pathEnd)
+                        .putInt(end);
+            }
+        }
+        return new Row(id, commits.size(), weight, hashes, body.array());
+    }
+
+    /** Reads the bodies of the batches that follow a base, which lie one after the other. */
+    static List<LoggedBatch> decode(BatchMark base, byte[] bodies) {
+        ByteBuffer in = ByteBuffer.wrap(bodies);
         PathKeys.Decoder keys = new PathKeys.Decoder();
         List<LoggedBatch> batches = new ArrayList<>();
-        while (in.hasRemaining()) {
-            BatchMark mark = new BatchMark(in.getLong(), in.getLong(), in.getLong());
+        for (BatchMark mark = base; in.hasRemaining(); ) {
+            int start = in.position();
+            long id = in.getLong();
+            mark = new BatchMark(mark.lastCommit() + 1, mark.lastCommit() + in.getInt(), id);
             List<Commit> commits = new ArrayList<>();
             for (long number = mark.firstCommit(); number <= mark.lastCommit(); number++) {
                 commits.add(new Commit(number, new ArrayList<>()));
             }
-            byte[][] offsets = readArray(in);
-            byte[][] kinds = readArray(in);
-            byte[][] paths = readArray(in);
-            byte[][] attributes = readArray(in);
-            for (int i = 0; i < offsets.length; i++) {
-                Commit commit = commits.get(ByteBuffer.wrap(offsets[i]).getInt());
-                Commit.Kind kind = KINDS.get(ByteBuffer.wrap(kinds[i]).getShort());
-                commit.writes().add(new Commit.Write(kind, keys.decode(paths[i]), attributes[i]));
+
+            int directoryEnd = start + in.getInt();
+            int end = directoryEnd;
+            while (in.position() < directoryEnd) {
+                Commit commit = commits.get(in.getInt());
+                Commit.Kind kind = KINDS.get(in.get());
+                int pathEnd = start + in.getInt();
+                Fqn path = keys.decode(Arrays.copyOfRange(bodies, end, pathEnd));
+                end = start + in.getInt();
+                commit.writes().add(new Commit.Write(kind, path, Arrays.copyOfRange(bodies, pathEnd, end)));
             }
+            in.position(end);
             batches.add(new LoggedBatch(mark, commits));
         }
-        // An aggregate promises no order, and sorting costs less here than on the server.
-        batches.sort(Comparator.comparingLong(batch -> batch.mark().firstCommit()));
         return batches;
-    }
-
-    /** Reads an array of at most one dimension. A null element, whose length is -1, is given as an empty one. */
-    private static byte[][] readArray(ByteBuffer in) {
-        int dimensions = in.getInt();
-        skipInts(in, 2); // Whether there are nulls, and the type of the elements.
-        if (dimensions == 0) {
-            return new byte[0][];
-        }
-        byte[][] elements = new byte[in.getInt()][];
-        skipInts(in, 1); // The index of the first element.
-        for (int i = 0; i < elements.length; i++) {
-            int length = in.getInt();
-            elements[i] = length > 0 ? new byte[length] : NO_BYTES;
-            in.get(elements[i]);
-        }
-        return elements;
-    }
-
-    private static void skipInts(ByteBuffer in, int count) {
-        in.position(in.position() + count * Integer.BYTES);
     }
 }

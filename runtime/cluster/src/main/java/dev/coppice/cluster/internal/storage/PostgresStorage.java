@@ -3,6 +3,7 @@ package dev.coppice.cluster.internal.storage;
 import dev.coppice.cluster.internal.database.Channel;
 import dev.coppice.cluster.internal.database.Database;
 import dev.coppice.cluster.internal.database.ReservedSession;
+import dev.coppice.prefetch.Batch;
 import dev.coppice.storage.Commit;
 import dev.coppice.storage.Durability;
 import dev.coppice.storage.Page;
@@ -28,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Invariant: no batch lies in the log between a batch and the last one that it was validated against, unless it wrote
  * nothing that this validation looked at. The server checks that and commits within one statement. So the log is a serial
  * order of valid transactions, no lock is held while the server waits for a runtime, and no lease, turn or notification has a
- * say in whether the data is right.
+ * say in whether the data is right. A batch is shown to a runtime, its own too, only once it is durable; see {@code commits.sql}.
  */
 public final class PostgresStorage implements Storage {
     private final ReservedSession commitSession;
@@ -65,8 +66,9 @@ public final class PostgresStorage implements Storage {
             reader = new NodeReader(database, new NodeTable(schema), log, recent, health, catchUp);
             follower = new Follower(commitSession, log, recent, reader, checkpoints, health);
             turns = new Turns(database, schema);
-            writer = new BatchWriter(new Appender(database, commitSession, log), follower, recent, turns);
-            background = new BackgroundWork(database, schema, channel, recent, checkpoints, turns, catchUp, health);
+            Appender appender = new Appender(database, commitSession, log, log.isDurable(connection));
+            writer = new BatchWriter(appender, follower, recent, turns);
+            background = new BackgroundWork(database, log, channel, recent, checkpoints, turns, catchUp, health);
 
             follower.begin();
             follower.catchUp(new BeforeTheStore());

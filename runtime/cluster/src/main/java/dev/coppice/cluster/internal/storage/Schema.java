@@ -26,14 +26,9 @@ record Schema(String name, int logOid) {
     // The first halves of advisory locks.
     private static final int INSTALLATION_LOCK = 0x436F7001;
     private static final int MAINTENANCE_LOCK = 0x436F7002;
-    static final int COMMIT_LOCK = 0x436F7004;
+    private static final int COMMIT_LOCK = 0x436F7004;
 
     private static final int NO_STORE = 0;
-
-    /** The oldest claim that has not lapsed. The upper bound voids claims from before the clock was set back. */
-    private static final String TURN_HOLDER = """
-            SELECT runtime FROM {schema}.turn WHERE lapses > moment AND lapses <= moment + {turn_lapse}
-            ORDER BY since LIMIT 1""";
 
     /** Opens the store's schema, after creating or upgrading it if need be. */
     static Schema open(Database database, Connection connection, boolean readOnly) throws SQLException {
@@ -86,14 +81,14 @@ record Schema(String name, int logOid) {
 
     private static String installation(String name) {
         String script = resource("install.sql");
-        for (String part : List.of("retire-format-1.sql", "commits.sql", "maintenance.sql")) {
+        for (String part :
+                List.of("retire-format-1.sql", "batches.sql", "commits.sql", "turns.sql", "maintenance.sql")) {
             script = script.replace("{" + part + "}", resource(part));
         }
         return qualify(
                 name,
-                script.replace("{turn_holder}", TURN_HOLDER)
-                        .replace("{batch_as_bytes}", LogFormat.BATCH_AS_BYTES)
-                        .replace("{passable_weight}", Integer.toString(Log.PASSABLE_WEIGHT))
+                script.replace("{removal}", Integer.toString(LogFormat.REMOVAL))
+                        .replace("{passable_bytes}", Integer.toString(Log.PASSABLE_BYTES))
                         .replace("{turn_lapse}", "interval '" + Turns.LAPSE.toMillis() + " milliseconds'")
                         .replace("{installation_lock}", Integer.toString(INSTALLATION_LOCK))
                         .replace("{maintenance_lock}", Integer.toString(MAINTENANCE_LOCK))

@@ -1,115 +1,113 @@
 -- Every procedure commits before it returns. So its locks are free before the server sends a byte of the answer, and
 -- before it reads the next message, whatever state the runtime is in.
 --
+-- A batch enters the log before it is durable, so that the next one need not wait for the disk, and both can share a
+-- sync. Until it is durable, its session holds the advisory lock whose key is the batch's id. The server writes commits
+-- to the disk and to a standby in order, so all batches before a durable one are durable too. A runtime is given only
+-- durable batches.
+--
 -- log_oid is the identity of the table log when the runtime opened the store. A restore from a dump makes a new table.
 
--- Returns the first commit of the newest batch, and the next few batches after the caller's, as LogFormat.java reads
--- them. Both are null if the log does not have the caller's batch. No batch is returned if the next exceeds the room.
+CREATE FUNCTION {schema}.is_durable(batch_id bigint) RETURNS boolean
+LANGUAGE sql AS $$
+    SELECT CASE WHEN pg_try_advisory_lock_shared(batch_id) THEN pg_advisory_unlock_shared(batch_id) ELSE false END
+$$;
+
+-- Returns the first commit of the newest durable batch, and the bodies of the next few batches after the caller's. Both
+-- are null if the log does not have the caller's batch. No batch is returned if the next exceeds the room.
 CREATE FUNCTION {schema}.read_log(
     log_oid integer, base_commit bigint, base_id bigint, room bigint, OUT head bigint, OUT batches bytea)
 LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    base record;
 BEGIN
-    SELECT (SELECT max(first_commit) FROM {schema}.log),
-        (SELECT string_agg({batch_as_bytes}, '')
-            FROM (SELECT * FROM {schema}.log WHERE first_commit > base_commit ORDER BY first_commit LIMIT 500) later
-            WHERE total - base.total <= room
-                AND (total - base.total <= 2097152 OR first_commit = base.last_commit + 1))
-    INTO head, batches
-    FROM {schema}.log base WHERE first_commit = base_commit AND id = base_id AND tableoid::integer = log_oid;
+    SELECT last_commit, total,
+        (SELECT first_commit FROM {schema}.log
+            WHERE first_commit >= base_commit AND (first_commit = base_commit OR {schema}.is_durable(id))
+            ORDER BY first_commit DESC LIMIT 1) AS newest_durable
+    INTO base FROM {schema}.log WHERE first_commit = base_commit AND id = base_id AND tableoid::integer = log_oid;
+    head := base.newest_durable;
+
+    IF head > base_commit THEN
+        SELECT string_agg(body, '' ORDER BY first_commit) INTO batches
+        FROM (SELECT * FROM {schema}.log
+            WHERE first_commit > base_commit AND first_commit <= head ORDER BY first_commit LIMIT 500) later
+        WHERE total - base.total <= room AND (total - base.total <= 2097152 OR first_commit = base.last_commit + 1);
+    END IF;
 END $$;
 
--- A function of its own, so that an append without ranges does not pay for setting up this join.
-CREATE FUNCTION {schema}.any_in_ranges(paths bytea[], firsts bytea[], ends bytea[]) RETURNS boolean
-LANGUAGE plpgsql IMMUTABLE AS $$
+-- Waits until all batches that are in the log now are durable. The wait is for the server, never for a runtime.
+CREATE PROCEDURE {schema}.await_durability()
+LANGUAGE plpgsql AS $$
 BEGIN
-    RETURN EXISTS (
-        SELECT FROM unnest(paths) path, unnest(firsts, ends) needed (first_path, end_path)
-        WHERE path >= first_path AND path < end_path);
+    PERFORM pg_advisory_xact_lock_shared(id) FROM (SELECT id FROM {schema}.log ORDER BY first_commit DESC LIMIT 1) newest;
+    COMMIT;
+END $$;
+
+-- Makes a batch durable whose session may have ended before it could.
+CREATE PROCEDURE {schema}.make_durable(batch_id bigint)
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM pg_advisory_xact_lock_shared(batch_id), setval('{schema}.sync', 1);
+    COMMIT;
 END $$;
 
 -- Appends a batch that was validated as of the caller's base. If other batches have come since, it does so only if they
--- are light, and wrote none of the paths and ranges that the batch depends on; no paths at all stand for everything.
+-- are small, and wrote none of the paths and ranges that the batch depends on. Null hashes stand for every path.
 --
 -- The outcome is 'stored', with the batches that it was stored behind; or else 'overtaken' or 'not your turn', with what
--- read_log returns. The log only grows, so a batch that is overtaken once is overtaken whenever it is sent again.
+-- read_log returns. Each answer waits until what it rests on is durable. The log only grows from there, so a batch that
+-- is overtaken once is overtaken whenever it is sent again.
+--
+-- Most of a commit's time goes into setting up statements and expressions. So the usual way through has only two
+-- statements, and calls functions in assignments, which unlike PERFORM need no executor.
 CREATE PROCEDURE {schema}.append(
     log_oid integer, base_commit bigint, base_id bigint, room bigint, caller bigint,
-    needed_paths bytea[], needed_from bytea[], needed_up_to bytea[],
-    commits integer, new_id bigint, new_weight bigint,
-    new_offsets integer[], new_kinds smallint[], new_paths bytea[], new_attributes bytea[],
+    needed_hashes integer[], needed_ranges bytea[],
+    commits integer, new_id bigint, new_weight bigint, new_hashes integer[], new_body bytea,
     OUT outcome text, OUT head bigint, OUT batches bytea)
 LANGUAGE plpgsql AS $$
 DECLARE
-    moment timestamptz;
     logged record;
-    base_total bigint;
-    valid boolean;
+    ignored text;
 BEGIN
-    -- All other runtimes wait from here to the commit, and most of that time goes into starting the executor. So there are
-    -- only two statements, and the lock is taken in an assignment, which unlike PERFORM needs no executor.
-    outcome := pg_advisory_xact_lock({commit_lock}, log_oid);
-    moment := clock_timestamp();
+    -- All other runtimes wait from here to the first commit.
+    ignored := set_config('synchronous_commit', 'off', true) || pg_advisory_xact_lock({commit_lock}, log_oid)::text;
 
-    -- The base, and then each batch that has come since. The arrays of a heavy one are not read.
+    -- The base, and then each batch that has come since. Null stands for one that is in the way, or for a missing base.
     FOR logged IN
         SELECT first_commit, last_commit, total,
-            CASE WHEN first_commit = base_commit THEN id = base_id AND tableoid::integer = log_oid
-                WHEN weight > {passable_weight} OR needed_paths = '{}' OR paths && needed_paths THEN false
-                ELSE needed_from = '{}' OR NOT {schema}.any_in_ranges(paths, needed_from, needed_up_to)
-            END AS harmless,
-            CASE WHEN first_commit > base_commit AND weight <= {passable_weight} THEN {batch_as_bytes} END AS bytes
+            CASE WHEN first_commit > base_commit THEN CASE WHEN NOT hashes && needed_hashes THEN body END
+                WHEN id = base_id AND tableoid = log_oid::oid THEN ''
+            END AS passed
         FROM {schema}.log WHERE first_commit >= base_commit ORDER BY first_commit
     LOOP
-        IF logged.first_commit = base_commit THEN
-            base_total := logged.total;
-            batches := '';
-        ELSE
-            batches := batches || logged.bytes;
+        batches := CASE WHEN logged.first_commit = base_commit THEN logged.passed ELSE batches || logged.passed END;
+        IF needed_ranges IS NOT NULL AND batches <> '' THEN
+            batches := CASE WHEN NOT {schema}.writes_into(logged.passed, needed_ranges) THEN batches END;
         END IF;
-        -- Null if the base has been pruned.
-        valid := logged.harmless AND logged.total - base_total <= {passable_weight};
-        EXIT WHEN valid IS NOT TRUE;
+        EXIT WHEN batches IS NULL OR length(batches) > {passable_bytes};
     END LOOP;
 
-    IF valid THEN
-        head := logged.first_commit;
-        INSERT INTO {schema}.log
-            SELECT logged.last_commit + 1, logged.last_commit + commits, new_id, new_weight, logged.total + new_weight,
-                new_offsets, new_kinds, new_paths, new_attributes
-            WHERE coalesce(({turn_holder}), caller) = caller;
-        outcome := CASE WHEN FOUND THEN 'stored' ELSE 'not your turn' END;
-    ELSE
+    IF batches IS NULL OR length(batches) > {passable_bytes} THEN
         outcome := 'overtaken';
+    ELSIF pg_sequence_last_value('{schema}.turn_is_claimed') = 1 THEN
+        outcome := CASE WHEN {schema}.turn_holder() <> caller THEN 'not your turn' END;
     END IF;
-    COMMIT;
 
-    IF outcome <> 'stored' THEN
+    IF outcome IS NULL THEN
+        ignored := pg_advisory_lock(new_id);
+        INSERT INTO {schema}.log VALUES (
+            logged.last_commit + 1, logged.last_commit + commits, new_id, logged.total + new_weight, new_hashes, new_body);
+        COMMIT;
+        -- This transaction is synchronous again, and so makes the first one durable.
+        head := setval('{schema}.sync', logged.last_commit + 1);
+        COMMIT;
+        outcome := CASE WHEN pg_advisory_unlock(new_id) THEN 'stored' END;
+    ELSE
+        COMMIT;
+        CALL {schema}.await_durability();
         SELECT missed.head, missed.batches INTO head, batches
             FROM {schema}.read_log(log_oid, base_commit, base_id, room) missed;
     END IF;
-END $$;
-
--- Joins the queue for the turn, or stays in it. The lock makes sure that no other runtime's batch is still under way.
-CREATE PROCEDURE {schema}.claim_turn(log_oid integer, caller bigint, OUT granted boolean)
-LANGUAGE plpgsql AS $$
-DECLARE
-    moment timestamptz;
-BEGIN
-    SET LOCAL synchronous_commit = off;
-    PERFORM pg_advisory_xact_lock({commit_lock}, log_oid);
-    moment := clock_timestamp();
-    UPDATE {schema}.turn SET lapses = moment + {turn_lapse} WHERE lapses > moment AND runtime = caller;
-    IF NOT FOUND THEN
-        INSERT INTO {schema}.turn VALUES (caller, moment, moment + {turn_lapse});
-    END IF;
-    granted := caller = ({turn_holder});
-    COMMIT;
-END $$;
-
-CREATE PROCEDURE {schema}.release_turn(caller bigint)
-LANGUAGE plpgsql AS $$
-BEGIN
-    SET LOCAL synchronous_commit = off;
-    DELETE FROM {schema}.turn WHERE lapses > now() AND runtime = caller;
-    COMMIT;
 END $$;

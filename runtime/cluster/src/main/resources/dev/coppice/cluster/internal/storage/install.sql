@@ -5,6 +5,7 @@ DECLARE
     upgrading boolean;
     head_commit bigint := 0;
     pruned_up_to bigint := 0;
+    first_id bigint := random() * 1e18;
     granted record;
 BEGIN
     -- Runtimes that start together take turns.
@@ -35,26 +36,23 @@ BEGIN
         CREATE INDEX ON {schema}.node_version ((version + 0));
     END IF;
 
-    -- One row for each batch of commits, with an element in each array for each write. Rows are never updated, so a
-    -- long snapshot such as pg_dump's leaves no dead rows in the way of a commit. The id is random, and tells a batch
-    -- from another with its numbers after the database has lost it. The total is the weight of all batches so far.
-    -- A write belongs to the commit that is its offset after the first.
+    -- One row for each batch of commits. Rows are never updated, so a long snapshot such as pg_dump's leaves no dead rows
+    -- in the way of a commit. The id is random, and tells a batch from another with its numbers after the database has
+    -- lost it. The total is the weight of all batches so far. LogFormat.java makes the body, and the hashes of the written
+    -- paths; those are null if the batch is too large for another to be stored behind it unseen.
     CREATE TABLE {schema}.log (
-        first_commit bigint PRIMARY KEY, last_commit bigint NOT NULL, id bigint NOT NULL,
-        weight bigint NOT NULL, total bigint NOT NULL,
-        offsets integer[] NOT NULL, kinds smallint[] NOT NULL, paths bytea[] NOT NULL, attributes bytea[] NOT NULL)
+        first_commit bigint PRIMARY KEY, last_commit bigint NOT NULL, id bigint NOT NULL, total bigint NOT NULL,
+        hashes integer[], body bytea NOT NULL)
         WITH (toast_tuple_target = 8160);
-    ALTER TABLE {schema}.log
-        ALTER offsets SET STORAGE EXTERNAL, ALTER kinds SET STORAGE EXTERNAL,
-        ALTER paths SET STORAGE EXTERNAL, ALTER attributes SET STORAGE EXTERNAL;
-    INSERT INTO {schema}.log VALUES (head_commit, head_commit, 0, 0, 0, '{}', '{}', '{}', '{}');
+    ALTER TABLE {schema}.log ALTER hashes SET STORAGE EXTERNAL, ALTER body SET STORAGE EXTERNAL;
+    INSERT INTO {schema}.log VALUES (head_commit, head_commit, first_id, 0, NULL, '');
 
     -- The batches as of which node_version is complete.
     CREATE TABLE {schema}.checkpoint (
         first_commit bigint NOT NULL, last_commit bigint PRIMARY KEY, id bigint NOT NULL, total bigint NOT NULL,
         made timestamptz NOT NULL);
     INSERT INTO {schema}.checkpoint
-        SELECT DISTINCT number, number, 0, 0, now() FROM unnest(ARRAY[pruned_up_to, head_commit]) number;
+        SELECT DISTINCT number, number, first_id, 0, now() FROM unnest(ARRAY[pruned_up_to, head_commit]) number;
 
     -- The last commit that each runtime has followed. Nothing that it needs is pruned while its lease lasts.
     CREATE TABLE {schema}.runtime (id bigint PRIMARY KEY, followed bigint NOT NULL, lease_until timestamptz NOT NULL);
@@ -63,7 +61,17 @@ BEGIN
     CREATE TABLE {schema}.turn (runtime bigint NOT NULL, since timestamptz NOT NULL, lapses timestamptz NOT NULL);
     CREATE INDEX ON {schema}.turn (lapses);
 
+    -- A sequence is the cheapest thing to read or write, since that needs no statement. These two hold none of the store's
+    -- data, and are open to whoever may use the schema.
+    -- A commit waits for the disk only if its transaction wrote something. Setting this one is such a write.
+    CREATE SEQUENCE {schema}.sync;
+    -- It is 1 while the table turn may have a live claim, and spares an append the look at that table otherwise.
+    CREATE SEQUENCE {schema}.turn_is_claimed MINVALUE 0;
+    GRANT SELECT, UPDATE ON SEQUENCE {schema}.sync, {schema}.turn_is_claimed TO PUBLIC;
+
+    {batches.sql}
     {commits.sql}
+    {turns.sql}
     {maintenance.sql}
 
     IF upgrading THEN

@@ -11,10 +11,10 @@ BEGIN
 END $$;
 
 -- Copies the newest write of each node from the next batches of the log to node_version: one step's weight of them, or
--- one batch, and none that starts after up_to. It does so if a whole step is waiting, or the last checkpoint is old
--- enough. An urgent caller waits for another runtime's checkpoint; any other leaves the work to that runtime.
+-- one batch, and none that starts after up_to. It does so if the weight due_at is waiting, or the last checkpoint is
+-- old enough. An urgent caller waits for another runtime's checkpoint; any other leaves the work to that runtime.
 CREATE PROCEDURE {schema}.take_checkpoint(
-    log_oid integer, up_to bigint, step bigint, age_millis bigint, urgent boolean, OUT taken boolean)
+    log_oid integer, up_to bigint, step bigint, due_at bigint, age_millis bigint, urgent boolean, OUT taken boolean)
 LANGUAGE plpgsql AS $$
 DECLARE
     previous record;
@@ -31,7 +31,7 @@ BEGIN
     SELECT first_commit, total INTO target FROM {schema}.log
         WHERE first_commit > previous.last_commit AND first_commit <= up_to AND tableoid::integer = log_oid
         ORDER BY first_commit DESC LIMIT 1;
-    IF FOUND AND (urgent OR target.total - previous.total >= step
+    IF FOUND AND (target.total - previous.total >= due_at
             OR previous.made NOT BETWEEN now() - age_millis * interval '1 millisecond' AND clock_timestamp()) THEN
         SELECT first_commit INTO beyond_step FROM {schema}.log
             WHERE first_commit > previous.last_commit + 1 AND first_commit <= target.first_commit
@@ -44,7 +44,7 @@ BEGIN
                 CASE WHEN length(path) > {key_bytes} THEN sha256(substring(path FROM {key_bytes} + 1)) ELSE '' END,
                 substring(path FROM {key_bytes} + 1), number, attributes
             FROM (SELECT DISTINCT ON (w.path) w.path, first_commit + w.after_first AS number, w.attributes
-                FROM {schema}.log, unnest(paths, offsets, log.attributes) w (path, after_first, attributes)
+                FROM {schema}.log, {schema}.writes_in(body) w
                 WHERE first_commit > previous.last_commit AND first_commit < beyond_step
                 ORDER BY w.path, number DESC) newest;
         INSERT INTO {schema}.checkpoint
