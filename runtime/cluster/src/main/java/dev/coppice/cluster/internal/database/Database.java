@@ -90,6 +90,12 @@ public final class Database implements AutoCloseable {
             T result = Interrupts.deferredDuring(() -> work.run(connection));
             sound = true;
             return result;
+        } catch (RuntimeException failure) {
+            // A pool that is closing can lend a connection whose session it has already forgotten.
+            if (pool.isClosed()) {
+                throw new SQLException("the connections have been closed", failure);
+            }
+            throw failure;
         } finally {
             if (sound) {
                 giveBack(connection);
@@ -121,10 +127,12 @@ public final class Database implements AutoCloseable {
         }
     }
 
-    /** Ends the session of a pooled connection. */
+    /** Ends the session of a pooled connection. A pool that is closing does that itself. */
     public void discard(Connection connection) {
-        Sql.abort(connection);
-        pool.evictConnection(connection);
+        if (!pool.isClosed()) {
+            Sql.abort(connection);
+            pool.evictConnection(connection);
+        }
     }
 
     /** Lets the next statements take that much longer than the time-out. The pool takes it back with the connection. */
