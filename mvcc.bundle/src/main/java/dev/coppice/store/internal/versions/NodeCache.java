@@ -10,7 +10,6 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
@@ -18,7 +17,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The version chains of the nodes in memory, bounded in bytes. A hit is a hash lookup and a volatile read.
+ * The version chains of the nodes in memory, within a {@link CacheBudget}. A hit is a hash lookup and a volatile read.
  *
  * <p>Invariant: a node whose newest version has an older one behind it is in the cache. So after a miss, what the
  * storage holds is right for every open snapshot.
@@ -37,28 +36,13 @@ public final class NodeCache {
     /** The commit number of a placeholder. */
     private static final long LOADING = -1;
 
-    /** Scans that are repeated may take this fraction of the byte limit from the nodes. */
-    private static final int SCANS_FRACTION = 4;
-
-    /** Scans below this fraction are cheap to read again. Every store has a few, such as its search for expired nodes. */
-    private static final int FEW_SCANS_FRACTION = 1024;
-
-    private static final int BULK_LOAD_FRACTION = 8;
-
-    /** Cached scan results. Beyond their fraction, they use what nodes do not, and are evicted first. */
+    /** Cached scan results. They are evicted before nodes. */
     private final ScanCache scans = new ScanCache(this);
 
+    private final CacheBudget budget = new CacheBudget(scans::bytes);
     private final ColdNodes cold;
     private final DenseMap<Fqn, Version> heads = new DenseMap<>();
-    private final AtomicLong bytes = new AtomicLong();
-
-    /** Null while every node is admitted. Volatile, so that readers see a new one fully built. */
-    private volatile @Nullable RecentMisses recent;
-
     private final LongAdder misses = new LongAdder();
-
-    /** Volatile only so that a new setting is seen. */
-    private volatile long limit;
 
     /** Written under the eviction lock. */
     private final Evictions evictions = new Evictions();
@@ -73,12 +57,7 @@ public final class NodeCache {
     }
 
     public void setLimits(long heapBytes, long offHeapBytes) {
-        // The off-heap tier is filled by evictions, so with it every node must pass through.
-        boolean selective = offHeapBytes == 0 && heapBytes >= RecentMisses.MIN_CACHE_BYTES;
-        if (heapBytes != limit || selective != (recent != null)) {
-            recent = selective ? new RecentMisses(heapBytes) : null;
-        }
-        limit = heapBytes;
+        budget.setLimits(heapBytes, offHeapBytes);
         withEvictionLock(() -> cold.resize(offHeapBytes));
         trim();
     }
@@ -87,12 +66,12 @@ public final class NodeCache {
     public Version head(Fqn path) {
         Version head = peek(path);
         if (head == null) {
-            RecentMisses admission = recent;
+            RecentMisses admission = budget.recentMisses();
             RecentMisses.Miss earlier = admission == null ? null : admission.find(path);
             head = load(path, earlier);
             // A read and the write that follows it are one use.
             boolean justRead = earlier != null && head.commit() <= earlier.asOf();
-            if (!justRead && admission != null && isFull() && admission.isRepeated(path)) {
+            if (!justRead && admission != null && budget.isFull() && admission.isRepeated(path)) {
                 head.markReferenced();
             }
             trim();
@@ -117,8 +96,8 @@ public final class NodeCache {
             head.markReferenced();
             return head;
         }
-        RecentMisses admission = recent;
-        if (admission == null || !isFull() || admission.isRepeated(path)) {
+        RecentMisses admission = budget.recentMisses();
+        if (admission == null || !budget.isFull() || admission.isRepeated(path)) {
             head = head(path);
             head.markReferenced();
             return head;
@@ -144,30 +123,18 @@ public final class NodeCache {
         return stored;
     }
 
-    /**
-     * Evicts the nodes that a bulk load has just created, unless the cache is nearly empty. Nobody may ever read them, and a
-     * cache full of them slows the load down. They may have all the room that is spare where a miss costs a round
-     * trip, or where many cached scans would be lost with them.
-     */
+    /** Evicts the nodes that a bulk load has just created, if the budget has no room for them. */
     void evictBulkLoaded(List<NodeChange> changes) {
-        boolean worthKeeping = cold.isRemote() || hasManyScans();
-        if (recent != null && (worthKeeping ? isFull() : nodeBytes() >= limit / BULK_LOAD_FRACTION)) {
+        if (budget.dropsBulkLoaded(cold.isRemote())) {
             evictIf(NodeChange::creates, changes);
         }
     }
 
-    /**
-     * Evicts from a full cache the nodes that it took in only for a commit to update them, so that a write, like a read,
-     * admits a node only at its second miss. Cached scans would be lost with them, so it does nothing while there are many.
-     */
+    /** Evicts the nodes that were taken in only for a commit to update them, if the budget has no room for them. */
     void evictUsedOnce(List<NodeChange> changes) {
-        if (recent != null && !hasManyScans() && isFull()) {
+        if (budget.dropsUsedOnce()) {
             evictIf(change -> !change.creates() && !change.to().isReferenced(), changes);
         }
-    }
-
-    private boolean hasManyScans() {
-        return scans.bytes() > limit / FEW_SCANS_FRACTION;
     }
 
     private void evictIf(Predicate<NodeChange> test, List<NodeChange> changes) {
@@ -204,7 +171,7 @@ public final class NodeCache {
                     loaded.markReferenced();
                     loaded.setHead(true);
                     if (heads.compareAndSet(path, placeholder, loaded)) {
-                        bytes.addAndGet(weight(path, loaded));
+                        budget.add(weight(path, loaded));
                     }
                 });
             }
@@ -260,36 +227,8 @@ public final class NodeCache {
                 : row;
     }
 
-    /** The most that cached scans may take now. */
-    long roomForScans() {
-        return Math.max(limit - nodeBytes(), scansFraction());
-    }
-
-    /** Says whether to cache a page of that weight. One that would displace something gets in at its second miss, as a node does. */
-    boolean admitsScan(Fqn start, long weight) {
-        RecentMisses admission = recent;
-        return weight <= roomForScans()
-                && (admission == null
-                        || weight <= limit - nodeBytes() - scans.bytes()
-                        || admission.isRepeatedScan(start));
-    }
-
-    private long scansFraction() {
-        return recent == null ? 0 : limit / SCANS_FRACTION;
-    }
-
-    private long nodeBytes() {
-        RecentMisses admission = recent;
-        return bytes.get() + (admission == null ? 0 : admission.bytes());
-    }
-
-    /** The room for more nodes. */
-    private long spareBytes() {
-        return limit - nodeBytes() - Math.min(scans.bytes(), scansFraction());
-    }
-
-    private boolean isFull() {
-        return spareBytes() < limit / 16;
+    CacheBudget budget() {
+        return budget;
     }
 
     /** Puts a version in front of the node's newest, which the caller has just seen. Only the commit leader calls it. */
@@ -316,14 +255,14 @@ public final class NodeCache {
     /** Accounts for a change in the size of heads. {@link History} counts a new version until the old one is pruned. */
     void grow(long delta) {
         if (delta != 0) {
-            bytes.addAndGet(delta);
+            budget.add(delta);
         }
     }
 
     public void addStatistics(Map<String, Long> statistics) {
         statistics.put("cache.nodes", heads.size());
-        statistics.put("cache.bytes", nodeBytes() + scans.bytes());
-        statistics.put("cache.limit.bytes", limit);
+        statistics.put("cache.bytes", budget.usedBytes());
+        statistics.put("cache.limit.bytes", budget.limit());
         statistics.put("cache.misses", misses.sum());
         cold.addStatistics(statistics);
     }
@@ -361,7 +300,7 @@ public final class NodeCache {
             Version head = heads.set(path, null);
             if (head != null && head.commit() != LOADING) {
                 head.setHead(false);
-                bytes.addAndGet(-weight(path, head));
+                budget.add(-weight(path, head));
             }
         });
     }
@@ -404,14 +343,14 @@ public final class NodeCache {
         if (!heads.compareAndSet(path, placeholder, loaded)) {
             return null;
         }
-        bytes.addAndGet(weight(path, loaded));
+        budget.add(weight(path, loaded));
         return loaded;
     }
 
     /** Evicts by the clock algorithm, with the map's own iterator as the hand. */
     void trim() {
-        scans.shrinkTo(roomForScans());
-        if (spareBytes() < 0 && evictionLock.tryLock()) {
+        scans.shrinkTo(budget.roomForScans());
+        if (budget.isExceeded() && evictionLock.tryLock()) {
             try {
                 sweep();
             } finally {
@@ -428,7 +367,7 @@ public final class NodeCache {
                 clockHand = heads.keys();
                 scans.forgetUnread();
             }
-            if (spareBytes() >= 0 || !clockHand.hasNext()) {
+            if (!budget.isExceeded() || !clockHand.hasNext()) {
                 return;
             }
             Fqn path = clockHand.next();
@@ -449,7 +388,7 @@ public final class NodeCache {
         if (!heads.compareAndSet(path, head, null)) {
             return false;
         }
-        bytes.addAndGet(-weight(path, head));
+        budget.add(-weight(path, head));
         return true;
     }
 

@@ -259,7 +259,7 @@ final class ScanCache {
         for (Row row : slice.rows()) {
             weight += weight(row);
         }
-        if (slice.asOf() < oldestCacheable || range.isEmpty() || !cache.admitsScan(range.from(), weight)) {
+        if (slice.asOf() < oldestCacheable || range.isEmpty() || !cache.budget().admitsScan(range.from(), weight)) {
             return;
         }
         Page page = new Page(range, slice.rows().stream().map(cache::share).toList(), slice.asOf(), weight);
@@ -269,7 +269,7 @@ final class ScanCache {
             boolean overlaps = before != null
                     && Storage.ORDER.compare(before.getValue().range.to(), range.from()) > 0;
             if (!overlaps && page.asOf >= oldestCacheable) {
-                shrinkTo(cache.roomForScans() - weight);
+                shrinkTo(cache.budget().roomForScans() - weight);
                 pages.put(encode(range.from()), page);
                 addBytes(weight);
             }
