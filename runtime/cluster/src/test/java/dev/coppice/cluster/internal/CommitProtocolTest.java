@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.coppice.cluster.internal.database.Channel;
 import dev.coppice.cluster.internal.database.ClusterSettings;
 import dev.coppice.cluster.internal.database.Database;
+import dev.coppice.storage.Commit;
 import dev.coppice.storage.Storage;
 import dev.coppice.store.ConflictException;
 import dev.coppice.store.Fqn;
@@ -30,6 +31,7 @@ import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -180,6 +182,56 @@ class CommitProtocolTest {
 
         assertThat(store.get(A.child("x")).version()).isEqualTo(3);
         assertThat(seals).hasValue(1);
+    }
+
+    @Test
+    void theRangesOfABatchAreCheckedAgainstManyWritesInLittleMemory() {
+        Store rival = SERVER.member().store;
+        rival.update(tx -> List.of(A.child("x"), B).forEach(path -> tx.put(path, "v", 0)));
+        Store store = overtakenOnceBy(
+                () -> rival.update(tx -> IntStream.range(0, 800).forEach(i -> tx.put(B.child("n" + i), "v", i))),
+                "url=" + SERVER.url() + "&options=-c%20temp_file_limit=0");
+
+        store.remove(A.child("x"));
+
+        assertThat(seals).hasValue(1);
+    }
+
+    @Test
+    void aRuntimeThatRunsOutOfMemoryBehindAStoredBatchSaysThatItIsStored() {
+        Storage storage = SERVER.storage();
+        SERVER.member().store.put(B, "v", 1);
+        Storage.Batch batch = new Storage.Batch() {
+            @Override
+            public boolean isEmpty() {
+                return false;
+            }
+
+            @Override
+            public void follow(Commit commit) {}
+
+            @Override
+            public void skipTo(long commit, Runnable show) {}
+
+            @Override
+            public List<Commit> seal() {
+                return List.of(new Commit(1, List.of(new Commit.Write(Commit.Kind.CREATE, A, new byte[0]))));
+            }
+
+            @Override
+            public boolean listDependencies(int max, Consumer<Fqn> paths, BiConsumer<Fqn, Fqn> ranges) {
+                paths.accept(A);
+                return true;
+            }
+
+            @Override
+            public List<Commit> moveBehind(Runnable followOthers) {
+                throw new OutOfMemoryError("Java heap space");
+            }
+        };
+
+        assertThatThrownBy(() -> storage.commit(batch)).hasMessageContainingAll("stored all the same", "heap");
+        assertThat(SERVER.number("SELECT max(last_commit) FROM coppice.log")).isEqualTo(2);
     }
 
     @ParameterizedTest

@@ -176,6 +176,23 @@ class DurabilityTest {
     }
 
     @Test
+    void cancellingTheWaitForTheStandbyConfirmsNothing() throws SQLException {
+        Store store = SERVER.member(
+                        "lease=1h", "timeout=1h", "url=" + SERVER.url() + "&options=-c%20client_min_messages=error")
+                .store;
+        SERVER.set(STANDBY, "absent");
+        Background<Object> commit = commitInDoubt(store, A);
+        String cancel = "SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE wait_event = 'SyncRep'";
+
+        SERVER.execute(cancel);
+        Background.until(
+                () -> commit.isDone() || SERVER.number(WAITING_FOR_STANDBY + " AND query LIKE '%make_durable%'") == 1);
+        SERVER.execute(cancel);
+
+        assertThatThrownBy(commit::join).hasMessageContainingAll("unknown whether", "synchronous replication");
+    }
+
+    @Test
     void aBatchThatTimesOutOnALockAfterItsAppendIsInDoubtAndNotSentAnew() throws SQLException {
         Store store = SERVER.member("lease=1h", "timeout=1s").store;
         store.put(A, "v", 0);

@@ -21,7 +21,7 @@ final class SessionSource implements DataSource {
                 ('default_transaction_isolation', 'read committed'),
                 ('synchronous_commit', replace(current_setting('synchronous_commit'), 'off', 'on')),
                 ('statement_timeout', '0'), ('transaction_timeout', '0'), ('idle_session_timeout', '0'),
-                ('lock_timeout', ?), ('tcp_user_timeout', ?),
+                ('client_min_messages', 'warning'), ('lock_timeout', ?), ('tcp_user_timeout', ?),
                 ('plan_cache_mode', 'force_generic_plan'), ('jit', 'off'), ('max_parallel_workers_per_gather', '0'),
                 ('enable_seqscan', 'off'), ('enable_bitmapscan', 'off'), ('enable_sort', 'off')) wanted (name, value)
             WHERE current_setting(name, true) IS NOT NULL""";

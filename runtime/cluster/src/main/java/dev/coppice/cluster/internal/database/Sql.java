@@ -4,10 +4,12 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.SQLWarning;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.PGStatement;
+import org.postgresql.util.PSQLWarning;
 
 /** Runs a statement with its parameters, in one round trip. */
 public final class Sql {
@@ -30,6 +32,7 @@ public final class Sql {
     public static boolean run(Connection connection, String sql, @Nullable Object... parameters) throws SQLException {
         try (PreparedStatement statement = prepare(connection, sql, parameters)) {
             statement.execute();
+            checkStandbyWasAwaited(statement);
             return true;
         }
     }
@@ -46,6 +49,7 @@ public final class Sql {
                     rows.add(reader.read(row));
                 }
             }
+            checkStandbyWasAwaited(statement);
             return rows;
         }
     }
@@ -72,6 +76,20 @@ public final class Sql {
             statement.setObject(i + 1, parameters[i]);
         }
         return statement;
+    }
+
+    /**
+     * A statement that is cancelled while it waits for a synchronous standby succeeds, with a mere warning. That has no code of its own
+     * and its text is translated, so it is known by the server's function that raises it.
+     */
+    private static void checkStandbyWasAwaited(PreparedStatement statement) throws SQLException {
+        for (SQLWarning warning = statement.getWarnings(); warning != null; warning = warning.getNextWarning()) {
+            if (warning instanceof PSQLWarning ofServer
+                    && "SyncRepWaitForLSN"
+                            .equals(ofServer.getServerErrorMessage().getRoutine())) {
+                throw new SQLException(warning.getMessage(), SqlStates.QUERY_CANCELED);
+            }
+        }
     }
 
     /** Ends the session at once, which frees its locks, and does not wait for a statement that is running. */

@@ -62,7 +62,7 @@ final class BatchWriter {
                         Submission.of(batch, commits, recent.position().batch(), ++lastBatchId);
                 Answer answer = appender.append(submission, follower.room());
                 if (answer.outcome() == Outcome.STORED) {
-                    show(moveBehind(answer.tail().batches(), batch, commits), submission.id());
+                    showStored(batch, commits, answer.tail().batches(), submission.id());
                     return true;
                 }
 
@@ -85,21 +85,17 @@ final class BatchWriter {
         }
     }
 
-    /** Returns the commits with the numbers that the log has given them. */
-    private List<Commit> moveBehind(List<LoggedBatch> passed, Storage.Batch batch, List<Commit> commits) {
+    /** Shows the batches that the log has put first, and then the commits, with the numbers that it has given them. */
+    private void showStored(Storage.Batch batch, List<Commit> commits, List<LoggedBatch> passed, long id) {
         try {
-            return passed.isEmpty() ? commits : batch.moveBehind(() -> follower.handOver(passed, batch));
-        } catch (RuntimeException failedRead) {
+            List<Commit> stored = passed.isEmpty() ? commits : batch.moveBehind(() -> follower.handOver(passed, batch));
+            stored.forEach(follower::show);
+            recent.finishBatch(new BatchMark(stored.get(0).number(), recent.lastCommit(), id));
+        } catch (RuntimeException | OutOfMemoryError failure) {
             // The batch will be followed like one of another runtime.
             throw new StorageException(
-                    "it was stored all the same, and is seen once this runtime has caught up: "
-                            + failedRead.getMessage(),
-                    failedRead);
+                    "it was stored all the same, and is seen once this runtime has caught up: " + failure.getMessage(),
+                    failure);
         }
-    }
-
-    private void show(List<Commit> stored, long id) {
-        stored.forEach(follower::show);
-        recent.finishBatch(new BatchMark(stored.get(0).number(), recent.lastCommit(), id));
     }
 }

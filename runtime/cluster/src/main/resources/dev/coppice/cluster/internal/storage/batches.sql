@@ -22,11 +22,12 @@ LANGUAGE sql IMMUTABLE AS $$
 $$;
 
 -- The first half of the bounds has the first path of each range, and the second half the path that it ends before.
+-- Without OFFSET 0, the join would keep a copy of the whole body for each write.
 CREATE FUNCTION {schema}.writes_into(body bytea, bounds bytea[]) RETURNS boolean
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
     RETURN EXISTS (
-        SELECT FROM {schema}.writes_in(body),
+        SELECT FROM (SELECT path FROM {schema}.writes_in(body) OFFSET 0) written,
             unnest(bounds[:cardinality(bounds) / 2], bounds[cardinality(bounds) / 2 + 1:]) needed (first_path, end_path)
         WHERE path >= first_path AND path < end_path);
 END $$;

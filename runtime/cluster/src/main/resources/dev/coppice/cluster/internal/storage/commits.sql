@@ -1,10 +1,12 @@
--- Every procedure commits before it returns. So its locks are free before the server sends a byte of the answer, and
+-- Every procedure commits before it returns. So its locks are free before the server sends a byte of its result, and
 -- before it reads the next message, whatever state the runtime is in.
 --
 -- A batch enters the log before it is durable, so that the next one need not wait for the disk, and both can share a
 -- sync. Until it is durable, its session holds the advisory lock whose key is the batch's id. The server writes commits
 -- to the disk and to a standby in order, so all batches before a durable one are durable too. A runtime is given only
--- durable batches.
+-- durable batches, with one exception: if the session fails between the two steps, or the server restarts, the lock is
+-- gone early. The batch's own runtime therefore calls make_durable before it confirms it. After an error, that lock
+-- lasts until the runtime closes the session.
 --
 -- log_oid is the identity of the table log when the runtime opened the store. A restore from a dump makes a new table.
 
