@@ -15,8 +15,8 @@ import java.util.Random;
 import java.util.TreeMap;
 
 /**
- * What the fixtures named {@code release-0.1-*} hold. That release wrote them, and they are never made again. Each has
- * the nodes below, an item space at {@code /items}, and these definitions:
+ * What the fixtures named {@code release-0.1-*} and {@code format-2-*} hold. Once released, they are never made again.
+ * Each has the nodes below, an item space at {@code /items}, and these definitions:
  *
  * <ul>
  *   <li>on {@code /values}, an index {@code by_NAME} for each attribute of {@link #everyType};

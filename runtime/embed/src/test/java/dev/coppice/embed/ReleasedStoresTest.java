@@ -14,20 +14,23 @@ import dev.coppice.store.Store;
 import dev.coppice.testing.ReleasedData;
 import java.io.IOException;
 import java.nio.file.Path;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
- * What release 0.1 stored opens whole; {@link ReleasedData} says what that is. In the crashed folder, a third of the data
- * is in SQLite's main file, a third in its write-ahead log alone, and a third in the redo log alone.
+ * What a release stored opens whole; {@link ReleasedData} says what that is. In the crashed folder of release 0.1, a third of the data
+ * is in SQLite's main file, a third in its write-ahead log alone, and a third in the redo log alone. In that of format 2, the later
+ * tables and the redo log add, replace and remove nodes of the earlier ones.
  */
 class ReleasedStoresTest {
     @TempDir
     Path folder;
 
-    @Test
-    void aCrashedFolderOpensWholeAndOpensAgain() throws IOException {
-        Fixtures.unzip("release-0.1-crashed.zip", folder);
+    @ParameterizedTest
+    @ValueSource(strings = {"release-0.1-crashed.zip", "format-2-crashed.zip"})
+    void aCrashedFolderOpensWholeAndOpensAgain(String fixture) throws IOException {
+        Fixtures.unzip(fixture, folder);
         try (Coppice coppice = Coppice.open(folder)) {
             assertWhole(coppice);
         }
@@ -37,9 +40,10 @@ class ReleasedStoresTest {
         }
     }
 
-    @Test
-    void aBackupRestoresWholeOntoTheDisk() throws IOException {
-        Path backup = Fixtures.copy("release-0.1-backup", folder);
+    @ParameterizedTest
+    @ValueSource(strings = {"release-0.1-backup", "format-2-backup"})
+    void aBackupRestoresWholeOntoTheDisk(String fixture) throws IOException {
+        Path backup = Fixtures.copy(fixture, folder);
         try (Coppice coppice = Coppice.open(folder.resolve("store"))) {
             coppice.store().restore(backup);
             assertWhole(coppice);

@@ -18,26 +18,33 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.zip.GZIPInputStream;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** The fixture is {@code pg_dump}'s copy of a database that release 0.1 filled with the {@link ReleasedData}. */
+/**
+ * Each fixture is {@code pg_dump}'s copy of a database with the {@link ReleasedData}. In that of format 2, the last commits are in the
+ * log alone.
+ */
 class ReleasedDatabaseTest {
+    private static final String FORMAT_1 = "release-0.1-dump.sql.gz";
+
     @RegisterExtension
     static final Server SERVER = Server.SHARED;
 
-    @BeforeEach
-    void loadTheDump() throws IOException, SQLException {
-        try (InputStream dump = new GZIPInputStream(getClass().getResourceAsStream("/release-0.1-dump.sql.gz"));
+    private void load(String fixture) throws IOException, SQLException {
+        try (InputStream dump = new GZIPInputStream(getClass().getResourceAsStream("/" + fixture));
                 Connection connection = SERVER.dataSource().getConnection();
                 Statement statement = connection.createStatement()) {
             statement.execute(new String(dump.readAllBytes(), UTF_8));
         }
     }
 
-    @Test
-    void aDatabaseOfTheReleaseOpensWholeWithItsDefinitionsInForce() {
+    @ParameterizedTest
+    @ValueSource(strings = {FORMAT_1, "format-2-dump.sql.gz"})
+    void aDatabaseOfAReleaseOpensWholeWithItsDefinitionsInForce(String fixture) throws IOException, SQLException {
+        load(fixture);
         Member member = SERVER.member();
         Queries queries = member.startQueries();
         for (Number number : ReleasedData.NUMBERS) {
@@ -60,7 +67,8 @@ class ReleasedDatabaseTest {
     }
 
     @Test
-    void theUpgradeKeepsTheRightsOfOtherRolesAndPrunesWhatTheReleaseLeft() throws SQLException {
+    void theUpgradeKeepsTheRightsOfOtherRolesAndPrunesWhatTheReleaseLeft() throws IOException, SQLException {
+        load(FORMAT_1);
         String url = "url=" + SERVER.createRole("ann");
         SERVER.execute("GRANT USAGE ON SCHEMA coppice TO ann;"
                 + " GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA coppice TO ann");
@@ -85,7 +93,8 @@ class ReleasedDatabaseTest {
     }
 
     @Test
-    void theUpgradeWaitsForACommitOfTheReleaseAndKeepsIt() throws SQLException {
+    void theUpgradeWaitsForACommitOfTheReleaseAndKeepsIt() throws IOException, SQLException {
+        load(FORMAT_1);
         long head = SERVER.number("SELECT last_commit FROM coppice.head");
         Connection released = SERVER.closeLater(SERVER.dataSource().getConnection());
         Sql.run(released, "BEGIN; SELECT FROM coppice.head FOR UPDATE");
