@@ -169,6 +169,7 @@ final class Suites {
                     16,
                     "coppice, jdbc, jdbc-in-place");
         }
+        onPostgres("cluster-commit-3-wide", ClusterRig.Operation.TRANSFER, 3, 48, "coppice, jdbc, jdbc-in-place");
         onPostgres("cluster-cached-read", ClusterRig.Operation.CACHED_READ, 3, 3, "coppice, jdbc");
         onPostgres("cluster-fresh-read", ClusterRig.Operation.FRESH_READ, 3, 3, "coppice, jdbc");
     }
