@@ -24,6 +24,11 @@ public final class Chore implements AutoCloseable {
         this.thread = Threads.daemon(name, this::loop);
     }
 
+    /** A chore that runs only when it is asked to. */
+    public static Chore onRequest(String name, Runnable task) {
+        return new Chore(name, Duration.ofNanos(Long.MAX_VALUE), task);
+    }
+
     public void start() {
         thread.start();
     }

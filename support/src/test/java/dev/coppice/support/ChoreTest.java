@@ -16,7 +16,7 @@ class ChoreTest {
 
     @Test
     void requestsDuringARunCauseOneMoreRunEvenIfItFails() {
-        try (Chore chore = new Chore("test", NEVER, () -> {
+        try (Chore chore = Chore.onRequest("test", () -> {
             firstRun.run();
             if (runs.incrementAndGet() == 1) {
                 throw new IllegalStateException("expected");

@@ -165,7 +165,7 @@ final class Server implements BeforeAllCallback, AfterEachCallback, AutoCloseabl
         while (number("SELECT (SELECT max(last_commit) FROM coppice.log) - max(last_commit) FROM coppice.checkpoint")
                 > 0) {
             execute(
-                    "CALL coppice.take_checkpoint('coppice.log'::regclass::oid::integer, 1000000000, 8000000, 0, 0, true, NULL)");
+                    "CALL coppice.take_checkpoint('coppice.log'::regclass::oid::integer, 1000000000, 8000000, 0, 0, NULL)");
         }
     }
 

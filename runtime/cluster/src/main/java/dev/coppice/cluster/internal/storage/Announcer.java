@@ -19,11 +19,9 @@ final class Announcer implements AutoCloseable {
     /** A commit that comes this soon after the last span continues a stream. */
     private static final Duration LONGEST_LULL = Poller.INTERVAL.multipliedBy(2);
 
-    private static final Duration ONLY_WHEN_ASKED = Duration.ofDays(1);
-
     private final Consumer<Duration> publish;
     private final LongSupplier clock;
-    private final Chore thread = new Chore("coppice-cluster-announcer", ONLY_WHEN_ASKED, this::announce);
+    private final Chore thread = Chore.onRequest("coppice-cluster-announcer", this::announce);
 
     /** Only the thread writes it. A committer that sees an older one merely wakes the thread. */
     private volatile long spanEndNanos;

@@ -23,6 +23,9 @@ final class Checkpoints {
      */
     private static final long STEP_WEIGHT = 64 << 20;
 
+    /** The weight at which a checkpoint is due for a caller that waits for it. */
+    private static final long AT_ONCE = 0;
+
     private final Database database;
     private final int logOid;
     private final String take;
@@ -32,7 +35,7 @@ final class Checkpoints {
     Checkpoints(Database database, Schema schema) {
         this.database = database;
         this.logOid = schema.logOid();
-        this.take = schema.sql("CALL {schema}.take_checkpoint(?, ?, ?, ?, ?, ?, NULL)");
+        this.take = schema.sql("CALL {schema}.take_checkpoint(?, ?, ?, ?, ?, NULL)");
         this.prune = schema.sql("CALL {schema}.prune(?, NULL)");
         this.renewLease = schema.sql("CALL {schema}.renew_lease(?, ?, ?, ?)");
     }
@@ -41,7 +44,7 @@ final class Checkpoints {
     boolean takeIfDue(long firstCommitOfLastBatch, long recentWeight) throws SQLException {
         // The server has the last word, since another runtime may just have taken these recent writes.
         long dueAt = recentWeight > RECENT_WEIGHT ? RECENT_WEIGHT : STEP_WEIGHT;
-        return database.once(connection -> takeStep(connection, firstCommitOfLastBatch, dueAt, false));
+        return database.once(connection -> takeStep(connection, firstCommitOfLastBatch, dueAt));
     }
 
     /**
@@ -56,7 +59,7 @@ final class Checkpoints {
                 Deadline.after(lease.plus(database.settings().timeout()));
         while (true) {
             try {
-                if (!database.once(connection -> takeStep(connection, firstCommit, 0, true))) {
+                if (!database.once(connection -> takeStep(connection, firstCommit, AT_ONCE))) {
                     return;
                 }
             } catch (SQLException failure) {
@@ -83,9 +86,9 @@ final class Checkpoints {
         return Sql.run(connection, renewLease, logOid, database.clientId(), followed, length.toMillis());
     }
 
-    private boolean takeStep(Connection connection, long upTo, long dueAt, boolean urgent) throws SQLException {
+    private boolean takeStep(Connection connection, long upTo, long dueAt) throws SQLException {
         Duration lease = database.settings().lease();
         database.allowExtraTime(connection, lease);
-        return Sql.test(connection, take, logOid, upTo, STEP_WEIGHT, dueAt, lease.toMillis() / 3, urgent);
+        return Sql.test(connection, take, logOid, upTo, STEP_WEIGHT, dueAt, lease.toMillis() / 3);
     }
 }

@@ -11,12 +11,8 @@ import java.util.Optional;
 
 /** The statements on the log of batches, which orders the commits of all runtimes. */
 final class Log {
-    /** A batch can be stored behind others that it was not validated against, if their bodies have at most this many bytes. */
-    static final int PASSABLE_BYTES = 32 << 10;
-
-    private static final int FARTHEST_PLACE = PASSABLE_BYTES / LogFormat.SHORTEST_BODY + 1;
-
-    private static final String NO_BASE = "the log no longer has the place of that batch";
+    /** The most rows by which a batch can lie after its base. */
+    private static final int FARTHEST_PLACE = LogFormat.PASSABLE_BYTES / LogFormat.SHORTEST_BODY + 1;
 
     /** What the log did with a batch. */
     enum Outcome {
@@ -46,8 +42,7 @@ final class Log {
     private final long clientId;
     private final String append;
     private final String poll;
-    private final String placeOfBatch;
-    private final String bodiesBetween;
+    private final String find;
     private final String makeDurable;
     private final String newestIsDurable;
     private final String prunedPast;
@@ -61,14 +56,12 @@ final class Log {
         this.poll = schema.sql("""
                 SELECT head, batches, (SELECT max(last_commit) FROM {schema}.checkpoint WHERE last_commit <= ?)
                 FROM {schema}.read_log(?, ?, ?, ?)""");
-        this.placeOfBatch = schema.sql("""
-                SELECT (SELECT first_commit FROM (SELECT first_commit, id FROM {schema}.log
-                    WHERE first_commit > base.first_commit ORDER BY first_commit LIMIT ?) later WHERE id = ?)
-                FROM {schema}.log base WHERE first_commit = ? AND id = ? AND tableoid::integer = ?""");
-        this.bodiesBetween = schema.sql("""
-                SELECT (SELECT coalesce(string_agg(body, '' ORDER BY first_commit), '') FROM {schema}.log
-                    WHERE first_commit > ? AND first_commit < ?)
-                FROM {schema}.log WHERE first_commit = ? AND id = ? AND tableoid::integer = ?""");
+        this.find = schema.sql("""
+                SELECT found.first_commit, (SELECT coalesce(string_agg(body, '' ORDER BY first_commit), '') FROM {schema}.log
+                    WHERE first_commit > base.first_commit AND first_commit < found.first_commit)
+                FROM {schema}.log base LEFT JOIN LATERAL (SELECT first_commit, id FROM {schema}.log
+                    WHERE first_commit > base.first_commit ORDER BY first_commit LIMIT ?) found ON found.id = ?
+                WHERE base.first_commit = ? AND base.id = ? AND base.tableoid::integer = ?""");
         this.makeDurable = schema.sql("CALL {schema}.make_durable(?)");
         this.newestIsDurable = schema.sql(
                 "SELECT {schema}.is_durable((SELECT id FROM {schema}.log ORDER BY first_commit DESC LIMIT 1))");
@@ -95,7 +88,7 @@ final class Log {
                 row.commits(),
                 row.id(),
                 row.weight(),
-                row.body().length <= PASSABLE_BYTES ? row.hashes() : null,
+                row.hashes(),
                 row.body());
     }
 
@@ -118,33 +111,23 @@ final class Log {
      */
     Optional<Answer> find(Connection connection, Submission batch) throws SQLException {
         BatchMark base = batch.base();
-        List<Long> found = Sql.rows(
+        List<Tail> found = Sql.rows(
                 connection,
-                placeOfBatch,
-                row -> row.getLong(1),
+                find,
+                row -> tailOf(base, row, 1),
                 FARTHEST_PLACE,
                 batch.id(),
                 base.firstCommit(),
                 base.id(),
                 logOid);
         if (found.isEmpty()) {
-            throw new SQLException(NO_BASE);
+            throw new SQLException("the log no longer has the place of that batch");
         }
-        long firstCommit = found.get(0);
-        if (firstCommit == 0) {
+        if (found.get(0).head() == Tail.NOT_IN_LOG) {
             return Optional.empty();
         }
         Sql.run(connection, makeDurable, batch.id());
-        byte[] passed = Sql.one(
-                connection,
-                bodiesBetween,
-                row -> row.getBytes(1),
-                base.firstCommit(),
-                firstCommit,
-                base.firstCommit(),
-                base.id(),
-                logOid);
-        return Optional.of(new Answer(Outcome.STORED, new Tail(firstCommit, LogFormat.decode(base, passed))));
+        return Optional.of(new Answer(Outcome.STORED, found.get(0)));
     }
 
     /** Says whether no batch is waiting for the disk or for a standby. */

@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Turns commits into the body of a row of the log, and back. The server reads a body only in {@code batches.sql}.
@@ -27,18 +28,21 @@ final class LogFormat {
 
     static final int REMOVAL = KINDS.indexOf(Commit.Kind.REMOVE);
 
-    private static final int HEADER_BYTES = 16;
-    private static final int ENTRY_BYTES = 13;
+    static final int HEADER_BYTES = 16;
+    static final int ENTRY_BYTES = 13;
 
     /** A batch has at least one write. */
     static final int SHORTEST_BODY = HEADER_BYTES + ENTRY_BYTES;
 
+    /** A batch can be stored behind others that it was not validated against, if their bodies have at most this many bytes. */
+    static final int PASSABLE_BYTES = 32 << 10;
+
     /** The objects that a runtime needs for a write, beside its bytes. */
     private static final int WRITE_OVERHEAD = 200;
 
-    /** @param hashes of the written paths */
+    /** @param hashes of the written paths; null if the body is too long for another batch to pass */
     @SuppressWarnings("ArrayRecordComponent") // Only carries the arrays to a statement.
-    record Row(long id, int commits, long weight, int[] hashes, byte[] body) {}
+    record Row(long id, int commits, long weight, int @Nullable [] hashes, byte[] body) {}
 
     /** A batch as it was read from the log. */
     record LoggedBatch(BatchMark mark, List<Commit> commits) {}
@@ -51,10 +55,15 @@ final class LogFormat {
     }
 
     /** Part of the format: all runtimes must agree on it. Two paths with one hash only cost a second validation. */
-    static int hash(byte[] path) {
+    static int[] hashes(List<byte[]> paths) {
+        int[] hashes = new int[paths.size()];
         CRC32C checksum = new CRC32C();
-        checksum.update(path);
-        return (int) checksum.getValue();
+        for (int i = 0; i < hashes.length; i++) {
+            checksum.reset();
+            checksum.update(paths.get(i));
+            hashes[i] = (int) checksum.getValue();
+        }
+        return hashes;
     }
 
     static Row encode(long id, List<Commit> commits) {
@@ -73,12 +82,10 @@ final class LogFormat {
         int end = HEADER_BYTES + paths.size() * ENTRY_BYTES;
         ByteBuffer body = ByteBuffer.allocate(end + dataBytes);
         body.putLong(id).putInt(commits.size()).putInt(end);
-        int[] hashes = new int[paths.size()];
         int next = 0;
         for (int afterFirst = 0; afterFirst < commits.size(); afterFirst++) {
             for (Commit.Write write : commits.get(afterFirst).writes()) {
-                byte[] path = paths.get(next);
-                hashes[next++] = hash(path);
+                byte[] path = paths.get(next++);
                 int pathEnd = end + path.length;
                 body.put(end, path).put(pathEnd, write.attributes());
                 end = pathEnd + write.attributes().length;
@@ -88,7 +95,7 @@ final class LogFormat {
                         .putInt(end);
             }
         }
-        return new Row(id, commits.size(), weight, hashes, body.array());
+        return new Row(id, commits.size(), weight, end <= PASSABLE_BYTES ? hashes(paths) : null, body.array());
     }
 
     /** Reads the bodies of the batches that follow a base, which lie one after the other. */

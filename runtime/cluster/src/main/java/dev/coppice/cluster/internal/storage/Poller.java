@@ -14,10 +14,8 @@ import java.util.concurrent.atomic.AtomicLong;
 final class Poller implements AutoCloseable {
     static final Duration INTERVAL = Duration.ofMillis(20);
 
-    private static final Duration ONLY_WHEN_ASKED = Duration.ofDays(1);
-
     private final Runnable requestPoll;
-    private final Chore thread = new Chore("coppice-cluster-poller", ONLY_WHEN_ASKED, this::pollAfterInterval);
+    private final Chore thread = Chore.onRequest("coppice-cluster-poller", this::pollAfterInterval);
 
     /** Of the span that ends last. It is set before the thread is asked to run. */
     private final AtomicLong spanEndNanos = new AtomicLong(System.nanoTime());

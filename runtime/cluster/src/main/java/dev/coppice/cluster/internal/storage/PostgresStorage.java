@@ -29,7 +29,8 @@ import org.jspecify.annotations.Nullable;
  * <p>Invariant: no batch lies in the log between a batch and the last one that it was validated against, unless it wrote
  * nothing that this validation looked at. The server checks that and commits within one statement. So the log is a serial
  * order of valid transactions, no lock is held while the server waits for a runtime, and no lease, turn or notification has a
- * say in whether the data is right. A batch is shown to a runtime, its own too, only once it is durable; see {@code commits.sql}.
+ * say in whether the data is right. A batch is shown to a runtime, its own too, only once it is durable. The exception is a batch
+ * whose session ends before its sync: others may see that early, and stop if it is lost. See {@code commits.sql}.
  */
 public final class PostgresStorage implements Storage {
     private final ReservedSession commitSession;

@@ -88,7 +88,9 @@ record Schema(String name, int logOid) {
         return qualify(
                 name,
                 script.replace("{removal}", Integer.toString(LogFormat.REMOVAL))
-                        .replace("{passable_bytes}", Integer.toString(Log.PASSABLE_BYTES))
+                        .replace("{header_bytes}", Integer.toString(LogFormat.HEADER_BYTES))
+                        .replace("{entry_bytes}", Integer.toString(LogFormat.ENTRY_BYTES))
+                        .replace("{passable_bytes}", Integer.toString(LogFormat.PASSABLE_BYTES))
                         .replace("{turn_lapse}", "interval '" + Turns.LAPSE.toMillis() + " milliseconds'")
                         .replace("{installation_lock}", Integer.toString(INSTALLATION_LOCK))
                         .replace("{maintenance_lock}", Integer.toString(MAINTENANCE_LOCK))

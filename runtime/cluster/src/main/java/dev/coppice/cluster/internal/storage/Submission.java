@@ -4,7 +4,6 @@ import dev.coppice.storage.Commit;
 import dev.coppice.storage.Storage;
 import dev.coppice.store.internal.keys.PathKeys;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -28,12 +27,10 @@ record Submission(BatchMark base, LogFormat.Row row, int @Nullable [] neededHash
                     bounds.add(bounds.size() / 2, PathKeys.encode(first));
                     bounds.add(PathKeys.encode(end));
                 });
-        int[] hashes = new int[paths.size()];
-        Arrays.setAll(hashes, i -> LogFormat.hash(paths.get(i)));
         return new Submission(
                 base,
                 LogFormat.encode(id, commits),
-                listed ? hashes : null,
+                listed ? LogFormat.hashes(paths) : null,
                 bounds.isEmpty() ? null : bounds.toArray(byte[][]::new));
     }
 

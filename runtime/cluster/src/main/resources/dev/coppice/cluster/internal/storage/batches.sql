@@ -16,14 +16,15 @@ LANGUAGE sql IMMUTABLE AS $$
             THEN substring(bytes FROM path_end + 1 FOR {schema}.integer_at(bytes, entry + 9) - path_end) END
     FROM (SELECT bytes, entry,
             {schema}.integer_at(bytes, entry - 4) AS path_start, {schema}.integer_at(bytes, entry + 5) AS path_end
-        FROM (SELECT bytes, generate_series(16, {schema}.integer_at(bytes, 12) - 1, 13) AS entry
+        FROM (SELECT bytes,
+                generate_series({header_bytes}, {schema}.integer_at(bytes, {header_bytes} - 4) - 1, {entry_bytes}) AS entry
             FROM (SELECT body || '' AS bytes OFFSET 0) fetched) entries
         OFFSET 0) located
 $$;
 
 -- The first half of the bounds has the first path of each range, and the second half the path that it ends before.
 -- Without OFFSET 0, the join would keep a copy of the whole body for each write.
-CREATE FUNCTION {schema}.writes_into(body bytea, bounds bytea[]) RETURNS boolean
+CREATE FUNCTION {schema}.touches_ranges(body bytea, bounds bytea[]) RETURNS boolean
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
     RETURN EXISTS (

@@ -86,7 +86,7 @@ BEGIN
     LOOP
         batches := CASE WHEN logged.first_commit = base_commit THEN logged.passed ELSE batches || logged.passed END;
         IF needed_ranges IS NOT NULL AND batches <> '' THEN
-            batches := CASE WHEN NOT {schema}.writes_into(logged.passed, needed_ranges) THEN batches END;
+            batches := CASE WHEN NOT {schema}.touches_ranges(logged.passed, needed_ranges) THEN batches END;
         END IF;
         EXIT WHEN batches IS NULL OR length(batches) > {passable_bytes};
     END LOOP;

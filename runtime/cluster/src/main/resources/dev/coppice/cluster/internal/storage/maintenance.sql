@@ -12,9 +12,10 @@ END $$;
 
 -- Copies the newest write of each node from the next batches of the log to node_version: one step's weight of them, or
 -- one batch, and none that starts after up_to. It does so if the weight due_at is waiting, or the last checkpoint is
--- old enough. An urgent caller waits for another runtime's checkpoint; any other leaves the work to that runtime.
+-- old enough. A caller that cannot go on without it passes 0, and waits for another runtime's checkpoint; any other
+-- leaves the work to that runtime.
 CREATE PROCEDURE {schema}.take_checkpoint(
-    log_oid integer, up_to bigint, step bigint, due_at bigint, age_millis bigint, urgent boolean, OUT taken boolean)
+    log_oid integer, up_to bigint, step bigint, due_at bigint, age_millis bigint, OUT taken boolean)
 LANGUAGE plpgsql AS $$
 DECLARE
     previous record;
@@ -22,7 +23,7 @@ DECLARE
     beyond_step bigint;
 BEGIN
     taken := false;
-    IF urgent THEN
+    IF due_at = 0 THEN
         PERFORM pg_advisory_xact_lock({maintenance_lock}, log_oid);
     ELSIF NOT pg_try_advisory_xact_lock({maintenance_lock}, log_oid) THEN
         RETURN;
