@@ -14,17 +14,19 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 /** Accounts in a table, in as few round trips as JDBC allows: a connection for each thread, and prepared statements. */
 final class JdbcAccounts implements AutoCloseable {
     /** Half-empty pages let an update stay in its page, and leave the index alone. */
-    static final String CREATE = "CREATE TABLE account (id int PRIMARY KEY, balance bigint) WITH (fillfactor = 50);"
-            + " INSERT INTO account SELECT n, 0 FROM generate_series(0, " + (ClusterClient.ACCOUNTS - 1) + ") n;"
-            + " ANALYZE account";
+    static final String CREATE =
+            "CREATE TABLE account (id int PRIMARY KEY, balance bigint NOT NULL) WITH (fillfactor = 50);"
+                    + " INSERT INTO account SELECT n, 0 FROM generate_series(0, " + (ClusterClient.ACCOUNTS - 1)
+                    + ") n;"
+                    + " ANALYZE account";
 
-    private static final String SERIALIZATION_FAILURE = "40001";
+    private static final String NOT_NULL_VIOLATION = "23502";
 
     private record Session(
             Connection connection,
             PreparedStatement readOne,
-            PreparedStatement beginAndRead,
-            PreparedStatement writeAndCommit,
+            PreparedStatement readTwo,
+            PreparedStatement writeIfUnchanged,
             PreparedStatement update) {}
 
     private final List<Session> sessions = new ArrayList<>();
@@ -40,11 +42,11 @@ final class JdbcAccounts implements AutoCloseable {
                     new Session(
                             connection,
                             connection.prepareStatement("SELECT balance FROM account WHERE id = ?"),
-                            // Enough to be serializable, since a transfer writes all that it reads, and cheaper.
-                            connection.prepareStatement("BEGIN ISOLATION LEVEL REPEATABLE READ;"
-                                    + " SELECT id, balance FROM account WHERE id IN (?, ?)"),
+                            connection.prepareStatement("SELECT id, balance FROM account WHERE id IN (?, ?)"),
+                            // A balance that has changed would become null, which fails the whole statement.
                             connection.prepareStatement(
-                                    "UPDATE account SET balance = CASE id WHEN ? THEN ? ELSE ? END WHERE id IN (?, ?); COMMIT"),
+                                    "UPDATE account SET balance = CASE WHEN id = ? AND balance = ? THEN ?"
+                                            + " WHEN id = ? AND balance = ? THEN ? END WHERE id IN (?, ?)"),
                             connection.prepareStatement(
                                     "UPDATE account SET balance = balance + CASE id WHEN ? THEN -1 ELSE 1 END WHERE id IN (?, ?)")));
         }
@@ -60,33 +62,34 @@ final class JdbcAccounts implements AutoCloseable {
         }
     }
 
-    /** The same program as on Coppice: it reads both balances, and writes what it has computed. Two round trips. */
+    /**
+     * The same program as on Coppice: it reads both balances, and writes what it has computed if they are still the same. That takes two
+     * round trips, and is faster than a transaction around the two.
+     */
     long readAndWrite(int from, int to) throws SQLException {
-        Session session = own.get();
+        PreparedStatement read = own.get().readTwo;
+        PreparedStatement write = own.get().writeIfUnchanged;
+        read.setInt(1, from);
+        read.setInt(2, to);
         while (true) {
-            session.beginAndRead.setInt(1, from);
-            session.beginAndRead.setInt(2, to);
-            session.beginAndRead.execute();
-            session.beginAndRead.getMoreResults();
-            PreparedStatement write = session.writeAndCommit;
-            try (ResultSet row = session.beginAndRead.getResultSet()) {
+            int parameter = 0;
+            try (ResultSet row = read.executeQuery()) {
                 while (row.next()) {
-                    boolean pays = row.getInt(1) == from;
-                    write.setLong(pays ? 2 : 3, row.getLong(2) + (pays ? -1 : 1));
+                    int account = row.getInt(1);
+                    long balance = row.getLong(2);
+                    write.setInt(++parameter, account);
+                    write.setLong(++parameter, balance);
+                    write.setLong(++parameter, account == from ? balance - 1 : balance + 1);
                 }
             }
-            write.setInt(1, from);
-            write.setInt(4, from);
-            write.setInt(5, to);
+            write.setInt(++parameter, from);
+            write.setInt(++parameter, to);
             try {
-                write.execute();
+                write.executeUpdate();
                 return 1;
             } catch (SQLException failure) {
-                if (!SERIALIZATION_FAILURE.equals(failure.getSQLState())) {
+                if (!NOT_NULL_VIOLATION.equals(failure.getSQLState())) {
                     throw failure;
-                }
-                try (Statement rollback = session.connection.createStatement()) {
-                    rollback.execute("ROLLBACK");
                 }
             }
         }
