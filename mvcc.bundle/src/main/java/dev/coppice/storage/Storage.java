@@ -54,6 +54,16 @@ public interface Storage extends AutoCloseable {
     Page scan(Fqn from, Fqn to, int limit);
 
     /**
+     * Scans many ranges at once, for a shared storage on which each {@link #scan} costs a round trip. The result maps the start of a
+     * range to its first page. It may leave out any range, such as those with many nodes, and the default leaves out all.
+     *
+     * @param ranges maps the first path to include to the first path to leave out
+     */
+    default Map<Fqn, Page> scanMany(Map<Fqn, Fqn> ranges, int limit) {
+        return Map.of();
+    }
+
+    /**
      * Returns the last nodes of a range, last first: at most {@code limit}, and fewer if they are large. The page's
      * {@code next} is the {@code to} of the following call. The default scans the whole range forwards for each page.
      *

@@ -40,6 +40,14 @@ public interface RuleInterceptor {
      */
     default void ruleRemoved(Transaction transaction, String rule) {}
 
+    /**
+     * Names the nodes that {@link #afterWrite} would read, write or remove for a change, so that a shared storage can fetch those of many
+     * changes at once. It is only a hint, and the change may never be made. A throw fails the operation that asked.
+     */
+    default List<Fqn> nodesAffectedBy(String rule, Change change) {
+        return List.of();
+    }
+
     /** Called at the end of {@link Store#restore}, on its thread, when the backup's rules are in force. A throw reaches its caller. */
     default void restored() {}
 

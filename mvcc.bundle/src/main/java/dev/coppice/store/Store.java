@@ -1,7 +1,6 @@
 package dev.coppice.store;
 
 import java.nio.file.Path;
-import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -138,14 +137,6 @@ public interface Store extends Tree {
      * @throws StorageException if the storage cannot be reached
      */
     void refresh();
-
-    /**
-     * Reads nodes into the cache in a few round trips, before work that would read or write them one by one. Does
-     * nothing unless the storage is shared.
-     *
-     * @throws StorageException if the storage fails
-     */
-    void preload(Collection<Fqn> paths);
 
     /** Says whether other runtimes commit to the same storage. */
     boolean isShared();

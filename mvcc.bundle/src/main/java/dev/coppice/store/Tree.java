@@ -5,6 +5,7 @@ import dev.coppice.records.Mapping;
 import dev.coppice.records.Records;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Collection;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.osgi.annotation.versioning.ProviderType;
@@ -161,6 +162,22 @@ public interface Tree {
      * @throws IllegalArgumentException for the root or a hidden node
      */
     boolean clearDeadline(Fqn path);
+
+    /**
+     * Reads nodes into the cache in a few round trips, before work that would read or write them one by one. It does nothing unless
+     * the storage is shared. It takes no lock, and no commit depends on what it reads.
+     *
+     * @throws StorageException if the storage fails
+     */
+    void preload(Collection<Fqn> paths);
+
+    /**
+     * Does {@link #preload} for nodes that are about to get these attributes, or to be removed, in which case any will do. It also reads
+     * what those writes may look at: ancestors, the nearest descendants, and index entries. Pass some hundreds at a time.
+     *
+     * @throws StorageException if the storage fails
+     */
+    void preloadForWrites(Map<Fqn, ? extends Map<String, ?>> attributesByPath);
 
     /**
      * Returns a durable item space that is kept below a node, which should have no other use. On the store, each write

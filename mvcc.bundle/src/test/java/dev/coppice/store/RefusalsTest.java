@@ -10,6 +10,7 @@ import dev.coppice.testing.SteeredStorage;
 import dev.coppice.testing.Stores;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -29,6 +30,7 @@ class RefusalsTest {
                         store::begin,
                         store::refresh,
                         () -> store.preload(List.of(A)),
+                        () -> store.preloadForWrites(Map.of(A, Map.of())),
                         () -> store.listen(A, (commit, changes) -> {}),
                         () -> store.intercept((tx, change) -> {}),
                         () -> store.intercept("kind", (tx, rule, change) -> {}),

@@ -9,8 +9,10 @@ import dev.coppice.storage.Storage;
 import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Progress;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -24,6 +26,7 @@ public final class SteeredStorage implements Storage {
     public volatile Runnable beforeRead = NOTHING;
     public volatile Runnable afterRead = NOTHING;
     public volatile Runnable beforeScan = NOTHING;
+    public volatile Runnable afterScan = NOTHING;
     public volatile Consumer<Batch> beforeCommit = batch -> {};
     public volatile Runnable afterSeal = NOTHING;
     public volatile Runnable afterCommit = NOTHING;
@@ -38,9 +41,17 @@ public final class SteeredStorage implements Storage {
 
     public volatile Consumer<Consumer<String>> onCheck = problems -> {};
     private final Storage real;
+    private boolean remote;
 
     public SteeredStorage(Storage real) {
         this.real = real;
+    }
+
+    /** One that counts as shared, and reads in bulk. */
+    public static SteeredStorage remote(Storage real) {
+        SteeredStorage storage = new SteeredStorage(real);
+        storage.remote = true;
+        return storage;
     }
 
     @Override
@@ -60,7 +71,27 @@ public final class SteeredStorage implements Storage {
     @Override
     public Page scan(Fqn from, Fqn to, int limit) {
         beforeScan.run();
-        return real.scan(from, to, limit);
+        Page page = real.scan(from, to, limit);
+        afterScan.run();
+        return page;
+    }
+
+    @Override
+    public Map<Fqn, Optional<StoredNode>> readMany(List<Fqn> paths) {
+        Map<Fqn, Optional<StoredNode>> nodes = new HashMap<>();
+        if (remote) {
+            paths.forEach(path -> nodes.put(path, Optional.ofNullable(read(path))));
+        }
+        return nodes;
+    }
+
+    @Override
+    public Map<Fqn, Page> scanMany(Map<Fqn, Fqn> ranges, int limit) {
+        Map<Fqn, Page> pages = new HashMap<>();
+        if (remote) {
+            ranges.forEach((from, to) -> pages.put(from, scan(from, to, limit)));
+        }
+        return pages;
     }
 
     @Override
@@ -135,7 +166,7 @@ public final class SteeredStorage implements Storage {
 
     @Override
     public boolean isShared() {
-        return real.isShared();
+        return remote || real.isShared();
     }
 
     @Override

@@ -92,7 +92,7 @@ final class Assembly {
         StoreLocks locks =
                 new StoreLocks(mechanisms.locks(), name.equals(StoreOrigin.DEFAULT_NAME) ? null : name, open, others);
         Writers writers = new Writers(
-                locks, rules, interceptors, listeners, memory, pipeline, others, settings.forTransactions());
+                tree, locks, rules, interceptors, listeners, memory, pipeline, others, settings.forTransactions());
         Transactions transactions =
                 new Transactions(storage, open, tree, deadlines, mechanisms.prefetch(), writers, pipeline, others);
         Reaper reaper = new Reaper(deadlines, transactions, pipeline, settings.readOnly());

@@ -254,6 +254,14 @@ public final class MvccStore extends View implements Store, AutoCloseable {
     }
 
     @Override
+    public void preloadForWrites(Map<Fqn, ? extends Map<String, ?>> attributesByPath) {
+        open.checkAdmitted();
+        if (isShared()) {
+            update(Isolation.READ_COMMITTED, tx -> tx.preloadForWrites(attributesByPath));
+        }
+    }
+
+    @Override
     public boolean isShared() {
         return parts.others().exist();
     }

@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 
 /** The registered interceptors: those that see every write, and those that enforce the stored rules of one kind. */
 public final class Interceptors {
@@ -33,9 +34,13 @@ public final class Interceptors {
         return general;
     }
 
+    public @Nullable RuleInterceptor findEnforcerOf(Rule rule) {
+        return byKind.get(rule.kind());
+    }
+
     /** Throws a {@link StoreException} that refuses the write if the rule's kind has no interceptor. */
     public RuleInterceptor enforcerOf(Rule rule) {
-        RuleInterceptor enforcer = byKind.get(rule.kind());
+        RuleInterceptor enforcer = findEnforcerOf(rule);
         if (enforcer == null) {
             throw new StoreException("the children of " + rule.parent() + " are watched by the " + rule
                     + ", whose bundle is not running; start it to write there");

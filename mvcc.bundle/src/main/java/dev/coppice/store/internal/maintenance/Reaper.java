@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Collectors;
 
 /**
  * Removes expired nodes, in ordinary transactions, on a thread that starts when the store gets its first deadline.
@@ -136,6 +137,8 @@ public final class Reaper {
 
     private void remove(List<Due> batch) {
         transactions.computeInBackground(tx -> {
+            tx.preloadForWrites(batch.stream()
+                    .collect(Collectors.toMap(Due::path, due -> Map.<String, Object>of(), (one, same) -> one)));
             for (Due due : batch) {
                 // An entry whose node has another deadline was renewed just now, or is left from a salvaged store.
                 tx.removeStored(isStillDue(tx, due) ? due.path : due.entry);

@@ -21,6 +21,7 @@ import dev.coppice.store.internal.versions.Range;
 import dev.coppice.store.internal.versions.Slice;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -130,14 +131,27 @@ public final class MvccTransaction extends TransactionView implements Transactio
                 Range.level(paths.get(0), depth).from(),
                 Range.level(paths.get(paths.size() - 1), depth).to());
         boolean leaves = asStored(() -> !nodesIn(below).iterator().hasNext());
+        writers.preloader().forRemovals(reader, paths);
         int removed = 0;
-        for (Fqn path : reader.preloading(paths)) {
+        for (Fqn path : paths) {
             // An interceptor of an earlier removal may have written a child.
             boolean isLeaf = leaves
                     && writing().writes().within(Range.level(path, depth)).isEmpty();
             removed += writing().tree().removeStored(path, isLeaf) ? 1 : 0;
         }
         return removed;
+    }
+
+    @Override
+    public void preload(Collection<Fqn> paths) {
+        life.checkOpen();
+        transactions.preload(paths);
+    }
+
+    @Override
+    public void preloadForWrites(Map<Fqn, ? extends Map<String, ?>> attributesByPath) {
+        life.checkOpen();
+        writers.preloader().forWrites(reader, attributesByPath);
     }
 
     @Override

@@ -5,10 +5,12 @@ import dev.coppice.store.Node;
 import dev.coppice.store.internal.codec.NodeHeader;
 import dev.coppice.store.internal.commit.WorkingCopy;
 import dev.coppice.store.internal.versions.Deadlines;
+import dev.coppice.store.internal.versions.NodeChange;
 import dev.coppice.store.internal.versions.Paths;
 import dev.coppice.store.internal.versions.Version;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,6 +27,7 @@ final class NodeWriter {
     private final NodeCopier copier;
     private final Interception interception;
     private final Operations operations;
+    private final Preloader preloader;
 
     NodeWriter(
             TransactionView view,
@@ -32,13 +35,15 @@ final class NodeWriter {
             WriteSet writes,
             NodeCopier copier,
             Interception interception,
-            Operations operations) {
+            Operations operations,
+            Preloader preloader) {
         this.view = view;
         this.reader = reader;
         this.writes = writes;
         this.copier = copier;
         this.interception = interception;
         this.operations = operations;
+        this.preloader = preloader;
     }
 
     /** Gives the node these attributes, or removes it if they are null. */
@@ -69,8 +74,28 @@ final class NodeWriter {
         if (subtree.isEmpty()) {
             throw copier.conflict(top, "was created after this transaction's snapshot");
         }
+        if (subtree.size() > 1) {
+            preloader.forChanges(
+                    reader, subtree.stream().map(copy -> new NodeChange(copy.path(), copy.state(), Version.MISSING)));
+        }
         subtree.forEach(copy -> write(copy, null));
         return subtree;
+    }
+
+    /** Writes the nodes that {@link #removeSubtree} has returned at another place, which must be free. */
+    void recreateSubtree(List<WorkingCopy> sources, Fqn from, Fqn to) {
+        UnaryOperator<Fqn> moved = path -> to.resolve(path.relativeTo(from));
+        preloader.forChanges(
+                reader,
+                sources.stream()
+                        .map(source -> new NodeChange(moved.apply(source.path()), Version.MISSING, source.state())));
+        for (WorkingCopy source : sources) {
+            WorkingCopy target = copier.copy(moved.apply(source.path()));
+            if (target.state().exists()) {
+                throw copier.conflict(target.path(), "was created during the move");
+            }
+            write(target, source.state().attributes());
+        }
     }
 
     private List<WorkingCopy> lockSubtree(Fqn top) {

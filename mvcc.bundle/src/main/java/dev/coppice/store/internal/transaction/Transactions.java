@@ -16,6 +16,7 @@ import dev.coppice.store.internal.versions.CommittedTree;
 import dev.coppice.store.internal.versions.Deadlines;
 import dev.coppice.store.internal.versions.Range;
 import dev.coppice.store.internal.versions.Slice;
+import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.LongAdder;
@@ -127,7 +128,7 @@ public final class Transactions {
     }
 
     /** See {@link CommittedTree#preload}. */
-    public void preload(List<Fqn> paths) {
+    public void preload(Collection<Fqn> paths) {
         tree.preload(paths);
     }
 

@@ -13,6 +13,8 @@ import dev.coppice.store.internal.versions.Range;
 import dev.coppice.store.internal.versions.Slice;
 import dev.coppice.store.internal.versions.Version;
 import dev.coppice.store.internal.view.View;
+import java.util.Collection;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** A transaction's reads of committed nodes, at its isolation level. */
@@ -171,14 +173,21 @@ final class TreeReader {
     Slice scan(Range range, int limit) {
         Slice slice;
         try {
-            long commit = usesSnapshot ? snapshot() : life.pin(tree);
+            long commit = pin();
             slice = rehearsal == null ? tree.scan(range, limit, commit) : rehearsal.scan(range, limit, commit);
         } finally {
-            if (!usesSnapshot && removalsListedAt == Footprint.NO_COMMIT) {
-                life.unpin();
-            }
+            unpinUnlessNeeded();
         }
         return countAsRead(range, slice);
+    }
+
+    /** See {@link CommittedTree#preloadScans}. The commit does not depend on the result. */
+    Map<Range, Slice> preloadScans(Collection<Range> ranges, int limit) {
+        try {
+            return tree.preloadScans(ranges, limit, pin());
+        } finally {
+            unpinUnlessNeeded();
+        }
     }
 
     /** Reads the rest of a long scan, ahead of its caller where it can. Without a snapshot, an early page would be stale. */
@@ -198,12 +207,23 @@ final class TreeReader {
     /** Keeps the commits from now on in the history, where the commit will look for children that a removal missed. */
     void beforeRemoval() {
         if (removalsListedAt == Footprint.NO_COMMIT) {
-            removalsListedAt = usesSnapshot ? snapshot() : life.pin(tree);
+            removalsListedAt = pin();
         }
     }
 
     long removalsListedAt() {
         return removalsListedAt;
+    }
+
+    /** Returns the commit at which to scan, and keeps its versions. */
+    private long pin() {
+        return usesSnapshot ? snapshot() : life.pin(tree);
+    }
+
+    private void unpinUnlessNeeded() {
+        if (!usesSnapshot && removalsListedAt == Footprint.NO_COMMIT) {
+            life.unpin();
+        }
     }
 
     private Slice countAsRead(Range range, Slice slice) {

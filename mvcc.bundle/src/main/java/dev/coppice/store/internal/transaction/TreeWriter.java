@@ -9,8 +9,6 @@ import dev.coppice.store.internal.codec.NodeHeader;
 import dev.coppice.store.internal.commit.WorkingCopy;
 import dev.coppice.store.internal.lifecycle.Ending;
 import dev.coppice.store.internal.lifecycle.Lifecycle;
-import java.util.Iterator;
-import java.util.List;
 import java.util.function.BooleanSupplier;
 
 /**
@@ -212,18 +210,7 @@ final class TreeWriter {
             if (settlement.inspect(to).state().exists()) {
                 throw new IllegalArgumentException("cannot move " + from + " to " + to + ", which exists");
             }
-            List<WorkingCopy> sources = nodes.removeSubtree(copier.inspect(from));
-            Iterator<Fqn> targets = reader.preloading(() -> sources.stream()
-                            .map(source -> to.resolve(source.path().relativeTo(from)))
-                            .iterator())
-                    .iterator();
-            for (WorkingCopy source : sources) {
-                WorkingCopy target = copier.copy(targets.next());
-                if (target.state().exists()) {
-                    throw copier.conflict(target.path(), "was created during the move");
-                }
-                nodes.write(target, source.state().attributes());
-            }
+            nodes.recreateSubtree(nodes.removeSubtree(copier.inspect(from)), from, to);
             return true;
         });
     }

@@ -7,6 +7,7 @@ import dev.coppice.store.internal.hooks.Listeners;
 import dev.coppice.store.internal.hooks.RuleBook;
 import dev.coppice.store.internal.lifecycle.Lifecycle;
 import dev.coppice.store.internal.lifecycle.WriteMemory;
+import dev.coppice.store.internal.versions.CommittedTree;
 
 /** Wires up the writing half of a transaction. That happens at its first write, so that readers allocate none of it. */
 public final class Writers {
@@ -28,11 +29,13 @@ public final class Writers {
     private final WriteMemory memory;
     private final CommitPipeline pipeline;
     private final OtherRuntimes others;
+    private final Preloader preloader;
 
     /** Volatile only so that new settings are seen. */
     private volatile TransactionOptions options;
 
     public Writers(
+            CommittedTree tree,
             StoreLocks locks,
             RuleBook rules,
             Interceptors interceptors,
@@ -42,6 +45,7 @@ public final class Writers {
             OtherRuntimes others,
             TransactionOptions options) {
         this.others = others;
+        this.preloader = new Preloader(tree, rules, interceptors);
         this.locks = locks;
         this.rules = rules;
         this.interceptors = interceptors;
@@ -60,6 +64,10 @@ public final class Writers {
         return rules.inForce().all().anyMatch(rule -> rule.is(kind, name));
     }
 
+    Preloader preloader() {
+        return preloader;
+    }
+
     Parts create(MvccTransaction transaction, TreeReader reader, Purpose purpose, int priority) {
         TransactionOptions now = options;
         Lifecycle life = transaction.life();
@@ -69,7 +77,7 @@ public final class Writers {
         Interception interception = new Interception(rules, interceptors, transaction, writes);
         Operations operations = new Operations(life, writes, interception);
         NodeCopier copier = new NodeCopier(reader, life, writes, pathLocks, purpose, now.acceptWriteSkew());
-        NodeWriter nodes = new NodeWriter(transaction, reader, writes, copier, interception, operations);
+        NodeWriter nodes = new NodeWriter(transaction, reader, writes, copier, interception, operations, preloader);
         PendingAdds adds = new PendingAdds(writes, budget);
         Settlement settlement = new Settlement(transaction, reader, adds, copier, nodes, operations);
         TreeWriter tree = new TreeWriter(

@@ -93,11 +93,14 @@ final class CacheBudget {
         return Math.max(limit - nodeBytes(), reservedForScans());
     }
 
-    /** Says whether to cache a page of that weight. One that would displace something gets in at its second miss, as a node does. */
-    boolean admitsScan(Fqn start, long weight) {
+    /**
+     * Says whether to cache a page of that weight. One that would displace something gets in at its second miss, as a node does,
+     * unless it is known to be wanted.
+     */
+    boolean admitsScan(Fqn start, long weight, boolean wanted) {
         RecentMisses misses = recent;
         return weight <= roomForScans()
-                && (misses == null || weight <= limit - usedBytes() || misses.isRepeatedScan(start));
+                && (wanted || misses == null || weight <= limit - usedBytes() || misses.isRepeatedScan(start));
     }
 
     private boolean hasManyScans() {

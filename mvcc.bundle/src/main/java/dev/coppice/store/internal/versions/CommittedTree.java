@@ -11,6 +11,8 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -89,19 +91,55 @@ public final class CommittedTree {
         return !range.backward() && storage.readsAhead();
     }
 
-    /** Draws nodes into the cache in bulk if the storage is shared, where reading each would cost a round trip. */
+    /** Says whether each miss of the cache costs a round trip. */
+    public boolean isRemote() {
+        return storage.isShared();
+    }
+
+    /** Returns the newest version, published or not, if it is in memory. Good only for a guess at what will be read. */
+    public @Nullable Version inMemory(Fqn path) {
+        return cache.peek(path);
+    }
+
+    /** Draws nodes into the cache in bulk if the storage is remote. */
     public void preload(Collection<Fqn> paths) {
-        if (storage.isShared()) {
-            List<Fqn> all = List.copyOf(paths);
-            for (int from = 0; from < all.size(); from += PRELOADED_AT_ONCE) {
-                cache.preload(all.subList(from, Math.min(all.size(), from + PRELOADED_AT_ONCE)), this::readMany);
-            }
+        if (isRemote()) {
+            inGroups(paths, group -> cache.preload(group, this::readMany));
         }
     }
 
     /** Passes on paths that are about to be written, and preloads them a group at a time. */
     public Iterable<Fqn> preloading(Iterable<Fqn> paths) {
-        return storage.isShared() ? () -> new Preloading(paths.iterator(), this::preload) : paths;
+        return isRemote() ? () -> new Preloading(paths.iterator(), this::preload) : paths;
+    }
+
+    /** Draws the first parts of ranges into the cache in bulk, at a pinned snapshot, and returns those that it got. */
+    public Map<Range, Slice> preloadScans(Collection<Range> ranges, int limit, long snapshot) {
+        Map<Range, Slice> slices = new HashMap<>();
+        inGroups(
+                ranges,
+                group -> slices.putAll(
+                        cache.preloadScans(group, limit, snapshot, unknown -> scanMany(unknown, limit, snapshot))));
+        return slices;
+    }
+
+    private static <T> void inGroups(Collection<T> items, Consumer<List<T>> step) {
+        List<T> all = List.copyOf(items);
+        for (int from = 0; from < all.size(); from += PRELOADED_AT_ONCE) {
+            step.accept(all.subList(from, Math.min(all.size(), from + PRELOADED_AT_ONCE)));
+        }
+    }
+
+    /** Of ranges with the same start, it reads only the first. */
+    private Map<Range, Slice> scanMany(List<Range> ranges, int limit, long snapshot) {
+        Map<Fqn, Fqn> bounds = new HashMap<>();
+        ranges.forEach(range -> bounds.putIfAbsent(range.from(), range.to()));
+        Map<Range, Slice> slices = new HashMap<>();
+        storage.scanMany(bounds, limit).forEach((from, page) -> {
+            Range range = new Range(from, Objects.requireNonNull(bounds.get(from)));
+            slices.put(range, sliceOf(page, range, snapshot));
+        });
+        return slices;
     }
 
     private Map<Fqn, Version> readMany(List<Fqn> paths) {
@@ -114,11 +152,15 @@ public final class CommittedTree {
         return versions;
     }
 
-    /** The storage has only the newest state, so nodes that changed after the snapshot are taken from their chains. */
     private Slice scanStorage(Range range, int limit, long snapshot) {
         Page page = range.backward()
                 ? storage.scanBackward(range.from(), range.to(), limit)
                 : storage.scan(range.from(), range.to(), limit);
+        return sliceOf(page, range, snapshot);
+    }
+
+    /** The storage has only the newest state, so nodes that changed after the snapshot are taken from their chains. */
+    private Slice sliceOf(Page page, Range range, long snapshot) {
         List<Row> rows = new ArrayList<>(page.nodes().size());
         for (StoredNode node : page.nodes()) {
             if (node.version() <= snapshot) {

@@ -5,6 +5,7 @@ import dev.coppice.store.Fqn;
 import dev.coppice.support.DenseMap;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
@@ -37,9 +38,9 @@ public final class NodeCache {
     private static final long LOADING = -1;
 
     /** Cached scan results. They are evicted before nodes. */
-    private final ScanCache scans = new ScanCache(this);
+    private final ScanCache scans;
 
-    private final CacheBudget budget = new CacheBudget(scans::bytes);
+    private final CacheBudget budget;
     private final ColdNodes cold;
     private final DenseMap<Fqn, Version> heads = new DenseMap<>();
     private final LongAdder misses = new LongAdder();
@@ -54,6 +55,8 @@ public final class NodeCache {
 
     public NodeCache(ColdNodes cold) {
         this.cold = cold;
+        this.scans = new ScanCache(this, cold.isRemote());
+        this.budget = new CacheBudget(scans::bytes);
     }
 
     public void setLimits(long heapBytes, long offHeapBytes) {
@@ -184,6 +187,12 @@ public final class NodeCache {
     /** Returns the first part of a range at a pinned snapshot, from the cached scans or else from the given scan. */
     Slice scan(Range range, int limit, long snapshot, Function<Range, Slice> fromStorage) {
         return scans.scan(range, limit, snapshot, fromStorage);
+    }
+
+    /** See {@link ScanCache#preload}. */
+    Map<Range, Slice> preloadScans(
+            Collection<Range> ranges, int limit, long snapshot, Function<List<Range>, Map<Range, Slice>> fromStorage) {
+        return scans.preload(ranges, limit, snapshot, fromStorage);
     }
 
     /** Keeps the cached scans complete. Call it before the commit that creates the path is published. */

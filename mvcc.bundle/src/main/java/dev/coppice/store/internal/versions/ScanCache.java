@@ -9,8 +9,10 @@ import dev.coppice.store.internal.keys.PathKeys;
 import dev.coppice.store.internal.versions.Slice.Row;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
@@ -24,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * must be added to a page.
  *
  * <p>Invariant: pages do not overlap, and each lists every path of its range that exists at any commit from its own on.
- * A creation is added before it is published, and a scan from before the latest creation is not cached.
+ * A creation is added before it is published. A scan from before a creation is cached only if that is among the {@link RecentCreations}.
  */
 final class ScanCache {
     /** Longer scans are not cached, and a page that grows this long is dropped. */
@@ -32,6 +34,9 @@ final class ScanCache {
 
     /** A page is dropped when a scan passes this many removed rows in it, or a queue would be slower the older it is. */
     private static final int TOO_MANY_REMOVED = 16;
+
+    /** Some thousands of paths. */
+    private static final int RECENT_CREATIONS_WEIGHT = 512 << 10;
 
     private static final int MOST_SECOND_CHANCES = 64;
     private static final int PAGE_OVERHEAD = 160;
@@ -78,17 +83,20 @@ final class ScanCache {
     /** Volatile, so that {@link #shrinkTo} can see without the lock that there is nothing to do. */
     private volatile long bytes;
 
-    /**
-     * Scans of older snapshots may lack nodes. Only the commit leader raises it, and for a creation it holds the lock, under
-     * which {@link #remember} checks again. So a page is either refused, or there for the creation to be added to.
-     */
+    /** Scans of older snapshots may lack nodes. Only the commit leader raises it. */
     private volatile long oldestCacheable;
 
     @GuardedBy("mutex")
     private Fqn evictionCursor = Fqn.ROOT;
 
-    ScanCache(NodeCache cache) {
+    /** A page is added under the same lock. So it is either refused, or gets a creation from here, or is there to be given it. */
+    @GuardedBy("mutex")
+    private final RecentCreations creations;
+
+    ScanCache(NodeCache cache, boolean storageIsRemote) {
         this.cache = cache;
+        // A local scan is seldom overtaken, and cheap to repeat.
+        this.creations = new RecentCreations(storageIsRemote ? RECENT_CREATIONS_WEIGHT : 0);
     }
 
     long bytes() {
@@ -114,8 +122,35 @@ final class ScanCache {
         if (usable) {
             pages.subMap(encode(covered.from()), encode(covered.to())).values().forEach(this::forget);
         }
-        remember(covered, slice);
+        remember(covered, slice, false);
         return new Slice(slice.rows(), snapshot, range.beyond(range.backward() ? covered.from() : covered.to()));
+    }
+
+    /**
+     * Caches the first parts of ranges that are about to be scanned forwards, and returns them. The given scan is called once, for
+     * those that are not in memory, and may leave some out.
+     */
+    Map<Range, Slice> preload(
+            Collection<Range> ranges, int limit, long snapshot, Function<List<Range>, Map<Range, Slice>> fromStorage) {
+        Map<Range, Slice> slices = new HashMap<>();
+        List<Range> unknown = new ArrayList<>();
+        for (Range range : ranges) {
+            Page page = pageWith(range.from());
+            Slice known = page != null && page.asOf <= snapshot ? read(page, range, limit, snapshot) : null;
+            if (page != null && known != null) {
+                page.referenced = true;
+                slices.put(range, known);
+            } else {
+                unknown.add(range);
+            }
+        }
+        if (!unknown.isEmpty()) {
+            fromStorage.apply(unknown).forEach((range, slice) -> {
+                remember(slice.covered(range), slice, true);
+                slices.put(range, slice);
+            });
+        }
+        return slices;
     }
 
     /** The part of the range that a scan passes before it meets another page. */
@@ -134,7 +169,7 @@ final class ScanCache {
     void noteCreation(Fqn path, long commit) {
         mutex.lock();
         try {
-            rejectBefore(commit);
+            creations.add(path, commit);
             Page page = pageWith(path);
             int index = page == null ? 0 : page.search(path);
             if (page == null || index >= 0) {
@@ -154,7 +189,7 @@ final class ScanCache {
         }
     }
 
-    /** The commit leader also calls it before it prunes, since a scan whose snapshot has been revoked may then miss nodes. */
+    /** The commit leader calls it before it prunes, since a scan whose snapshot has been revoked may then miss nodes. */
     void rejectBefore(long commit) {
         if (commit > oldestCacheable) {
             oldestCacheable = commit;
@@ -254,24 +289,29 @@ final class ScanCache {
         return new Slice(rows, snapshot, range.beyond(range.backward() ? start : end));
     }
 
-    private void remember(Range range, Slice slice) {
-        long weight = PAGE_OVERHEAD + 2 * Paths.weight(range.from()) + Paths.weight(range.to());
-        for (Row row : slice.rows()) {
-            weight += weight(row);
-        }
-        if (slice.asOf() < oldestCacheable || range.isEmpty() || !cache.budget().admitsScan(range.from(), weight)) {
+    /** @param wanted true if the range is about to be scanned again, and so need not prove its use first */
+    private void remember(Range range, Slice slice, boolean wanted) {
+        long weight = weight(range, slice.rows());
+        if (slice.asOf() < oldestCacheable
+                || range.isEmpty()
+                || !cache.budget().admitsScan(range.from(), weight, wanted)) {
             return;
         }
-        Page page = new Page(range, slice.rows().stream().map(cache::share).toList(), slice.asOf(), weight);
+        Slice shared = new Slice(slice.rows().stream().map(cache::share).toList(), slice.asOf(), null);
         mutex.lock();
         try {
             Map.Entry<byte[], Page> before = pages.lowerEntry(encode(range.to()));
             boolean overlaps = before != null
                     && Storage.ORDER.compare(before.getValue().range.to(), range.from()) > 0;
-            if (!overlaps && page.asOf >= oldestCacheable) {
-                shrinkTo(cache.budget().roomForScans() - weight);
+            if (!overlaps && slice.asOf() >= Math.max(oldestCacheable, creations.completeAfter())) {
+                List<Row> rows = shared.including(creations.after(slice.asOf(), range).stream()
+                                .map(path -> new Row(path, Version.MISSING))
+                                .toList())
+                        .rows();
+                Page page = new Page(range, rows, slice.asOf(), weight(range, rows));
+                shrinkTo(cache.budget().roomForScans() - page.weight);
                 pages.put(encode(range.from()), page);
-                addBytes(weight);
+                addBytes(page.weight);
             }
         } finally {
             mutex.unlock();
@@ -294,6 +334,14 @@ final class ScanCache {
     private void addBytes(long delta) {
         long sum = bytes + delta;
         bytes = sum;
+    }
+
+    private static long weight(Range range, List<Row> rows) {
+        long weight = PAGE_OVERHEAD + 2 * Paths.weight(range.from()) + Paths.weight(range.to());
+        for (Row row : rows) {
+            weight += weight(row);
+        }
+        return weight;
     }
 
     private static long weight(Row row) {

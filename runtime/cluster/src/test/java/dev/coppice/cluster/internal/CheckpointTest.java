@@ -20,6 +20,7 @@ import dev.coppice.testing.Stores;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -47,6 +48,7 @@ class CheckpointTest {
             paths.addAll(List.of(Fqn.of("n" + i), A.child("n" + i), A.child("long".repeat(600) + i)));
         }
         NavigableMap<Fqn, Long> versions = new TreeMap<>(Storage.ORDER);
+        int pagesInBulk = 0;
         for (long number = 1; number <= 400; number++) {
             Fqn path = paths.get(random.nextInt(paths.size()));
             Commit.Kind kind = versions.put(path, number) == null
@@ -82,7 +84,38 @@ class CheckpointTest {
                                         node.map(StoredNode::version).orElse(null))
                                 .isEqualTo(versions.get(each)));
             }
+            Map<Fqn, Fqn> ranges = Map.of(Fqn.ROOT, bound, bound, END);
+            for (Map.Entry<Fqn, Page> scanned :
+                    storage.scanMany(ranges, 2 * limit).entrySet()) {
+                Fqn from = scanned.getKey();
+                Page page = scanned.getValue();
+                Fqn end = page.next() == null ? ranges.get(from) : page.next();
+                assertThat(page.nodes().stream().map(StoredNode::version))
+                        .containsExactlyElementsOf(versions.subMap(from, end).values());
+                pagesInBulk++;
+            }
         }
+        assertThat(pagesInBulk).isGreaterThan(200);
+    }
+
+    @Test
+    void aScanOfManyRangesLeavesOutThoseWithTooManyNodesOrBytes() throws SQLException {
+        List<Commit.Write> writes = new ArrayList<>();
+        Map<Fqn, Fqn> ranges = new HashMap<>(Map.of(Fqn.of("empty", ""), Fqn.of("empty", "z")));
+        Map.of("few", 3, "many", 4, "large", 3).forEach((parent, count) -> {
+            ranges.put(Fqn.of(parent, ""), Fqn.of(parent, "z"));
+            for (int i = 0; i < count; i++) {
+                writes.add(new Commit.Write(
+                        Commit.Kind.CREATE, Fqn.of(parent, "n" + i), new byte[parent.equals("large") ? 2 << 20 : 1]));
+            }
+        });
+        Stores.commit(SERVER.storage(), new Commit(1, writes));
+        SERVER.checkpoint();
+        Storage cold = SERVER.storage();
+
+        assertThat(cold.scanMany(ranges, 3)).doesNotContainKeys(Fqn.of("many", ""), Fqn.of("large", ""));
+        ranges.remove(Fqn.of("large", ""));
+        assertThat(cold.scanMany(ranges, 3)).containsOnlyKeys(Fqn.of("few", ""), Fqn.of("empty", ""));
     }
 
     @Test

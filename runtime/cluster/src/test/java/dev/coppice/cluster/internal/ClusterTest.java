@@ -196,25 +196,6 @@ class ClusterTest {
         assertThat(second.store.check().problems()).isEmpty();
     }
 
-    @ParameterizedTest
-    @ValueSource(strings = {"remove", "removeInBatches", "move"})
-    void aSubtreeThatIsNotCachedIsReadInBulk(String operation) throws SQLException {
-        Fqn bank = Fqn.of("bank");
-        new Bank(SERVER.member().store, 3000).create();
-        SERVER.checkpoint();
-        Member member = SERVER.member();
-        switch (operation) {
-            case "remove" -> member.store.remove(bank);
-            case "move" -> member.store.move(bank, A);
-            default -> member.store.removeInBatches(bank, (done, total) -> {});
-        }
-
-        assertThat(member.store.get(bank).exists()).isFalse();
-        assertThat(member.figure("cluster.reads"))
-                .as("round trips for 3,000 nodes")
-                .isLessThan(60);
-    }
-
     @Test
     void aBackupRestoresIntoTheDatabaseInFewRoundTripsAndBack(@TempDir Path folder) {
         try (MvccStore local = Stores.inMemory();

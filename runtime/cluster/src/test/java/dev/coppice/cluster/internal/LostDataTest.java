@@ -15,6 +15,7 @@ import dev.coppice.testing.Stores;
 import java.io.IOException;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -75,14 +76,19 @@ class LostDataTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"scan", "readMany"})
+    @ValueSource(strings = {"scan", "scanMany", "readMany"})
     void everyKindOfReadNoticesALoss(String kind) throws SQLException {
         keepOldVersions();
         commitTwoStates();
         Storage storage = SERVER.storage();
         goBackToTheFirstCommit();
 
-        assertThatThrownBy(kind.equals("scan") ? () -> storage.scan(A, B, 10) : () -> storage.readMany(List.of(A, B)))
+        assertThatThrownBy(
+                        switch (kind) {
+                            case "scan" -> () -> storage.scan(A, B, 10);
+                            case "scanMany" -> () -> storage.scanMany(Map.of(A, B), 10);
+                            default -> () -> storage.readMany(List.of(A, B));
+                        })
                 .hasMessageContaining(LOSS);
         assertThat(storage.statistics()).containsEntry("cluster.stopped", 1L);
     }

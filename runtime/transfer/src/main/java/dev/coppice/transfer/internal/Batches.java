@@ -26,8 +26,8 @@ final class Batches {
     /** Each may be run again after a conflict, and says whether it replaced attributes. */
     private final List<Predicate<Transaction>> pending = new ArrayList<>();
 
-    /** The paths of the file's own nodes among the pending writes. */
-    private final List<Fqn> pendingNodes = new ArrayList<>();
+    /** How many of the pending writes are of the file's own nodes. */
+    private int pendingNodes;
 
     private long pendingWrites;
     private long pendingBytes;
@@ -44,7 +44,7 @@ final class Batches {
     /** Adds the write of one of the file's nodes. The work says whether it replaced attributes. */
     void write(Fqn path, long bytes, Predicate<Transaction> work) {
         add(work, 1, bytes + path.length());
-        pendingNodes.add(path);
+        pendingNodes++;
     }
 
     /** Adds a write that the file's nodes make necessary. */
@@ -86,15 +86,13 @@ final class Batches {
             return;
         }
         if (tree instanceof Store store) {
-            // On a shared storage, one request fetches the nodes that would otherwise take a round trip each.
-            store.preload(pendingNodes);
             nodesOverwritten += store.compute(Isolation.READ_COMMITTED, this::run);
         } else {
             nodesOverwritten += run((Transaction) tree);
         }
         changedAnything = true;
-        nodesWritten += pendingNodes.size();
-        pendingNodes.clear();
+        nodesWritten += pendingNodes;
+        pendingNodes = 0;
         pending.clear();
         pendingWrites = 0;
         pendingBytes = 0;

@@ -107,7 +107,7 @@ final class Target {
     /** Makes room for the file's nodes. */
     void prepare(Batches batches) {
         if (mode == ReadingRules.Mode.REPLACE) {
-            tree.children(path).forEach(child -> batches.remove(child.path()));
+            removeChildren(batches);
             if (tree.get(path).exists()) {
                 batches.adjust(1, 0, tx -> tx.replace(path, Map.of()));
             }
@@ -183,6 +183,7 @@ final class Target {
             Set<String> order = new LinkedHashSet<>();
             if (keys != null) {
                 if (earlier instanceof Shape.KeyedArray old) {
+                    tree.preload(old.order().stream().map(path::child).toList());
                     old.order().stream()
                             .filter(name -> !keys.contains(name)
                                     && tree.get(path.child(name)).exists())
@@ -238,12 +239,28 @@ final class Target {
     private void padExistingRows(Batches batches) {
         observer.notice("the existing rows get longer numbers, so that all sort in order: 1 becomes "
                 + Positions.name(1, width));
+        Lookahead lookahead = new Lookahead(tree);
         for (Node child : tree.children(path)) {
             long position = Positions.of(child.name());
             if (position != Positions.NONE && child.name().length() < width) {
-                batches.move(child.path(), path.child(Positions.name(position, width)));
+                Fqn from = child.path();
+                Fqn to = path.child(Positions.name(position, width));
+                lookahead.expectRemoval(from);
+                lookahead.expectWrite(to, ImportedNode.plain(to, child.attributes(), 0));
+                lookahead.run(() -> batches.move(from, to));
             }
         }
+        lookahead.drain();
+    }
+
+    private void removeChildren(Batches batches) {
+        Lookahead lookahead = new Lookahead(tree);
+        for (Node child : tree.children(path)) {
+            Fqn removed = child.path();
+            lookahead.expectRemoval(removed);
+            lookahead.run(() -> batches.remove(removed));
+        }
+        lookahead.drain();
     }
 
     private void refuseAny(Predicate<String> leftOver, String what, String remedy) {

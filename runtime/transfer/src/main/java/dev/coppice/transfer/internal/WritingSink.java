@@ -19,6 +19,7 @@ final class WritingSink implements Source.Sink {
     private final boolean nested;
     private final Observer observer;
     private final Batches batches;
+    private final Lookahead lookahead;
 
     /** The keys so far, in order. Null if they are not wanted, or have become too many to keep. */
     private @Nullable Set<String> keys;
@@ -41,6 +42,7 @@ final class WritingSink implements Source.Sink {
         this.nested = nested;
         this.observer = observer;
         this.batches = new Batches(tree, () -> observer.progress("writing", records, file.fractionRead()));
+        this.lookahead = new Lookahead(tree);
         this.keys = target.wantsKeysInOrder() ? new LinkedHashSet<>() : null;
     }
 
@@ -48,11 +50,23 @@ final class WritingSink implements Source.Sink {
     long write(Source source) throws IOException {
         target.prepare(batches);
         source.read(this, target::nameOf);
+        lookahead.drain();
         return records;
     }
 
     @Override
     public void record(@Nullable String key, long line) {
+        lookahead.run(() -> startRecord(key));
+    }
+
+    @Override
+    public void node(ImportedNode node) {
+        Fqn path = target.path().resolve(node.path());
+        lookahead.expectWrite(path, node);
+        lookahead.run(() -> writeNode(path, node));
+    }
+
+    private void startRecord(@Nullable String key) {
         batches.flushIfFull();
         if (duplicates.get(++recordNumber)) {
             return;
@@ -65,12 +79,10 @@ final class WritingSink implements Source.Sink {
         }
     }
 
-    @Override
-    public void node(ImportedNode node) {
+    private void writeNode(Fqn path, ImportedNode node) {
         if (duplicates.get(recordNumber)) {
             return;
         }
-        Fqn path = target.path().resolve(node.path());
         if (nested && target.hadChildren()) {
             Leftovers.below(tree.get(path), node, node.path().isRoot()).forEach(child -> {
                 leftovers++;

@@ -83,6 +83,23 @@ final class NodeReader {
                 fromTable((connection, at) -> table.scan(connection, at, from, to, merge.rowsWanted(), backward)));
     }
 
+    /** Leaves out the ranges of which the table has more nodes than the limit, and some more if their nodes are large. */
+    Map<Fqn, Page> scanMany(Map<Fqn, Fqn> ranges, int limit) {
+        health.checkNotStopped();
+        Map<Fqn, PageMerge> merges = new HashMap<>();
+        ranges.forEach((from, to) -> merges.put(from, new PageMerge(recent, from, to, limit, false)));
+        Map<Fqn, List<StoredNode>> stored =
+                fromTable((connection, at) -> table.scanMany(connection, at, ranges, limit));
+        Map<Fqn, Page> pages = new HashMap<>();
+        merges.forEach((from, merge) -> {
+            List<StoredNode> nodes = stored.get(from);
+            if (nodes != null) {
+                pages.put(from, merge.over(new NodeTable.Nodes(nodes, false)));
+            }
+        });
+        return pages;
+    }
+
     private <T> T fromTable(TableRead<T> read) {
         Deadline deadline = Deadline.after(database.settings().timeout());
         while (true) {

@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
@@ -29,6 +30,12 @@ final class NodeTable {
             (SELECT EXISTS (SELECT FROM {schema}.log WHERE first_commit = ? AND id = ? AND tableoid::integer = ?)
                 AND EXISTS (SELECT FROM {schema}.checkpoint WHERE last_commit BETWEEN ? AND ?) AS valid OFFSET 0) checked
             """;
+
+    /** Picks the row of a node that exists as of a commit. */
+    private static final String IS_CURRENT = """
+            version <= ? AND attributes IS NOT NULL AND NOT EXISTS (
+                SELECT FROM {schema}.node_version
+                WHERE key = node.key AND digest = node.digest AND version > node.version AND version <= ? OFFSET 0)""";
 
     private static final String READ = """
             SELECT valid, version, attributes FROM {position} LEFT JOIN (
@@ -54,13 +61,22 @@ final class NodeTable {
                 SELECT *, sum(length(attributes)) OVER (ORDER BY key {direction}, rest {direction}) - length(attributes) AS before
                 FROM (SELECT * FROM (
                         SELECT key, rest, version, attributes FROM {schema}.node_version node
-                        WHERE key BETWEEN ? AND ? AND key || rest >= ? AND key || rest < ? AND version <= ?
-                            AND attributes IS NOT NULL AND NOT EXISTS (
-                                SELECT FROM {schema}.node_version
-                                WHERE key = node.key AND digest = node.digest AND version > node.version AND version <= ? OFFSET 0)
+                        WHERE key BETWEEN ? AND ? AND key || rest >= ? AND key || rest < ? AND {is_current}
                         ORDER BY key {direction} FETCH FIRST (?) ROWS WITH TIES) newest
                     ORDER BY key {direction}, rest {direction} LIMIT ?) present) page
             RIGHT JOIN {position} ON true""";
+
+    /** Rows past the bytes for many nodes come with nothing but the place of their range, and so show that it is incomplete. */
+    private static final String SCAN_MANY = """
+            SELECT valid, version, CASE WHEN fits THEN attributes END, CASE WHEN fits THEN path END, place FROM {position} LEFT JOIN (
+                SELECT place, version, attributes, path,
+                    sum(length(path) + length(attributes)) OVER (ROWS UNBOUNDED PRECEDING) <= ? AS fits
+                FROM unnest(?::bytea[], ?::bytea[], ?::bytea[], ?::bytea[])
+                        WITH ORDINALITY wanted (first_key, last_key, first_path, end_path, place),
+                    LATERAL (SELECT key || rest AS path, version, attributes FROM {schema}.node_version node
+                        WHERE key BETWEEN first_key AND last_key AND key || rest >= first_path AND key || rest < end_path
+                            AND {is_current}
+                        LIMIT ?) few) nodes ON true""";
 
     /** The first nodes of a range, in no order, and whether others follow them. */
     record Nodes(List<StoredNode> nodes, boolean more) {}
@@ -72,14 +88,16 @@ final class NodeTable {
     private final String readMany;
     private final String scanForward;
     private final String scanBackward;
+    private final String scanMany;
 
     NodeTable(Schema schema) {
         this.logOid = schema.logOid();
-        this.read = schema.sql(READ.replace("{position}", POSITION));
-        this.readMany = schema.sql(READ_MANY.replace("{position}", POSITION));
-        String scan = schema.sql(SCAN.replace("{position}", POSITION));
+        this.read = statement(READ, schema);
+        this.readMany = statement(READ_MANY, schema);
+        String scan = statement(SCAN, schema);
         this.scanForward = scan.replace("{direction}", "ASC");
         this.scanBackward = scan.replace("{direction}", "DESC");
+        this.scanMany = statement(SCAN_MANY, schema);
     }
 
     Optional<Map<Fqn, Optional<StoredNode>>> read(Connection connection, Position at, Fqn path) throws SQLException {
@@ -107,8 +125,8 @@ final class NodeTable {
                 },
                 join(
                         parametersOf(at),
-                        keys.stream().map(RowKey::key).toArray(byte[][]::new),
-                        keys.stream().map(RowKey::digest).toArray(byte[][]::new),
+                        arrayOf(keys, RowKey::key),
+                        arrayOf(keys, RowKey::digest),
                         at.batch().lastCommit(),
                         MANY_NODES_BYTES));
         return valid.get(0) ? Optional.of(nodes) : Optional.empty();
@@ -145,6 +163,49 @@ final class NodeTable {
         return rows.get(0).positionIsValid
                 ? Optional.of(new Nodes(nodes, inRange > limit || inRange > nodes.size()))
                 : Optional.empty();
+    }
+
+    /** Returns all nodes of each range, by its start. It leaves out a range that has more than the limit, or does not fit a few megabytes. */
+    Optional<Map<Fqn, List<StoredNode>>> scanMany(Connection connection, Position at, Map<Fqn, Fqn> ranges, int limit)
+            throws SQLException {
+        List<Fqn> starts = List.copyOf(ranges.keySet());
+        List<Fqn> ends = starts.stream().map(ranges::get).toList();
+        Map<Fqn, List<StoredNode>> complete = new HashMap<>();
+        starts.forEach(start -> complete.put(start, new ArrayList<>()));
+        PathKeys.Decoder keys = new PathKeys.Decoder();
+        List<Boolean> valid = Sql.rows(
+                connection,
+                scanMany,
+                row -> {
+                    int place = (int) row.getLong(5);
+                    List<StoredNode> nodes = place == 0 ? null : complete.get(starts.get(place - 1));
+                    byte[] path = row.getBytes(4);
+                    if (nodes != null && path != null && nodes.size() < limit) {
+                        nodes.add(nodeOf(keys.decode(path), row).orElseThrow());
+                    } else if (nodes != null) {
+                        complete.remove(starts.get(place - 1));
+                    }
+                    return row.getBoolean(1);
+                },
+                join(
+                        parametersOf(at),
+                        MANY_NODES_BYTES,
+                        arrayOf(starts, path -> RowKey.of(path).key()),
+                        arrayOf(ends, path -> RowKey.of(path).key()),
+                        arrayOf(starts, PathKeys::encode),
+                        arrayOf(ends, PathKeys::encode),
+                        at.batch().lastCommit(),
+                        at.batch().lastCommit(),
+                        limit + 1));
+        return valid.get(0) ? Optional.of(complete) : Optional.empty();
+    }
+
+    private static String statement(String template, Schema schema) {
+        return schema.sql(template.replace("{position}", POSITION).replace("{is_current}", IS_CURRENT));
+    }
+
+    private static <T> byte[][] arrayOf(List<T> items, Function<T, byte[]> bytes) {
+        return items.stream().map(bytes).toArray(byte[][]::new);
     }
 
     private Object[] parametersOf(Position at) {

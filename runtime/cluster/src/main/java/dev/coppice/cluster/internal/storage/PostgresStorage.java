@@ -107,6 +107,12 @@ public final class PostgresStorage implements Storage {
     }
 
     @Override
+    public Map<Fqn, Page> scanMany(Map<Fqn, Fqn> ranges, int limit) {
+        checkOpen();
+        return reader.scanMany(ranges, limit);
+    }
+
+    @Override
     public Page scanBackward(Fqn from, Fqn to, int limit) {
         checkOpen();
         return reader.scan(from, to, limit, true);

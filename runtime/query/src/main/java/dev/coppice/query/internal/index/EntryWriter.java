@@ -9,13 +9,26 @@ import dev.coppice.store.Transaction;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Writes the entries of one index in one transaction, and enforces its uniqueness. */
 final class EntryWriter {
     /** Values are null where the child does not exist. */
     private record Move(
-            String child, @Nullable List<?> from, @Nullable List<?> to) {}
+            String child, @Nullable List<?> from, @Nullable List<?> to) {
+        /** Returns null if the change leaves the child's values alone. */
+        static @Nullable Move of(Change change, Index index) {
+            List<?> from = valuesIn(change.before(), index);
+            List<?> to = valuesIn(change.after(), index);
+            return Values.areEqual(from, to) ? null : new Move(change.path().name(), from, to);
+        }
+
+        private static @Nullable List<?> valuesIn(@Nullable Map<String, Object> attributes, Index index) {
+            return attributes == null ? null : index.valuesOf(attributes::get);
+        }
+    }
 
     private final Store store;
     private final Transaction tx;
@@ -27,15 +40,24 @@ final class EntryWriter {
         this.index = index;
     }
 
+    /** The entries that applying the change would remove and add. */
+    static List<Fqn> entriesChangedBy(Change change, Index index) {
+        Move move = Move.of(change, index);
+        return move == null
+                ? List.of()
+                : Stream.of(move.from, move.to)
+                        .filter(Objects::nonNull)
+                        .map(values -> index.entryOf(move.child, values))
+                        .toList();
+    }
+
     /** Applies changes, any of which may have been applied before. Removals go first, so that values can be swapped. */
     void apply(List<Change> changes) {
         List<Move> moves = new ArrayList<>(changes.size());
         for (Change change : changes) {
-            String child = change.path().name();
-            List<?> from = valuesIn(change.before());
-            List<?> to = valuesIn(change.after());
-            if (!Values.areEqual(from, to)) {
-                moves.add(new Move(child, from, to));
+            Move move = Move.of(change, index);
+            if (move != null) {
+                moves.add(move);
             }
         }
         for (Move move : moves) {
@@ -53,9 +75,8 @@ final class EntryWriter {
         }
     }
 
-    /** Returns the length of the entry's name. */
-    int add(String child, List<?> values) {
-        Fqn entry = index.entries().child(index.entryName(child, values));
+    void add(String child, List<?> values) {
+        Fqn entry = index.entryOf(child, values);
         boolean exclusive = index.isExclusive(values);
         String knownOwner = exclusive ? Index.childOf(tx.get(entry)) : null;
         String owner = exclusive ? lockAndReadOwner(entry) : null;
@@ -64,7 +85,6 @@ final class EntryWriter {
             throw index.clash(values, child, owner);
         }
         tx.put(entry, Index.CHILD, child);
-        return entry.name().length();
     }
 
     /** An owner that has expired still has its entry. Locking it, as {@link #has} does, removes both. */
@@ -78,7 +98,7 @@ final class EntryWriter {
     }
 
     private void remove(String child, List<?> values) {
-        Fqn entry = index.entries().child(index.entryName(child, values));
+        Fqn entry = index.entryOf(child, values);
         String owner = lockAndReadOwner(entry);
         if (owner == null || owner.equals(child)) {
             tx.remove(entry);
@@ -127,9 +147,5 @@ final class EntryWriter {
     /** Says whether a child has the value, counting this transaction's writes and every commit so far. */
     private boolean has(String child, List<?> values) {
         return Values.areEqual(index.valuesOf(tx.getForUpdate(index.parent().child(child))::get), values);
-    }
-
-    private @Nullable List<?> valuesIn(@Nullable Map<String, Object> attributes) {
-        return attributes == null ? null : index.valuesOf(attributes::get);
     }
 }

@@ -75,6 +75,10 @@ public record Index(Definition.Index definition, String id) {
         return isExclusive(values) ? keys : keys + IndexKeys.keyOfName(child);
     }
 
+    Fqn entryOf(String child, List<?> values) {
+        return entries().child(entryName(child, values));
+    }
+
     /** The name of a child's entry, or null if the child does not exist. */
     public @Nullable String entryName(Node child) {
         return child.exists() ? entryName(child.name(), valuesOf(child::get)) : null;

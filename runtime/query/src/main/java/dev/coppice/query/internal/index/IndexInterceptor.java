@@ -1,11 +1,13 @@
 package dev.coppice.query.internal.index;
 
 import dev.coppice.store.Change;
+import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
 import dev.coppice.store.Node;
 import dev.coppice.store.RuleInterceptor;
 import dev.coppice.store.Store;
 import dev.coppice.store.Transaction;
+import dev.coppice.store.Tree;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -60,6 +62,13 @@ final class IndexInterceptor implements RuleInterceptor {
     }
 
     @Override
+    public List<Fqn> nodesAffectedBy(String rule, Change change) {
+        return indexOf(store, rule)
+                .map(index -> EntryWriter.entriesChangedBy(change, index))
+                .orElse(List.of());
+    }
+
+    @Override
     public void restored() {
         maintenance.resume();
     }
@@ -92,13 +101,13 @@ final class IndexInterceptor implements RuleInterceptor {
     }
 
     /** Empty if the index has been dropped since the store looked at its rules. */
-    private Optional<Index> indexOf(Transaction tx, String rule) {
+    private Optional<Index> indexOf(Tree view, String rule) {
         Index cached = byRule.get(rule);
         if (cached != null) {
             return Optional.of(cached);
         }
         // A rule may be newer than the transaction's snapshot, or be its own and not committed yet.
-        Optional<Index> found = Index.ofRule(store, rule).or(() -> Index.ofRule(tx, rule));
+        Optional<Index> found = Index.ofRule(store, rule).or(() -> Index.ofRule(view, rule));
         if (byRule.size() >= MAX_CACHED) {
             byRule.clear();
         }

@@ -15,12 +15,14 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Collectors;
 
 /** The background thread that rebuilds outdated indexes, resumes interrupted builds, and removes dropped indexes' entries. */
 final class IndexMaintenance implements AutoCloseable {
@@ -175,6 +177,7 @@ final class IndexMaintenance implements AutoCloseable {
             tx.remove(entries);
             return Optional.empty();
         }
+        tx.preloadForWrites(batch.stream().collect(Collectors.toMap(Node::path, entry -> Map.<String, Object>of())));
         batch.forEach(entry -> tx.remove(entry.path()));
         return Optional.of(batch.get(batch.size() - 1).name());
     }
