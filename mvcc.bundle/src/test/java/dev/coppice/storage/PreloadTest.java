@@ -107,6 +107,8 @@ class PreloadTest {
     @Test
     void aValueThatCannotBeStoredIsLeftForTheWriteToRefuse() {
         openWith(A);
+        store.intercept("any", (tx, rule, change) -> {});
+        store.update(tx -> tx.rules().put("any", "r", A.parent()));
         Map<String, Object> attributes = Map.of("v", new Object());
 
         store.preloadForWrites(Map.of(A, attributes));

@@ -25,6 +25,7 @@ import java.util.function.Consumer;
 /** Verifies the storage's own structures, the shape of the tree, the encoding of attributes, and the rules. */
 public final class IntegrityCheck {
     private static final int MAX_PROBLEMS = 100;
+    private static final int PARENTS_READ_AT_ONCE = 500;
 
     private record Report(long nodes, List<String> problems) implements CheckReport {}
 
@@ -65,22 +66,43 @@ public final class IntegrityCheck {
 
     private static void checkNodes(MvccTransaction snapshot, AtomicLong count, Consumer<String> problems) {
         Fqn lastParent = Fqn.ROOT;
+        List<Fqn> firstChildren = new ArrayList<>();
         for (Iterator<StoredNode> nodes = Backups.allNodes(snapshot); nodes.hasNext(); count.incrementAndGet()) {
             StoredNode node = nodes.next();
             Fqn path = node.path();
             if (!path.isRoot() && !path.parent().equals(lastParent)) {
                 lastParent = path.parent();
-                if (!snapshot.get(lastParent).exists()) {
-                    problems.accept(path + " has no parent");
-                }
+                firstChildren.add(path);
             }
-            if (path.equals(Backups.RESTORING)) {
-                problems.accept("a restore did not finish; run it again with the same file");
+            List<String> ownProblems = problemsOf(node);
+            // The parents come before any other problem, so that all are reported in the order of their paths.
+            if (firstChildren.size() == PARENTS_READ_AT_ONCE || !ownProblems.isEmpty()) {
+                checkParents(snapshot, firstChildren, problems);
+                firstChildren.clear();
+                ownProblems.forEach(problems);
             }
-            try {
-                AttributeCodec.decode(node.attributes());
-            } catch (IllegalArgumentException malformed) {
-                problems.accept("the attributes of " + path + " are damaged: " + malformed.getMessage());
+        }
+        checkParents(snapshot, firstChildren, problems);
+    }
+
+    private static List<String> problemsOf(StoredNode node) {
+        List<String> problems = new ArrayList<>();
+        if (node.path().equals(Backups.RESTORING)) {
+            problems.add("a restore did not finish; run it again with the same file");
+        }
+        try {
+            AttributeCodec.decode(node.attributes());
+        } catch (IllegalArgumentException malformed) {
+            problems.add("the attributes of " + node.path() + " are damaged: " + malformed.getMessage());
+        }
+        return problems;
+    }
+
+    private static void checkParents(MvccTransaction snapshot, List<Fqn> children, Consumer<String> problems) {
+        snapshot.preload(children.stream().map(Fqn::parent).toList());
+        for (Fqn child : children) {
+            if (!snapshot.get(child.parent()).exists()) {
+                problems.accept(child + " has no parent");
             }
         }
     }

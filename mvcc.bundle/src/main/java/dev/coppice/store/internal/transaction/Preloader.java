@@ -14,6 +14,7 @@ import dev.coppice.store.internal.versions.Range;
 import dev.coppice.store.internal.versions.Version;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -57,7 +58,9 @@ final class Preloader {
         forChanges(
                 reader,
                 Stream.concat(
-                        changesOf(writes.keySet(), path -> versionWith(Objects.requireNonNull(writes.get(path)))),
+                        changesOf(
+                                writes.keySet(),
+                                path -> asRulesWouldSee(path, Objects.requireNonNull(writes.get(path)))),
                         changesOf(descendants, path -> Version.MISSING)));
     }
 
@@ -107,16 +110,21 @@ final class Preloader {
             if (depth > 0 && tops.size() > 1) {
                 // Siblings are often all leaves, as index entries are, and then one scan says so for all.
                 reader.preloadScans(
-                        tops.stream()
-                                .map(Fqn::parent)
-                                .distinct()
-                                .map(parent -> Range.level(parent, depth + 1))
+                        tops.stream().collect(Collectors.groupingBy(Fqn::parent)).values().stream()
+                                .map(Preloader::childrenOfSpan)
                                 .toList(),
                         ROWS_OF_A_RANGE);
             }
             addDescendants(reader, tops, found);
         });
         return List.copyOf(found);
+    }
+
+    /** The children of the first and last of these siblings, and of all between them. */
+    private static Range childrenOfSpan(List<Fqn> siblings) {
+        return new Range(
+                Range.children(Collections.min(siblings), null, null).from(),
+                Range.children(Collections.max(siblings), null, null).to());
     }
 
     /** Goes down a level at a time, with the ranges that a walk would scan. */
@@ -153,7 +161,11 @@ final class Preloader {
         });
     }
 
-    private static Version versionWith(Map<String, ?> attributes) {
+    /** Encodes the attributes only if a rule will look at them. */
+    private Version asRulesWouldSee(Fqn path, Map<String, ?> attributes) {
+        if (rules.inForce().watching(path).isEmpty()) {
+            return Version.MISSING;
+        }
         try {
             return new Version(0, AttributeCodec.encode(attributes));
         } catch (IllegalArgumentException leftForTheWriteToReport) {

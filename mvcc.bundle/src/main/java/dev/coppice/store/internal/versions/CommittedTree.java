@@ -5,6 +5,7 @@ import dev.coppice.storage.Storage;
 import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.internal.versions.Slice.Row;
+import dev.coppice.support.Groups;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -12,7 +13,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -104,7 +104,7 @@ public final class CommittedTree {
     /** Draws nodes into the cache in bulk if the storage is remote. */
     public void preload(Collection<Fqn> paths) {
         if (isRemote()) {
-            inGroups(paths, group -> cache.preload(group, this::readMany));
+            Groups.forEach(paths.stream(), PRELOADED_AT_ONCE, group -> cache.preload(group, this::readMany));
         }
     }
 
@@ -116,18 +116,12 @@ public final class CommittedTree {
     /** Draws the first parts of ranges into the cache in bulk, at a pinned snapshot, and returns those that it got. */
     public Map<Range, Slice> preloadScans(Collection<Range> ranges, int limit, long snapshot) {
         Map<Range, Slice> slices = new HashMap<>();
-        inGroups(
-                ranges,
+        Groups.forEach(
+                ranges.stream(),
+                PRELOADED_AT_ONCE,
                 group -> slices.putAll(
                         cache.preloadScans(group, limit, snapshot, unknown -> scanMany(unknown, limit, snapshot))));
         return slices;
-    }
-
-    private static <T> void inGroups(Collection<T> items, Consumer<List<T>> step) {
-        List<T> all = List.copyOf(items);
-        for (int from = 0; from < all.size(); from += PRELOADED_AT_ONCE) {
-            step.accept(all.subList(from, Math.min(all.size(), from + PRELOADED_AT_ONCE)));
-        }
     }
 
     /** Of ranges with the same start, it reads only the first. */

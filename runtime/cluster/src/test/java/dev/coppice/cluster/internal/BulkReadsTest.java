@@ -33,6 +33,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Work on many nodes that are not cached takes few round trips. */
@@ -143,6 +144,17 @@ class BulkReadsTest {
         assertFewRoundTrips(cold);
         assertThat(cold.store.get(PEOPLE.child("0001")).get("name")).isEqualTo("ann");
         assertThat(queries.count(Query.from("/people").where("age == 7"))).isEqualTo(2);
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"NESTED", "INDEXED"})
+    void aCheckReadsInBulk(Data data) throws SQLException {
+        Member cold = coldMemberWith(data);
+        cold.startQueries();
+
+        assertThat(cold.store.check().problems()).isEmpty();
+
+        assertFewRoundTrips(cold);
     }
 
     @Test

@@ -16,7 +16,11 @@ final class Lookahead {
     private static final int MAX_STEPS = 1000;
     private static final long MAX_BYTES = 1 << 20;
 
+    /** A removal needs the scans below its node too, so fewer of them fit a small cache. */
+    private static final int REMOVAL_BYTES = 4 << 10;
+
     private final Tree tree;
+    private final Runnable afterGroup;
 
     /** A transaction does not tell whether its storage is shared. */
     private final boolean mayPay;
@@ -25,8 +29,10 @@ final class Lookahead {
     private final Map<Fqn, Map<String, Object>> writes = new HashMap<>();
     private long bytes;
 
-    Lookahead(Tree tree) {
+    /** @param afterGroup may finish the steps' work, before the next group pushes what they need out of the cache */
+    Lookahead(Tree tree, Runnable afterGroup) {
         this.tree = tree;
+        this.afterGroup = afterGroup;
         this.mayPay = !(tree instanceof Store store) || store.isShared();
     }
 
@@ -42,7 +48,7 @@ final class Lookahead {
     void expectRemoval(Fqn path) {
         if (mayPay) {
             writes.put(path, Map.of());
-            bytes += path.length();
+            bytes += path.length() + REMOVAL_BYTES;
         }
     }
 
@@ -66,5 +72,6 @@ final class Lookahead {
         bytes = 0;
         steps.forEach(Runnable::run);
         steps.clear();
+        afterGroup.run();
     }
 }

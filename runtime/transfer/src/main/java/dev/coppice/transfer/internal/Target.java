@@ -239,7 +239,7 @@ final class Target {
     private void padExistingRows(Batches batches) {
         observer.notice("the existing rows get longer numbers, so that all sort in order: 1 becomes "
                 + Positions.name(1, width));
-        Lookahead lookahead = new Lookahead(tree);
+        Lookahead lookahead = new Lookahead(tree, batches::flush);
         for (Node child : tree.children(path)) {
             long position = Positions.of(child.name());
             if (position != Positions.NONE && child.name().length() < width) {
@@ -254,7 +254,7 @@ final class Target {
     }
 
     private void removeChildren(Batches batches) {
-        Lookahead lookahead = new Lookahead(tree);
+        Lookahead lookahead = new Lookahead(tree, batches::flush);
         for (Node child : tree.children(path)) {
             Fqn removed = child.path();
             lookahead.expectRemoval(removed);

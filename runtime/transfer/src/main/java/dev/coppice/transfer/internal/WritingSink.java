@@ -42,7 +42,8 @@ final class WritingSink implements Source.Sink {
         this.nested = nested;
         this.observer = observer;
         this.batches = new Batches(tree, () -> observer.progress("writing", records, file.fractionRead()));
-        this.lookahead = new Lookahead(tree);
+        // A group can end inside a record, which should commit whole.
+        this.lookahead = new Lookahead(tree, () -> {});
         this.keys = target.wantsKeysInOrder() ? new LinkedHashSet<>() : null;
     }
 

@@ -75,7 +75,8 @@ final class EntryWriter {
         }
     }
 
-    void add(String child, List<?> values) {
+    /** Returns the length of the entry's name. */
+    int add(String child, List<?> values) {
         Fqn entry = index.entryOf(child, values);
         boolean exclusive = index.isExclusive(values);
         String knownOwner = exclusive ? Index.childOf(tx.get(entry)) : null;
@@ -85,6 +86,7 @@ final class EntryWriter {
             throw index.clash(values, child, owner);
         }
         tx.put(entry, Index.CHILD, child);
+        return entry.name().length();
     }
 
     /** An owner that has expired still has its entry. Locking it, as {@link #has} does, removes both. */

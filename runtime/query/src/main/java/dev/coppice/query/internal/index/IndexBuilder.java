@@ -1,14 +1,10 @@
 package dev.coppice.query.internal.index;
 
 import dev.coppice.query.QueryException;
-import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
 import dev.coppice.store.Node;
 import dev.coppice.store.Store;
 import dev.coppice.store.Transaction;
-import java.util.ArrayList;
-import java.util.Iterator;
-import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
@@ -26,8 +22,6 @@ final class IndexBuilder {
 
     /** Ends a batch of long keys early, so that it fits in a small transaction limit. */
     private static final int BATCH_CHARS = 64 << 10;
-
-    private record Addition(String child, List<?> values, Fqn entry) {}
 
     /** Drops an index, unless its name stands for another by now. */
     private final Consumer<Index> dropper;
@@ -77,25 +71,22 @@ final class IndexBuilder {
         if (!state.isBuilding() || !index.isDefinedIn(tx)) {
             return false;
         }
-        List<Addition> batch = new ArrayList<>();
-        int chars = 0;
-        boolean full = false;
-        for (Iterator<Node> children =
-                        tx.children(index.parent(), state.next(), null).iterator();
-                !full && children.hasNext(); ) {
-            Node child = children.next();
-            List<?> values = index.valuesOf(child::get);
-            Fqn entry = index.entryOf(child.name(), values);
-            batch.add(new Addition(child.name(), values, entry));
-            chars += entry.name().length();
-            full = batch.size() == BATCH_ROWS || chars >= BATCH_CHARS;
+        if (store.isShared()) {
+            // In a pass of its own, since keeping the values of a batch for later could take too much memory.
+            tx.preload(tx.children(index.parent(), state.next(), null).stream()
+                    .limit(BATCH_ROWS)
+                    .map(child -> index.entryOf(child.name(), index.valuesOf(child::get)))
+                    .toList());
         }
-        tx.preload(batch.stream().map(Addition::entry).toList());
         EntryWriter entries = new EntryWriter(store, tx, index);
-        batch.forEach(addition -> entries.add(addition.child, addition.values));
-        if (full) {
-            new IndexState(state.phase(), batch.get(batch.size() - 1).child + '\0').write(tx, index);
-            return true;
+        int rows = 0;
+        int chars = 0;
+        for (Node child : tx.children(index.parent(), state.next(), null)) {
+            chars += entries.add(child.name(), index.valuesOf(child::get));
+            if (++rows == BATCH_ROWS || chars >= BATCH_CHARS) {
+                new IndexState(state.phase(), child.name() + '\0').write(tx, index);
+                return true;
+            }
         }
         IndexCatalog.markReady(tx, index);
         return false;

@@ -3,7 +3,6 @@ package dev.coppice.query.internal.index;
 import dev.coppice.store.Change;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Isolation;
-import dev.coppice.store.Node;
 import dev.coppice.store.RuleInterceptor;
 import dev.coppice.store.Store;
 import dev.coppice.store.Transaction;
@@ -77,27 +76,7 @@ final class IndexInterceptor implements RuleInterceptor {
     public void check(Transaction snapshot, String rule, Consumer<String> problems) {
         Index.ofRule(snapshot, rule)
                 .filter(index -> IndexState.read(snapshot, index).phase() == IndexState.Phase.READY)
-                .ifPresent(index -> check(snapshot, index, problems));
-    }
-
-    private static void check(Transaction snapshot, Index index, Consumer<String> problems) {
-        String title = "the index '" + index.name() + "'";
-        for (Node child : snapshot.children(index.parent())) {
-            String entry = index.entryName(child);
-            if (entry != null
-                    && !child.name()
-                            .equals(Index.childOf(snapshot.get(index.entries().child(entry))))) {
-                problems.accept(title + " lacks " + child.path());
-            }
-        }
-        for (Node entry : snapshot.children(index.entries())) {
-            String child = Index.childOf(entry);
-            if (child == null
-                    || !entry.name()
-                            .equals(index.entryName(snapshot.get(index.parent().child(child))))) {
-                problems.accept(title + " has a stale entry for '" + child + "'");
-            }
-        }
+                .ifPresent(index -> new IndexCheck(snapshot, index, problems).run());
     }
 
     /** Empty if the index has been dropped since the store looked at its rules. */
