@@ -29,6 +29,14 @@ public interface StorageProvider {
     }
 
     /**
+     * Says whether a failure to open may pass by itself, as when a server is down. In a container, the store then keeps trying. The
+     * default says no.
+     */
+    default boolean mayOpenLater(RuntimeException failure) {
+        return false;
+    }
+
+    /**
      * Reads a closed storage, even one that will not open, and writes all that is sound as a backup. It changes nothing in
      * the folder. The entries of indexes are left out, and are built again after the restore.
      *

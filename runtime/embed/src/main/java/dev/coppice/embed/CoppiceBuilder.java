@@ -53,12 +53,12 @@ public final class CoppiceBuilder {
     /**
      * Names the store, as a container's named store is. Runtimes that share a store on PostgreSQL must give it the same name.
      *
-     * @throws IllegalArgumentException unless it is made of letters, digits, hyphens and underscores
+     * @throws IllegalArgumentException unless it is made of ASCII letters, digits, hyphens and underscores
      */
     public CoppiceBuilder name(String storeName) {
         if (!storeName.matches("[A-Za-z0-9_-]+")) {
             throw new IllegalArgumentException(
-                    "a store cannot be named '" + storeName + "': use letters, digits, hyphens and underscores");
+                    "a store cannot be named '" + storeName + "': use ASCII letters, digits, hyphens and underscores");
         }
         name = storeName;
         return this;

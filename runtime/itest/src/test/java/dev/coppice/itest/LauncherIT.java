@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.coppice.testing.Background;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -103,6 +105,33 @@ class LauncherIT {
         Launch.Result unreachable = coppice.run("--set", url, "--set", "store.storage=postgres", "-c", "store:count /");
         unreachable.assertFails(1, "cannot use PostgreSQL at");
         assertThat(unreachable.err()).doesNotContain("hunter2");
+    }
+
+    @Test
+    void aStoreWhoseServerIsDownAtTheStartOpensOnceThatIsUp() throws Exception {
+        int port;
+        try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            port = free.getLocalPort();
+        }
+        Files.writeString(
+                Files.createDirectories(folder.resolve("data/conf")).resolve("dev.coppice.stores-events.cfg"),
+                "storage = postgres\n");
+        String url = "cluster.url=jdbc:postgresql://127.0.0.1:" + port + "/postgres?user=postgres";
+        Launch.Result refused = coppice.run("--data", "data", "--set", url, "-c", "store:use events");
+        assertThat(refused.status()).isOne();
+        assertThat(refused.err()).contains("no store named 'events' is running; the store 'events' cannot open");
+        Launch.Running shell = coppice.start("--data", "data", "--set", url);
+        assertThat(shell.ask("coppice:status --json")).contains("the store 'events' cannot open");
+
+        try (EmbeddedPostgres postgres = EmbeddedPostgres.builder()
+                .setServerConfig("listen_addresses", "127.0.0.1")
+                .setPort(port)
+                .start()) {
+            Background.until(() -> !shell.ask("coppice:status --json").contains("the store 'events'"));
+
+            assertThat(shell.ask("store:use events; store:put /a v=stored; store:get /a v"))
+                    .isEqualTo("stored");
+        }
     }
 
     @Test

@@ -7,7 +7,7 @@ import java.util.Set;
 
 /**
  * Something that is stored with the data and compiled when it is used. All kinds share one set of names, which are ASCII
- * letters, digits and underscores. Immutable.
+ * ASCII letters, digits and underscores. Immutable.
  */
 public sealed interface Definition {
     /** The name, which no other definition in the store has. */

@@ -11,10 +11,12 @@ import dev.coppice.storage.StorageProvider;
 import dev.coppice.store.Store;
 import dev.coppice.store.StoreException;
 import dev.coppice.store.internal.Mechanisms;
+import dev.coppice.support.Chore;
 import dev.coppice.support.ComponentSettings;
 import dev.coppice.support.osgi.Dictionaries;
 import dev.coppice.support.osgi.StoreServices;
 import java.lang.System.Logger.Level;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -56,6 +58,8 @@ public class StoreComponent {
     /** The framework property that keeps the default store shut until it has a configuration. */
     private static final String AWAIT_CONFIGURATION = "dev.coppice.awaitConfiguration";
 
+    private static final Duration RETRY_INTERVAL = Duration.ofSeconds(2);
+
     private final BundleContext context;
     private final Mechanisms mechanisms;
 
@@ -77,6 +81,14 @@ public class StoreComponent {
 
     @GuardedBy("mutex")
     private @Nullable ServiceRegistration<?> problemsService;
+
+    /** Whether the last attempt to open failed for a reason that may pass. */
+    @GuardedBy("mutex")
+    private boolean mayOpenLater;
+
+    /** Started at the first such failure. */
+    @GuardedBy("mutex")
+    private @Nullable Chore retries;
 
     /** Volatile, so that a health check need not wait for the mutex while the store opens. The list is never changed. */
     private volatile List<String> problems = List.of();
@@ -143,8 +155,10 @@ public class StoreComponent {
 
     @Deactivate
     void deactivate() {
+        Chore started = null;
         mutex.lock();
         try {
+            started = retries;
             wanted = null;
             if (problemsService != null) {
                 problemsService.unregister();
@@ -153,6 +167,10 @@ public class StoreComponent {
             close();
         } finally {
             mutex.unlock();
+            // Only now, since its thread may be waiting for the mutex.
+            if (started != null) {
+                started.close();
+            }
         }
     }
 
@@ -173,6 +191,7 @@ public class StoreComponent {
     @GuardedBy("mutex")
     private void open(StoreConfiguration configuration) {
         String name = configuration.name();
+        mayOpenLater = false;
         if (!configuration.errors().isEmpty()) {
             report(name, Level.ERROR, List.of("cannot open: " + String.join("; ", configuration.errors())), null);
             return;
@@ -191,6 +210,23 @@ public class StoreComponent {
         } catch (RuntimeException | LinkageError failure) {
             String cause = failure instanceof StoreException ? failure.getMessage() : failure.toString();
             report(name, Level.ERROR, List.of("cannot open: " + cause), failure);
+            mayOpenLater = failure instanceof RuntimeException refusal
+                    && provider.get().mayOpenLater(refusal);
+            if (mayOpenLater && retries == null) {
+                retries = new Chore("coppice-store-opener", RETRY_INTERVAL, this::retry);
+                retries.start();
+            }
+        }
+    }
+
+    private void retry() {
+        mutex.lock();
+        try {
+            if (wanted != null && mayOpenLater) {
+                open(wanted);
+            }
+        } finally {
+            mutex.unlock();
         }
     }
 

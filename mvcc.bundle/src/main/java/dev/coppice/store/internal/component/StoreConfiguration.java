@@ -50,7 +50,7 @@ record StoreConfiguration(String name, Map<String, String> values, List<String> 
                 .strip();
         if (!name.matches("[A-Za-z0-9_-]+") || name.equals(DEFAULT_NAME)) {
             errors.add("a store cannot be named '" + name
-                    + "': use letters, digits, hyphens and underscores, and not 'default'");
+                    + "': use ASCII letters, digits, hyphens and underscores, and not 'default'");
             name = settings.pid();
         }
         return new StoreConfiguration(name, values, errors);

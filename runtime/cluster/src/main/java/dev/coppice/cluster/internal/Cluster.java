@@ -3,6 +3,7 @@ package dev.coppice.cluster.internal;
 import dev.coppice.cluster.internal.database.Channel;
 import dev.coppice.cluster.internal.database.ClusterSettings;
 import dev.coppice.cluster.internal.database.Database;
+import dev.coppice.cluster.internal.database.SqlStates;
 import dev.coppice.cluster.internal.locks.MetaLockRouter;
 import dev.coppice.cluster.internal.locks.PostgresLocks;
 import dev.coppice.cluster.internal.locks.PostgresMetaLocks;
@@ -14,6 +15,7 @@ import dev.coppice.storage.StorageContext;
 import dev.coppice.storage.StorageProvider;
 import dev.coppice.store.StorageException;
 import java.nio.file.Path;
+import java.sql.SQLException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
@@ -142,6 +144,11 @@ public final class Cluster implements AutoCloseable {
         @Override
         public Storage open(StorageContext context) {
             return Cluster.this.open(context.name(), context.settings(), context.readOnly());
+        }
+
+        @Override
+        public boolean mayOpenLater(RuntimeException failure) {
+            return failure.getCause() instanceof SQLException cause && SqlStates.mayPass(cause);
         }
     }
 }

@@ -105,6 +105,9 @@ class LostDataTest {
         Background.until(() -> member.figure("cluster.stopped") == 1);
         assertThatThrownBy(() -> member.store.get(A).getLong("v")).hasMessageContaining(LOSS);
         assertThatThrownBy(() -> member.store.put(A, "v", 1)).hasMessageContaining(LOSS);
+        assertThat(member.figure("cluster.failing"))
+                .as("the database itself works")
+                .isZero();
         assertThat(SERVER.member().store.get(A).getLong("v")).isEqualTo(100);
     }
 

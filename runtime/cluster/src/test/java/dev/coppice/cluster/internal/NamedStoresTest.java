@@ -2,6 +2,7 @@ package dev.coppice.cluster.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchRuntimeException;
 
 import dev.coppice.cluster.internal.database.ClusterSettings;
 import dev.coppice.cluster.internal.database.Sql;
@@ -10,6 +11,7 @@ import dev.coppice.query.Definition;
 import dev.coppice.query.Queries;
 import dev.coppice.query.Query;
 import dev.coppice.query.Statement;
+import dev.coppice.storage.StorageProvider;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.StorageException;
 import dev.coppice.store.Store;
@@ -85,6 +87,41 @@ class NamedStoresTest {
         assertThat(there.call("f")).isEqualTo(2L);
         assertThat(runtimes.get(0).figure("cluster.failing")).isEqualTo(1);
         assertThat(orders.get(0).statistics()).containsEntry("cluster.failing", 0L);
+    }
+
+    @Test
+    void aStoreOpensInARenamedSchemaAndLeavesItsSuccessorAlone() throws SQLException {
+        try (Member before = new Member(SERVER.url())) {
+            before.store.put(A, "v", "old");
+        }
+        SERVER.execute("ALTER SCHEMA coppice RENAME TO other");
+        Member member = SERVER.member();
+        member.store.put(A, "v", "new");
+        assertThatThrownBy(() -> SERVER.member("schema=other", "readOnly=true"))
+                .hasMessageContainingAll("has been renamed", "without store.readOnly");
+
+        Store renamed = member.open("archive", "cluster.schema=other");
+
+        assertThat(renamed.get(A).get("v")).isEqualTo("old");
+        renamed.put(A, "v", "archived");
+        assertThat(SERVER.member("schema=other", "readOnly=true").store.get(A).get("v"))
+                .isEqualTo("archived");
+        assertThat(SERVER.member().store.get(A).get("v")).isEqualTo("new");
+    }
+
+    @Test
+    void onlyAFailureThatMayPassIsWorthAnotherAttemptToOpen() throws IOException {
+        Server stopped = SERVER.closeLater(new Server().start());
+        String url = stopped.url();
+        stopped.stop();
+        Member member = SERVER.member();
+        StorageProvider provider = member.cluster.provider();
+
+        assertThat(provider.mayOpenLater(catchRuntimeException(() -> member.open("down", "cluster.url=" + url))))
+                .isTrue();
+        assertThat(provider.mayOpenLater(catchRuntimeException(
+                        () -> member.open("refused", "cluster.schema=other", "cluster.user=nobody"))))
+                .isFalse();
     }
 
     @Test

@@ -8,6 +8,7 @@ import dev.coppice.shell.internal.command.Listing;
 import dev.coppice.shell.internal.command.Page;
 import dev.coppice.shell.internal.command.ProgressBar;
 import dev.coppice.shell.internal.command.Table;
+import dev.coppice.shell.internal.control.Services;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
 import dev.coppice.store.Nodes;
@@ -108,9 +109,11 @@ final class StoreCommands {
                 || !call.session().statements().isEmpty()) {
             throw new CommandException("end this shell's transactions and close its statements first");
         }
-        if (call.services().forStore(call.operand(0)).find(Store.class).isEmpty()) {
-            throw new CommandException(
-                    "no store named '" + call.operand(0) + "' is running; the usual one is named default");
+        Services named = call.services().forStore(call.operand(0));
+        if (named.find(Store.class).isEmpty()) {
+            List<String> reasons = named.storeProblems();
+            throw new CommandException("no store named '" + call.operand(0) + "' is running; "
+                    + (reasons.isEmpty() ? "the usual one is named default" : String.join("; ", reasons)));
         }
         call.session().useStore(call.operand(0));
     }

@@ -28,7 +28,7 @@ public record ClusterSettings(
     public ClusterSettings {
         if (!chosenSchema.matches("[A-Za-z0-9_-]{0,63}")) {
             throw new IllegalArgumentException("cluster.schema cannot be '" + chosenSchema
-                    + "': use up to 63 letters, digits, hyphens and underscores");
+                    + "': use up to 63 ASCII letters, digits, hyphens and underscores");
         }
     }
 

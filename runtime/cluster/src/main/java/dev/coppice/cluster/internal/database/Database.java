@@ -75,8 +75,7 @@ public final class Database implements AutoCloseable {
 
     /** Returns after a pause if another attempt may succeed in time, and otherwise throws a {@link StorageException}. */
     public void pauseOrGiveUp(SQLException failure, Deadline deadline) {
-        boolean mayPass = SqlStates.isConnectionFailure(failure) || SqlStates.isLockTimeout(failure);
-        if (!mayPass || deadline.hasPassed() || pool.isClosed()) {
+        if (!SqlStates.mayPass(failure) || deadline.hasPassed() || pool.isClosed()) {
             throw failure(failure);
         }
         Interrupts.pause(RETRY_PAUSE);

@@ -24,6 +24,11 @@ public final class SqlStates {
                 || state.equals(READ_ONLY_TRANSACTION);
     }
 
+    /** True if another attempt may succeed with nobody's help. */
+    public static boolean mayPass(SQLException failure) {
+        return isConnectionFailure(failure) || isLockTimeout(failure);
+    }
+
     public static boolean isLockTimeout(SQLException failure) {
         return LOCK_NOT_AVAILABLE.equals(failure.getSQLState());
     }

@@ -30,22 +30,23 @@ record Schema(String name, int logOid) {
 
     private static final int NO_STORE = 0;
 
-    /** Opens the store's schema, after creating or upgrading it if need be. */
+    /** Opens the store's schema, after creating it, upgrading it or adapting it to a new name if need be. */
     static Schema open(Database database, Connection connection, boolean readOnly) throws SQLException {
         ClusterSettings settings = database.settings();
         String name = settings.schema();
         int format = formatOf(connection, name);
         if (format < FORMAT) {
-            if (readOnly) {
-                throw new StorageException(settings + (format == NO_STORE ? " holds no store" : " must be upgraded")
-                        + "; open it once without store.readOnly");
-            }
-            install(database, connection, format);
+            refuseIf(readOnly, settings + (format == NO_STORE ? " holds no store" : " must be upgraded"));
+            run("install.sql", format == NO_STORE ? "create" : "upgrade", database, connection);
             format = formatOf(connection, name);
         }
         if (format != FORMAT) {
             throw new StorageException(settings + " holds a store of format " + format
                     + ", and this version reads up to format " + FORMAT + "; use a newer Coppice");
+        }
+        if (!Sql.test(connection, qualify(name, "SELECT {schema}.schema_in_routines() = ?"), name)) {
+            refuseIf(readOnly, settings + " has been renamed");
+            run("follow-rename.sql", "finish renaming", database, connection);
         }
         String logOid = qualify(name, "SELECT '{schema}.log'::regclass::oid::integer");
         return new Schema(name, Sql.one(connection, logOid, row -> row.getInt(1)));
@@ -67,22 +68,28 @@ record Schema(String name, int logOid) {
                 : NO_STORE;
     }
 
-    private static void install(Database database, Connection connection, int format) {
+    private static void refuseIf(boolean readOnly, String needToWrite) {
+        if (readOnly) {
+            throw new StorageException(needToWrite + "; open it once without store.readOnly");
+        }
+    }
+
+    private static void run(String file, String verb, Database database, Connection connection) {
         try (Statement statement = connection.createStatement()) {
             statement.setEscapeProcessing(false);
-            statement.execute(installation(database.settings().schema()));
+            statement.execute(script(file, database.settings().schema()));
         } catch (SQLException failure) {
             throw new StorageException(
-                    "cannot " + (format == NO_STORE ? "create" : "upgrade") + " the store in the schema "
+                    "cannot " + verb + " the store in the schema "
                             + database.settings().schema() + ": " + database.describe(failure),
                     failure);
         }
     }
 
-    private static String installation(String name) {
-        String script = resource("install.sql");
-        for (String part :
-                List.of("retire-format-1.sql", "batches.sql", "commits.sql", "turns.sql", "maintenance.sql")) {
+    private static String script(String file, String name) {
+        String script = resource(file);
+        for (String part : List.of(
+                "retire-format-1.sql", "routines.sql", "batches.sql", "commits.sql", "turns.sql", "maintenance.sql")) {
             script = script.replace("{" + part + "}", resource(part));
         }
         return qualify(

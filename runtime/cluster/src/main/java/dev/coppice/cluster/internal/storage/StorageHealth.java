@@ -69,7 +69,7 @@ final class StorageHealth {
     }
 
     void addStatistics(Map<String, Long> figures) {
-        figures.put("cluster.failing", heartbeatFails || commitsFail ? 1L : 0L);
+        figures.put("cluster.failing", (heartbeatFails || commitsFail) && !isStopped() ? 1L : 0L);
         figures.put("cluster.stopped", isStopped() ? 1L : 0L);
     }
 }

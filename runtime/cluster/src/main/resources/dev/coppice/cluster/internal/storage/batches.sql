@@ -1,6 +1,6 @@
 -- Reads the body of a batch, whose layout LogFormat.java gives. Commits and followers pass it on unread.
 
-CREATE FUNCTION {schema}.integer_at(bytes bytea, place integer) RETURNS integer
+CREATE OR REPLACE FUNCTION {schema}.integer_at(bytes bytea, place integer) RETURNS integer
 LANGUAGE sql IMMUTABLE AS $$
     SELECT (get_byte(bytes, place) << 24) | (get_byte(bytes, place + 1) << 16)
         | (get_byte(bytes, place + 2) << 8) | get_byte(bytes, place + 3)
@@ -8,7 +8,7 @@ $$;
 
 -- The attributes of a removal are null. Each OFFSET 0 has its subquery's columns computed once, and not at each use.
 -- Appending nothing fetches a large body from its own table, which each get_byte would otherwise do anew.
-CREATE FUNCTION {schema}.writes_in(body bytea) RETURNS TABLE (after_first integer, path bytea, attributes bytea)
+CREATE OR REPLACE FUNCTION {schema}.writes_in(body bytea) RETURNS TABLE (after_first integer, path bytea, attributes bytea)
 LANGUAGE sql IMMUTABLE AS $$
     SELECT {schema}.integer_at(bytes, entry),
         substring(bytes FROM path_start + 1 FOR path_end - path_start),
@@ -24,7 +24,7 @@ $$;
 
 -- The first half of the bounds has the first path of each range, and the second half the path that it ends before.
 -- Without OFFSET 0, the join would keep a copy of the whole body for each write.
-CREATE FUNCTION {schema}.touches_ranges(body bytea, bounds bytea[]) RETURNS boolean
+CREATE OR REPLACE FUNCTION {schema}.touches_ranges(body bytea, bounds bytea[]) RETURNS boolean
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
     RETURN EXISTS (

@@ -10,14 +10,14 @@
 --
 -- log_oid is the identity of the table log when the runtime opened the store. A restore from a dump makes a new table.
 
-CREATE FUNCTION {schema}.is_durable(batch_id bigint) RETURNS boolean
+CREATE OR REPLACE FUNCTION {schema}.is_durable(batch_id bigint) RETURNS boolean
 LANGUAGE sql AS $$
     SELECT CASE WHEN pg_try_advisory_lock_shared(batch_id) THEN pg_advisory_unlock_shared(batch_id) ELSE false END
 $$;
 
 -- Returns the first commit of the newest durable batch, and the bodies of the next few batches after the caller's. Both
 -- are null if the log does not have the caller's batch. No batch is returned if the next exceeds the room.
-CREATE FUNCTION {schema}.read_log(
+CREATE OR REPLACE FUNCTION {schema}.read_log(
     log_oid integer, base_commit bigint, base_id bigint, room bigint, OUT head bigint, OUT batches bytea)
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -39,7 +39,7 @@ BEGIN
 END $$;
 
 -- Waits until all batches that are in the log now are durable. The wait is for the server, never for a runtime.
-CREATE PROCEDURE {schema}.await_durability()
+CREATE OR REPLACE PROCEDURE {schema}.await_durability()
 LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM pg_advisory_xact_lock_shared(id) FROM (SELECT id FROM {schema}.log ORDER BY first_commit DESC LIMIT 1) newest;
@@ -47,7 +47,7 @@ BEGIN
 END $$;
 
 -- Makes a batch durable whose session may have ended before it could.
-CREATE PROCEDURE {schema}.make_durable(batch_id bigint)
+CREATE OR REPLACE PROCEDURE {schema}.make_durable(batch_id bigint)
 LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM pg_advisory_xact_lock_shared(batch_id), setval('{schema}.sync', 1);
@@ -63,7 +63,7 @@ END $$;
 --
 -- Most of a commit's time goes into setting up statements and expressions. So the usual way through has only two
 -- statements, and calls functions in assignments, which unlike PERFORM need no executor.
-CREATE PROCEDURE {schema}.append(
+CREATE OR REPLACE PROCEDURE {schema}.append(
     log_oid integer, base_commit bigint, base_id bigint, room bigint, caller bigint,
     needed_hashes integer[], needed_ranges bytea[],
     commits integer, new_id bigint, new_weight bigint, new_hashes integer[], new_body bytea,

@@ -69,10 +69,7 @@ BEGIN
     CREATE SEQUENCE {schema}.turn_is_claimed MINVALUE 0;
     GRANT SELECT, UPDATE ON SEQUENCE {schema}.sync, {schema}.turn_is_claimed TO PUBLIC;
 
-    {batches.sql}
-    {commits.sql}
-    {turns.sql}
-    {maintenance.sql}
+    {routines.sql}
 
     IF upgrading THEN
         -- Runtimes with roles of their own keep their rights.

@@ -1,5 +1,5 @@
 -- It does not wait for a standby, since a renewal that is lost is simply made again.
-CREATE PROCEDURE {schema}.renew_lease(log_oid integer, caller bigint, last_followed bigint, millis bigint)
+CREATE OR REPLACE PROCEDURE {schema}.renew_lease(log_oid integer, caller bigint, last_followed bigint, millis bigint)
 LANGUAGE plpgsql AS $$
 BEGIN
     SET LOCAL synchronous_commit = off;
@@ -14,7 +14,7 @@ END $$;
 -- one batch, and none that starts after up_to. It does so if the weight due_at is waiting, or the last checkpoint is
 -- old enough. A caller that cannot go on without it passes 0, and waits for another runtime's checkpoint; any other
 -- leaves the work to that runtime.
-CREATE PROCEDURE {schema}.take_checkpoint(
+CREATE OR REPLACE PROCEDURE {schema}.take_checkpoint(
     log_oid integer, up_to bigint, step bigint, due_at bigint, age_millis bigint, OUT taken boolean)
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -58,7 +58,7 @@ END $$;
 
 -- Drops the oldest checkpoint if every live runtime has passed the next: the batches between the two, and the versions
 -- that those batches replaced. The batch of the next checkpoint stays in the log, for a runtime to start from.
-CREATE PROCEDURE {schema}.prune(log_oid integer, OUT pruned boolean)
+CREATE OR REPLACE PROCEDURE {schema}.prune(log_oid integer, OUT pruned boolean)
 LANGUAGE plpgsql AS $$
 DECLARE
     oldest record;

@@ -2,7 +2,7 @@
 
 -- The runtime with the oldest claim that has not lapsed, if any. The upper bound voids claims from before the clock was
 -- set back. If there is none, it lets the next appends skip this call.
-CREATE FUNCTION {schema}.turn_holder() RETURNS bigint
+CREATE OR REPLACE FUNCTION {schema}.turn_holder() RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
     moment timestamptz := clock_timestamp();
@@ -17,7 +17,7 @@ BEGIN
 END $$;
 
 -- Joins the queue for the turn, or stays in it. When the turn is granted, all batches before it can be followed.
-CREATE PROCEDURE {schema}.claim_turn(log_oid integer, caller bigint, OUT granted boolean)
+CREATE OR REPLACE PROCEDURE {schema}.claim_turn(log_oid integer, caller bigint, OUT granted boolean)
 LANGUAGE plpgsql AS $$
 DECLARE
     moment timestamptz;
@@ -37,7 +37,7 @@ BEGIN
     END IF;
 END $$;
 
-CREATE PROCEDURE {schema}.release_turn(caller bigint)
+CREATE OR REPLACE PROCEDURE {schema}.release_turn(caller bigint)
 LANGUAGE plpgsql AS $$
 BEGIN
     SET LOCAL synchronous_commit = off;

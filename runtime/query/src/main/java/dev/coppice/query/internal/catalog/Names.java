@@ -42,6 +42,6 @@ public final class Names {
 
     private static QueryException invalid(String what, String name) {
         return new QueryException(what + " cannot be named '" + name
-                + "': use up to 128 letters, digits and underscores, and start with a letter");
+                + "': use up to 128 ASCII letters, digits and underscores, and start with a letter");
     }
 }
