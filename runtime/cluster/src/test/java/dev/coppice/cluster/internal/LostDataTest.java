@@ -14,6 +14,7 @@ import dev.coppice.testing.SteeredStorage;
 import dev.coppice.testing.Stores;
 import java.io.IOException;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -91,6 +92,21 @@ class LostDataTest {
                         })
                 .hasMessageContaining(LOSS);
         assertThat(storage.statistics()).containsEntry("cluster.stopped", 1L);
+    }
+
+    @Test
+    void theStoreIsStoppedBeforeAnybodyCanLearnOfTheLoss() throws SQLException {
+        keepOldVersions();
+        commitTwoStates();
+        Storage storage = SERVER.storage();
+        List<Long> figureWhileStopping = new ArrayList<>();
+        storage.onFatalError(
+                reason -> figureWhileStopping.add(storage.statistics().get("cluster.stopped")));
+        goBackToTheFirstCommit();
+
+        assertThatThrownBy(() -> storage.read(A)).hasMessageContaining(LOSS);
+
+        assertThat(figureWhileStopping).containsExactly(0L);
     }
 
     @Test

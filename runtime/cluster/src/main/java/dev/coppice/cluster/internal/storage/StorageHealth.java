@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 final class StorageHealth {
     private final ClusterSettings settings;
 
-    // Each is set before the other is read, so the store is stopped whichever comes first.
+    // Each is set before the other is read for the last time, so the store is stopped whichever comes first.
     private volatile Consumer<String> stopStore = reason -> {};
     private volatile @Nullable String stopReason;
 
@@ -40,8 +40,16 @@ final class StorageHealth {
         if (stopReason == null) {
             System.getLogger(StorageHealth.class.getName()).log(System.Logger.Level.ERROR, reason);
         }
-        stopReason = reason;
-        stopStore.accept(reason);
+        Consumer<String> told = stopStore;
+        try {
+            // First, so that nobody who has heard of the stop can still read from the store's cache.
+            told.accept(reason);
+        } finally {
+            stopReason = reason;
+        }
+        if (!stopStore.equals(told)) {
+            stopStore.accept(reason);
+        }
         return new StorageException(reason);
     }
 
