@@ -40,7 +40,8 @@ class ReleasedRuntimeTest {
 
         assertThat(writer.run("store:put /people/ann age:=31")).isFalse();
         assertThat(writer.output()).contains(STOPPED);
-        Background.until(() -> !reader.run("store:get /people/ann"));
+        // A read that is under way when the release notices the upgrade is told to run again.
+        Background.until(() -> !reader.run("try { store:get /people/ann } { store:get /people/ann }"));
         assertThat(reader.output()).contains(STOPPED);
         ReleasedShell late = startReleased();
         assertThat(late.run("store:count /")).isFalse();
