@@ -172,7 +172,7 @@ public interface Tree {
     void preload(Collection<Fqn> paths);
 
     /**
-     * Does {@link #preload} for nodes that are about to get these attributes, or to be removed, in which case any will do. It also reads
+     * Does {@link #preload} for nodes that are about to get these attributes, or, with an empty map, to be removed. It also reads
      * what those writes may look at: ancestors, the nearest descendants, and index entries. Pass some hundreds at a time.
      *
      * @throws StorageException if the storage fails

@@ -81,6 +81,21 @@ class PreloadTest {
     }
 
     @Test
+    void preloadingDoesNotTakeTheSnapshot() {
+        openWith(A, B);
+        try (Transaction tx = store.begin(Isolation.SERIALIZABLE)) {
+            tx.preloadForWrites(BOTH);
+            store.put(A, "v", 1);
+
+            assertThat(tx.get(A).getLong("v")).isOne();
+            store.put(A, "v", 2);
+            tx.preloadForWrites(BOTH);
+            store.put(A, "v", 3);
+            assertThat(tx.get(A).getLong("v")).isOne();
+        }
+    }
+
+    @Test
     void whatARuleNamesIsReadWithoutTheRuleBeingRun() {
         openWith(A, B, mirrorOf(A));
         store.intercept("mirror", new RuleInterceptor() {

@@ -155,10 +155,11 @@ public class StoreComponent {
 
     @Deactivate
     void deactivate() {
-        Chore started = null;
         mutex.lock();
         try {
-            started = retries;
+            if (retries != null) {
+                retries.close();
+            }
             wanted = null;
             if (problemsService != null) {
                 problemsService.unregister();
@@ -167,10 +168,6 @@ public class StoreComponent {
             close();
         } finally {
             mutex.unlock();
-            // Only now, since its thread may be waiting for the mutex.
-            if (started != null) {
-                started.close();
-            }
         }
     }
 
@@ -219,8 +216,11 @@ public class StoreComponent {
         }
     }
 
+    /** It never waits for the mutex, whose holder may be waiting for this thread to end. */
     private void retry() {
-        mutex.lock();
+        if (!mutex.tryLock()) {
+            return;
+        }
         try {
             if (wanted != null && mayOpenLater) {
                 open(wanted);

@@ -93,7 +93,7 @@ final class Preloader {
         });
         paths.addAll(ofRules);
         tree.preload(paths);
-        // Removing a node takes a look for its children.
+        // A rule may remove these, which takes a scan for their children. Only the cached scans matter here.
         listDescendants(reader, ofRules);
     }
 
@@ -161,7 +161,7 @@ final class Preloader {
         });
     }
 
-    /** Encodes the attributes only if a rule will look at them. */
+    /** Gives a tombstone in place of attributes that no rule will look at. That spares encoding them, and preloads no less. */
     private Version asRulesWouldSee(Fqn path, Map<String, ?> attributes) {
         if (rules.inForce().watching(path).isEmpty()) {
             return Version.MISSING;

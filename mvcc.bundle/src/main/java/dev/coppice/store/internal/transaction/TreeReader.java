@@ -181,10 +181,10 @@ final class TreeReader {
         return countAsRead(range, slice);
     }
 
-    /** See {@link CommittedTree#preloadScans}. The commit does not depend on the result. */
+    /** See {@link CommittedTree#preloadScans}. The commit does not depend on the result, and it does not take the snapshot. */
     Map<Range, Slice> preloadScans(Collection<Range> ranges, int limit) {
         try {
-            return tree.preloadScans(ranges, limit, pin());
+            return tree.preloadScans(ranges, limit, snapshot == Footprint.NO_COMMIT ? life.pin(tree) : snapshot);
         } finally {
             unpinUnlessNeeded();
         }
@@ -221,7 +221,7 @@ final class TreeReader {
     }
 
     private void unpinUnlessNeeded() {
-        if (!usesSnapshot && removalsListedAt == Footprint.NO_COMMIT) {
+        if (snapshot == Footprint.NO_COMMIT && removalsListedAt == Footprint.NO_COMMIT) {
             life.unpin();
         }
     }

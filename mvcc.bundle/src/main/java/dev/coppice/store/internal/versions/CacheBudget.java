@@ -95,12 +95,12 @@ final class CacheBudget {
 
     /**
      * Says whether to cache a page of that weight. One that would displace something gets in at its second miss, as a node does,
-     * unless it is known to be wanted.
+     * unless it is about to be read.
      */
-    boolean admitsScan(Fqn start, long weight, boolean wanted) {
+    boolean admitsScan(Fqn start, long weight, boolean aboutToBeRead) {
         RecentMisses misses = recent;
         return weight <= roomForScans()
-                && (wanted || misses == null || weight <= limit - usedBytes() || misses.isRepeatedScan(start));
+                && (aboutToBeRead || misses == null || weight <= limit - usedBytes() || misses.isRepeatedScan(start));
     }
 
     private boolean hasManyScans() {

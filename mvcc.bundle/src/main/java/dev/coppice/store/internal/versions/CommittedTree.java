@@ -5,7 +5,7 @@ import dev.coppice.storage.Storage;
 import dev.coppice.storage.StoredNode;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.internal.versions.Slice.Row;
-import dev.coppice.support.Groups;
+import dev.coppice.support.Chunks;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -104,7 +104,7 @@ public final class CommittedTree {
     /** Draws nodes into the cache in bulk if the storage is remote. */
     public void preload(Collection<Fqn> paths) {
         if (isRemote()) {
-            Groups.forEach(paths.stream(), PRELOADED_AT_ONCE, group -> cache.preload(group, this::readMany));
+            Chunks.forEach(paths.stream(), PRELOADED_AT_ONCE, group -> cache.preload(group, this::readMany));
         }
     }
 
@@ -116,7 +116,7 @@ public final class CommittedTree {
     /** Draws the first parts of ranges into the cache in bulk, at a pinned snapshot, and returns those that it got. */
     public Map<Range, Slice> preloadScans(Collection<Range> ranges, int limit, long snapshot) {
         Map<Range, Slice> slices = new HashMap<>();
-        Groups.forEach(
+        Chunks.forEach(
                 ranges.stream(),
                 PRELOADED_AT_ONCE,
                 group -> slices.putAll(

@@ -87,6 +87,7 @@ public final class History {
         long growth = 0;
         boolean removes = false;
         int installed = 0;
+        int entriesBefore = entries.size();
         try {
             for (NodeChange change : changes) {
                 if (change.addsToStorage()) {
@@ -117,7 +118,8 @@ public final class History {
             for (int i = 0; i < installed; i++) {
                 uninstall(changes.get(i));
             }
-            undoing = false;
+            // A deque that runs out of memory while it grows looks empty, and conflicts would then go unnoticed.
+            undoing = entries.size() < entriesBefore;
             throw failure;
         }
     }

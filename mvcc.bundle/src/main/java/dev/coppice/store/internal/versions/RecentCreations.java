@@ -16,11 +16,16 @@ import java.util.List;
 final class RecentCreations {
     private record Creation(Fqn path, long commit) {}
 
-    private final ArrayDeque<Creation> creations = new ArrayDeque<>();
+    private static final int CREATION_OVERHEAD = 32;
+
+    /** It never has to grow. One that runs out of memory while it grows looks empty afterwards. */
+    private final ArrayDeque<Creation> creations;
+
     private long room;
     private long completeAfter;
 
-    RecentCreations(long maxWeight) {
+    RecentCreations(int maxWeight) {
+        this.creations = new ArrayDeque<>(maxWeight / CREATION_OVERHEAD + 1);
         this.room = maxWeight;
     }
 
@@ -29,11 +34,11 @@ final class RecentCreations {
     }
 
     void add(Fqn path, long commit) {
-        long weight = Paths.weight(path);
+        long weight = CREATION_OVERHEAD + Paths.weight(path);
         while (room < weight && !creations.isEmpty()) {
             Creation oldest = creations.removeFirst();
             completeAfter = Math.max(completeAfter, oldest.commit);
-            room += Paths.weight(oldest.path);
+            room += CREATION_OVERHEAD + Paths.weight(oldest.path);
         }
         if (room < weight) {
             completeAfter = Math.max(completeAfter, commit);
@@ -49,7 +54,7 @@ final class RecentCreations {
         for (Iterator<Creation> newestFirst = creations.descendingIterator(); newestFirst.hasNext(); ) {
             Creation creation = newestFirst.next();
             if (creation.commit <= commit) {
-                // A higher number can come earlier only if that commit was taken back.
+                // Any higher number further back is of a commit that was taken back, and so created nothing.
                 break;
             }
             if (range.contains(creation.path)) {

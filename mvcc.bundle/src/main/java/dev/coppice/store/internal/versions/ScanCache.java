@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * must be added to a page.
  *
  * <p>Invariant: pages do not overlap, and each lists every path of its range that exists at any commit from its own on.
- * A creation is added before it is published. A scan from before a creation is cached only if that is among the {@link RecentCreations}.
+ * A creation is added before it is published. A scan from before a creation is cached only if that creation is still among the {@link RecentCreations}.
  */
 final class ScanCache {
     /** Longer scans are not cached, and a page that grows this long is dropped. */
@@ -89,7 +89,7 @@ final class ScanCache {
     @GuardedBy("mutex")
     private Fqn evictionCursor = Fqn.ROOT;
 
-    /** A page is added under the same lock. So it is either refused, or gets a creation from here, or is there to be given it. */
+    /** Pages are added under the same lock, so none misses a creation: it takes the earlier ones from here, and is given the later. */
     @GuardedBy("mutex")
     private final RecentCreations creations;
 
@@ -289,12 +289,12 @@ final class ScanCache {
         return new Slice(rows, snapshot, range.beyond(range.backward() ? start : end));
     }
 
-    /** @param wanted true if the range is about to be scanned again, and so need not prove its use first */
-    private void remember(Range range, Slice slice, boolean wanted) {
+    /** @param aboutToBeRead true spares the page the proof of its use that a full cache asks for */
+    private void remember(Range range, Slice slice, boolean aboutToBeRead) {
         long weight = weight(range, slice.rows());
         if (slice.asOf() < oldestCacheable
                 || range.isEmpty()
-                || !cache.budget().admitsScan(range.from(), weight, wanted)) {
+                || !cache.budget().admitsScan(range.from(), weight, aboutToBeRead)) {
             return;
         }
         Slice shared = new Slice(slice.rows().stream().map(cache::share).toList(), slice.asOf(), null);
@@ -309,9 +309,11 @@ final class ScanCache {
                                 .toList())
                         .rows();
                 Page page = new Page(range, rows, slice.asOf(), weight(range, rows));
-                shrinkTo(cache.budget().roomForScans() - page.weight);
-                pages.put(encode(range.from()), page);
-                addBytes(page.weight);
+                if (rows.size() < TOO_MANY_ROWS && page.weight <= cache.budget().roomForScans()) {
+                    shrinkTo(cache.budget().roomForScans() - page.weight);
+                    pages.put(encode(range.from()), page);
+                    addBytes(page.weight);
+                }
             }
         } finally {
             mutex.unlock();

@@ -148,7 +148,8 @@ public final class Cluster implements AutoCloseable {
 
         @Override
         public boolean mayOpenLater(RuntimeException failure) {
-            return failure.getCause() instanceof SQLException cause && SqlStates.mayPass(cause);
+            return failure.getCause() instanceof SQLException cause
+                    && (SqlStates.mayPass(cause) || SqlStates.TOO_MANY_CONNECTIONS.equals(cause.getSQLState()));
         }
     }
 }

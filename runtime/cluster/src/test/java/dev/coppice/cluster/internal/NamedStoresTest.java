@@ -110,12 +110,17 @@ class NamedStoresTest {
     }
 
     @Test
-    void onlyAFailureThatMayPassIsWorthAnotherAttemptToOpen() throws IOException {
+    void onlyAFailureThatMayPassIsWorthAnotherAttemptToOpen() throws IOException, SQLException {
         Server stopped = SERVER.closeLater(new Server().start());
         String url = stopped.url();
         stopped.stop();
         Member member = SERVER.member();
         StorageProvider provider = member.cluster.provider();
+        String crowded = SERVER.createRole("crowded");
+        SERVER.execute("ALTER ROLE crowded CONNECTION LIMIT 0");
+        assertThat(provider.mayOpenLater(catchRuntimeException(
+                        () -> member.open("full", "cluster.schema=other", "cluster.url=" + crowded))))
+                .isTrue();
 
         assertThat(provider.mayOpenLater(catchRuntimeException(() -> member.open("down", "cluster.url=" + url))))
                 .isTrue();

@@ -16,29 +16,29 @@ final class Lookahead {
     private static final int MAX_STEPS = 1000;
     private static final long MAX_BYTES = 1 << 20;
 
-    /** A removal needs the scans below its node too, so fewer of them fit a small cache. */
+    /** A removal needs the scans below its node too, so it counts as this much, and a group has about 250. */
     private static final int REMOVAL_BYTES = 4 << 10;
 
     private final Tree tree;
-    private final Runnable afterGroup;
+    private final Runnable betweenGroups;
 
     /** A transaction does not tell whether its storage is shared. */
-    private final boolean mayPay;
+    private final boolean mayBeShared;
 
     private final List<Runnable> steps = new ArrayList<>();
     private final Map<Fqn, Map<String, Object>> writes = new HashMap<>();
     private long bytes;
 
-    /** @param afterGroup may finish the steps' work, before the next group pushes what they need out of the cache */
-    Lookahead(Tree tree, Runnable afterGroup) {
+    /** @param betweenGroups may finish the steps' work, before the next group pushes what they need out of the cache */
+    Lookahead(Tree tree, Runnable betweenGroups) {
         this.tree = tree;
-        this.afterGroup = afterGroup;
-        this.mayPay = !(tree instanceof Store store) || store.isShared();
+        this.betweenGroups = betweenGroups;
+        this.mayBeShared = !(tree instanceof Store store) || store.isShared();
     }
 
     /** Notes that the next step gives the path the node's attributes. */
     void expectWrite(Fqn path, ImportedNode node) {
-        if (mayPay) {
+        if (mayBeShared) {
             writes.put(path, node.attributes());
             bytes += path.length() + node.bytes();
         }
@@ -46,7 +46,7 @@ final class Lookahead {
 
     /** Notes that the next step removes the path. */
     void expectRemoval(Fqn path) {
-        if (mayPay) {
+        if (mayBeShared) {
             writes.put(path, Map.of());
             bytes += path.length() + REMOVAL_BYTES;
         }
@@ -54,13 +54,14 @@ final class Lookahead {
 
     /** Runs the step, at the latest in {@link #drain}. */
     void run(Runnable step) {
-        if (!mayPay) {
+        if (!mayBeShared) {
             step.run();
             return;
         }
         steps.add(step);
         if (steps.size() >= MAX_STEPS || bytes >= MAX_BYTES) {
             drain();
+            betweenGroups.run();
         }
     }
 
@@ -72,6 +73,5 @@ final class Lookahead {
         bytes = 0;
         steps.forEach(Runnable::run);
         steps.clear();
-        afterGroup.run();
     }
 }

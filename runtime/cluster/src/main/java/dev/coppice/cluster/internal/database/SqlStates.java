@@ -8,6 +8,7 @@ public final class SqlStates {
     public static final String DEADLOCK_DETECTED = "40P01";
     public static final String LOCK_NOT_AVAILABLE = "55P03";
     public static final String QUERY_CANCELED = "57014";
+    public static final String TOO_MANY_CONNECTIONS = "53300";
 
     private static final String CONNECTION_EXCEPTIONS = "08";
     private static final String SESSION_ENDED_BY_SERVER = "57P";

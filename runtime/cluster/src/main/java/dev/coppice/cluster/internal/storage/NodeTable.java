@@ -66,7 +66,7 @@ final class NodeTable {
                     ORDER BY key {direction}, rest {direction} LIMIT ?) present) page
             RIGHT JOIN {position} ON true""";
 
-    /** Rows past the bytes for many nodes come with nothing but the place of their range, and so show that it is incomplete. */
+    /** Rows past {@link #MANY_NODES_BYTES} come with nothing but the place of their range, and so show that it is incomplete. */
     private static final String SCAN_MANY = """
             SELECT valid, version, CASE WHEN fits THEN attributes END, CASE WHEN fits THEN path END, place FROM {position} LEFT JOIN (
                 SELECT place, version, attributes, path,

@@ -3,7 +3,7 @@ package dev.coppice.query.internal.index;
 import dev.coppice.store.Fqn;
 import dev.coppice.store.Node;
 import dev.coppice.store.Transaction;
-import dev.coppice.support.Groups;
+import dev.coppice.support.Chunks;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -25,12 +25,12 @@ final class IndexCheck {
     }
 
     void run() {
-        Groups.forEach(
+        Chunks.forEach(
                 snapshot.children(index.parent()).stream()
                         .map(child -> new Pair(child.path(), index.entryOf(child.name(), index.valuesOf(child::get)))),
                 READ_AT_ONCE,
                 this::checkEntriesExist);
-        Groups.forEach(
+        Chunks.forEach(
                 snapshot.children(index.entries()).stream().mapMulti(this::pairWithChild),
                 READ_AT_ONCE,
                 this::checkEntriesAreCurrent);

@@ -6,8 +6,8 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** Cuts a stream into lists of a bounded size. */
-public final class Groups {
-    private Groups() {}
+public final class Chunks {
+    private Chunks() {}
 
     /** Passes on the items in order, with no empty group. It reads no further ahead than the group that it is filling. */
     public static <T> void forEach(Stream<T> items, int size, Consumer<List<T>> step) {
